@@ -1,0 +1,15 @@
+# Sorghum: trade constants only. The method was studied on corn and wheat, not on this crop,
+# and the two ages below are rough assumptions. Set your own.
+format_version: 1
+crop_name: sorghum
+plant_word: plant
+counted_word: headed
+events: {flowering: 0}
+lb_per_bushel: 56
+moisture_pct: 13
+maturity_days: 45
+survival_after_days: 6
+density_range: [10000, 250000]
+row_width_range: [6, 48]  # inches
+base_temp_c: 10
+cap_temp_c: 38

@@ -1,0 +1,15 @@
+# Soybean: trade constants only. The method was studied on corn and wheat, not on this crop,
+# and the two ages below are rough assumptions. Set your own.
+format_version: 1
+crop_name: soybean
+plant_word: plant
+counted_word: flowering
+events: {flowering: 0}
+lb_per_bushel: 60
+moisture_pct: 13
+maturity_days: 75
+survival_after_days: 30
+density_range: [20000, 350000]
+row_width_range: [6, 48]  # inches
+base_temp_c: 10
+cap_temp_c: 30

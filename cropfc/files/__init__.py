@@ -1,0 +1,1 @@
+"""Bytes to typed tables, and whole-or-nothing writing."""

@@ -1,0 +1,1 @@
+"""From a survey to forecasts of grain weight, survival and yield."""

@@ -1,0 +1,1 @@
+"""Results as text, CSV, JSON, plots and a page."""

@@ -1,0 +1,1 @@
+"""Curves, the solver and their statistics: arrays in, frozen results out."""

@@ -1,0 +1,176 @@
+"""Growth fits for a batch: the passes, both kinds of error, and the facts that judge them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from cropfc.registry import BLEND, BLENDED
+from cropfc.stats import diagnostics
+from cropfc.stats.batch import Array, Points, Scale
+from cropfc.stats.curves import Curve
+from cropfc.stats.design import Design
+from cropfc.stats.fitting import RUNAWAY, Method, Pass, Weighting, marquardt, run_pass
+from cropfc.stats.linalg import invert
+from cropfc.stats.linearization import gauss_newton
+from cropfc.stats.variance import Basis, adjusted
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to fit, apart from the choice of variance adjustment."""
+
+    curve: Curve
+    interval_width: float = 2.0
+    keep_first_row: bool = False
+    blend_weight: float = 0.5
+    reciprocal: bool = False
+    start: tuple[float, ...] = ()
+    stop: tuple[str, float] | None = None  # Rockwell's rule and tolerance; None is Marquardt
+    trace: bool = False
+
+    def method(self, scale: Scale) -> Method:
+        if self.stop is None:
+            return partial(marquardt, trace=self.trace)
+        rule, tolerance = self.stop
+        return partial(
+            gauss_newton, scale=scale, reciprocal=self.reciprocal, stop_rule=rule, tolerance=tolerance
+        )
+
+    def basis(self, points: Points, scale: Scale, method: Method, start: Array | None) -> Basis:
+        first = run_pass(self.curve, scale.shrink(points), Weighting(), method, start)
+        return Basis(first, points, scale, method, self.interval_width, self.keep_first_row)
+
+
+@dataclass(frozen=True)
+class GrowthFits:
+    """One method's fits. Every array's last axis is the problem, but for `influence`."""
+
+    curve: Curve
+    scale: Scale
+    theta: Array
+    n: Array
+    converged: Array
+    covariance: Array  # what the intervals use
+    model_covariance: Array  # the papers' sigma^2 (Z'Z)^-1
+    df: Array
+    influence: Array | None  # (k, fields)
+    borrowed_variance: Array | float = 0.0  # of log final, owed to an anchor and not to sampling
+    statistics: dict[str, Array] = field(default_factory=dict)
+    remarks: tuple[tuple[Array, str], ...] = ()
+    passes: tuple[Pass, ...] = ()
+
+    @property
+    def final(self) -> Array:
+        return self.scale.top * np.exp(self.theta[0])
+
+    @property
+    def log_se(self) -> Array:
+        return np.sqrt(self.covariance[0, 0])
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """Fits one curve to one batch, sharing the unadjusted pass among the adjustments."""
+
+    points: Points
+    design: Design | None
+    recipe: Recipe
+    _done: dict[str, GrowthFits] = field(default_factory=dict)
+
+    @cached_property
+    def basis(self) -> Basis:
+        recipe, scale = self.recipe, Scale.of(self.points)
+        start = None
+        if recipe.start:
+            given = np.outer(recipe.start, np.ones(len(self.points.segments)))
+            start = recipe.curve.internal(given, scale, recipe.reciprocal)
+        return recipe.basis(self.points, scale, recipe.method(scale), start)
+
+    def fit(self, variance: str) -> GrowthFits:
+        if variance not in self._done:
+            if variance == BLEND:
+                self._done[variance] = self._blend(*(self.fit(name) for name in BLENDED))
+            else:
+                self._done[variance] = self._summarise(adjusted(variance, self.basis))
+        return self._done[variance]
+
+    def _summarise(self, fit: Pass) -> GrowthFits:
+        segments, k, scale = self.points.segments, fit.curve.size, self.basis.scale
+        residual, z = fit.linear
+        curvature, ss = segments.gram(z), segments.sum(residual**2)
+        df = fit.n - k
+        model = invert(curvature) * np.where(df > 0, ss / df, np.nan)
+        covariance, influence = model, None
+        if self.design is not None:
+            influence = self.design.influence(self.points, residual, z, curvature)
+            field_df = self.design.df(self.design.sampled(self.points))
+            usable = (field_df > 0) & (df > 0)
+            covariance = np.where(usable, self.design.covariance(influence), model)
+            influence = np.where(self.design.fields.spread(usable), influence, np.nan)
+            df = np.where(usable, field_df, df)
+        passes = (self.basis.first,) if fit is self.basis.first else (self.basis.first, fit)
+        return GrowthFits(
+            fit.curve,
+            scale,
+            fit.solution.theta,
+            fit.n,
+            fit.solution.converged,
+            covariance,
+            model,
+            df,
+            influence,
+            statistics=self._tests(fit, ss) | fit.weighting.statistics,
+            remarks=fit.weighting.remarks,
+            passes=passes,
+        )
+
+    def _tests(self, fit: Pass, ss: Array) -> dict[str, Array]:
+        segments, k, weighting = self.points.segments, fit.curve.size, fit.weighting
+        s = fit.problem.rows["s"]
+        # Residuals at rounding level say nothing about the data.
+        real = np.where(ss > 1e-20 * segments.sum(fit.problem.rows["sy"] ** 2), 1, np.nan)
+        line = diagnostics.straight_line(segments, fit.points.t, np.abs(fit.linear[0]), fit.used)
+        scaling = s if weighting.keep is None else np.where(fit.used, s * weighting.keep, 1)
+        log_scaling = segments.sum(np.log(scaling)) - fit.n * np.log(self.basis.scale.top)
+        f = p = np.full(len(segments), np.nan)
+        if weighting.lag is None and (self.points.distinct_times < segments.sizes).any():
+            f, p = diagnostics.lack_of_fit(self.points.by_time, fit.points.y, s**2, ss, k)
+        return {
+            "resid_r": line.r * real,
+            "resid_p": line.r_p * real,
+            "aicc": diagnostics.aicc(ss, fit.n, k, log_scaling) * real,
+            "lack_of_fit_f": f * real,
+            "lack_of_fit_p": p * real,
+        }
+
+    def _blend(self, a: GrowthFits, b: GrowthFits) -> GrowthFits:
+        """The weighted mean of two forecasts. Each field's two influences add before squaring."""
+        weight = self.recipe.blend_weight
+        final = weight * np.exp(a.theta[0]) + (1 - weight) * np.exp(b.theta[0])
+        share = weight * np.exp(a.theta[0]) / final
+        theta = share * a.theta + (1 - share) * b.theta
+        theta[0] = np.log(final)
+        # Without fields, take the two fits as perfectly correlated, which they nearly are.
+        covariance, influence = share * a.covariance + (1 - share) * b.covariance, None
+        if self.design is not None and a.influence is not None and b.influence is not None:
+            each = self.design.fields.spread(share)
+            influence = each * a.influence + (1 - each) * b.influence
+            by_field = self.design.covariance(influence)
+            covariance = np.where(np.isfinite(by_field), by_field, covariance)
+        return replace(
+            a,
+            theta=theta,
+            converged=a.converged & b.converged & ~ran_away(a.theta) & ~ran_away(b.theta),
+            covariance=covariance,
+            model_covariance=np.full_like(covariance, np.nan),
+            influence=influence,
+            statistics={},
+            remarks=a.remarks + b.remarks,
+        )
+
+
+def ran_away(theta: Array) -> Array:
+    return theta[0] >= np.log(RUNAWAY) - 1e-9

@@ -1,0 +1,1 @@
+"""Plant counts, plant weights, field-visit means, checks and simulation."""
