@@ -137,9 +137,15 @@ def coherent(settings: Settings) -> Settings:
         (len(s.row_width_range) not in (0, 2), "row_width_range takes a low and a high figure."),
         (s.weather and s.clock == "days", "--weather needs --clock gdd or --clock stress-free."),
         (s.form == "reciprocal" and s.curve != Settings.curve, "--form is for the logistic only."),
-        (s.richards_m is not None and "richards" not in s.curve, "--richards-m needs that --curve."),
+        (
+            s.richards_m is not None and "richards" not in s.curve,
+            "--richards-m needs that --curve.",
+        ),
         (s.start and len(s.curve) > 1, "--start is for one --curve at a time."),
-        (len(s.start) not in (0, parameters), f"--start takes {parameters} numbers for this curve."),
+        (
+            len(s.start) not in (0, parameters),
+            f"--start takes {parameters} numbers for this curve.",
+        ),
         (0 < s.bootstrap < 20, "--bootstrap needs at least 20 refits; 1000 is usual."),
     ]
     for broken, message in rules:

@@ -17,6 +17,8 @@ from cropfc.registry import CURVES, VARIANCES
 
 Check = Callable[[Any], Any]
 
+GRAMS_PER_LB = 453.59  # as on the 1976 worksheet
+
 
 def number(low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> Check:
     """A finite number within the bounds; `strict` leaves out the lower one."""
@@ -55,7 +57,9 @@ def choice(options: Iterable[str]) -> Check:
     def check(value: Any) -> str:
         word = str(value).strip().lower().replace("_", "-")
         if word not in known:
-            raise ValueError(f"{value!r} is not one of {', '.join(known)}.{suggestion(word, known)}")
+            raise ValueError(
+                f"{value!r} is not one of {', '.join(known)}.{suggestion(word, known)}"
+            )
         return word
 
     return check
@@ -161,6 +165,7 @@ class Settings:
     studied: bool = _setting(False, switch)
 
     # Reading
+    synthetic: bool = _setting(False, switch)
     event: tuple[str, ...] = _setting((), several(_event))
     time: str | None = _setting(None, text)
     value: str | None = _setting(None, text)
@@ -221,6 +226,15 @@ class Settings:
     units: str = _setting("us", choice(("us", "metric")))
     acres: float | None = _setting(None, POSITIVE)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
+
+    @property
+    def to_standard_moisture(self) -> float:
+        return self.lab_factor / (1 - self.moisture_pct / 100)
+
+    @property
+    def bushels_per_gram(self) -> float:
+        """Of laboratory-dry grain."""
+        return self.to_standard_moisture / GRAMS_PER_LB / self.lb_per_bushel
 
     @property
     def timed_from(self) -> str:

@@ -1,0 +1,183 @@
+"""Dates in the forms that forms, spreadsheets, SAS and tablets write. A date is a day number."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cropfc.files.table import Array
+
+EPOCH = dt.date(1970, 1, 1)
+FIRST_YEAR, LAST_YEAR = 1700, 2200
+NO_YEAR, NO_LEAP_YEAR = 1601, 1604  # stand-ins where the data give no year; never shown
+_EXCEL_EPOCH = 25_569  # Excel's serial for 1970-01-01; lower serials could be SAS's own
+
+_MONTHS = (
+    "january januar janvier janv enero ene janeiro",
+    "february februar fevrier fevr febrero fevereiro fev",
+    "march marz mrz mars marzo marco",
+    "april avril avr abril abr",
+    "may mai mayo maio",
+    "june juni juin junio junho",
+    "july juli juillet juil julio julho",
+    "august aout agosto ago",
+    "september sept septembre septiembre setembro set",
+    "october oktober okt octobre octubre outubro out",
+    "november novembre noviembre novembro",
+    "december dezember dez decembre diciembre dic dezembro",
+)
+_MONTH = {
+    name: number for number, names in enumerate(_MONTHS, 1) for name in (names[:3], *names.split())
+}
+_FILLER = re.compile(r"st|nd|rd|th|of|de|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?")
+_CLOCK = re.compile(
+    r"(t|[\s,:]+)\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*[a-z]{0,5}([+-]\d{2}(:?\d{2})?)?$"
+)
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What one written date could mean. Exactly one of the three is set."""
+
+    day: float | None = None
+    in_year: tuple[int, float] | None = None  # (month, day), with month 0 for a day of the year
+    parts: tuple[int, ...] = ()  # numbers whose order is open, as in 05/08/2025
+
+    def under(self, order: str) -> Spelling | None:
+        """The reading when numeric dates are `dmy`, `mdy` or `ymd`; None if there is none."""
+        if not self.parts:
+            return self
+        if len(self.parts) == 2:
+            return _date(None, *(self.parts[::-1] if order == "dmy" else self.parts))
+        named = dict(zip(order, self.parts, strict=True))
+        return _date(named["y"], named["m"], named["d"])
+
+
+def day_number(date: dt.date) -> int:
+    return (date - EPOCH).days
+
+
+def _date(year: int | None, month: int, day: int) -> Spelling | None:
+    if year is not None and year < 100:
+        year += 2000 if year <= 68 else 1900
+    try:
+        date = dt.date(year or 2000, month, day)
+    except (ValueError, OverflowError):
+        return None
+    if year is None:
+        return Spelling(in_year=(month, day))
+    return Spelling(day_number(date)) if FIRST_YEAR <= year <= LAST_YEAR else None
+
+
+def spelling(word: str) -> Spelling | None:
+    """None where the word is no date. A time and its offset are dropped: the local date stays."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", word) if not unicodedata.combining(c))
+    plain = _CLOCK.sub("", plain.lower()).strip()
+    if len(plain) > 60 or not plain.isascii() or plain.startswith("-"):
+        return None
+    if re.fullmatch(r"\d{3,}[.,]\d+|\d+([.,]0)?", plain):
+        return _number(float(plain.replace(",", ".")))
+    tokens = [token for token in re.findall(r"[a-z]+|\d+", plain) if not _FILLER.fullmatch(token)]
+    numbers = [int(token) for token in tokens if token.isdigit()]
+    names = [token for token in tokens if not token.isdigit()]
+    year_first = bool(tokens) and tokens[0].isdigit() and len(tokens[0]) == 4
+    if len(names) == 1 and names[0] in _MONTH and len(numbers) in (1, 2):
+        day, *year = numbers[::-1] if year_first else numbers
+        return _date(year[0] if year else None, _MONTH[names[0]], day)
+    if names or len(numbers) not in (2, 3):
+        return None
+    if year_first and len(numbers) == 2:
+        return _number(numbers[0] * 1000 + numbers[1]) if len(tokens[1]) == 3 else None
+    if year_first:
+        return _date(*numbers) if numbers[0] >= FIRST_YEAR else None
+    return Spelling(parts=tuple(numbers))
+
+
+def _number(value: float) -> Spelling | None:
+    if 1 <= value < 367:
+        return Spelling(in_year=(0, value))
+    if _EXCEL_EPOCH <= value < 73_051:
+        return Spelling(int(value) - _EXCEL_EPOCH)
+    year, rest = divmod(int(value), 10_000)
+    if FIRST_YEAR <= year <= LAST_YEAR:
+        return _date(year, *divmod(rest, 100))
+    year, rest = divmod(int(value), 1000)  # 2025217
+    if FIRST_YEAR <= year <= LAST_YEAR and 1 <= rest <= 366:
+        return Spelling(day_number(dt.date(year, 1, 1)) + rest - 1)
+    return None
+
+
+def possible_orders(spellings: Iterable[Spelling]) -> list[str]:
+    """The orders that read the most of these dates, leaving one of any that read them all alike."""
+    open_ = [found for found in spellings if found.parts]
+    readings = {order: [found.under(order) for found in open_] for order in ("dmy", "mdy", "ymd")}
+    failures = {order: found.count(None) for order, found in readings.items()}
+    orders = [order for order in readings if failures[order] == min(failures.values())]
+
+    def span(order: str) -> float:
+        days = [found.day for found in readings[order] if found and found.day is not None]
+        return max(days, default=0) - min(days, default=0)
+
+    # 28/07/25 and 04/08/25 read year-first would lie decades apart, and the other way about.
+    if "ymd" in orders and len(orders) > 1:
+        others = min(span(order) for order in orders if order != "ymd")
+        if span("ymd") >= others:
+            orders.remove("ymd")
+        elif others > 3 * 365 and span("ymd") < 365:
+            orders = ["ymd"]
+    return [
+        order
+        for i, order in enumerate(orders)
+        if all(readings[order] != readings[o] for o in orders[:i])
+    ]
+
+
+def in_year(year: Array, month: Array, day: Array) -> Array:
+    """Day numbers; month 0 takes `day` as the day of the year."""
+    months = ((year - 1970) * 12 + np.maximum(month, 1) - 1).astype(int).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(float) + day - 1
+
+
+def year_of(days: Array) -> Array:
+    return (
+        np.floor(days).astype(int).astype("datetime64[D]").astype("datetime64[Y]").astype(int)
+        + 1970
+    )
+
+
+def nearest(reference: Array, month: Array, day: Array) -> Array:
+    """Dates without a year, each put in the year that brings it nearest to its reference."""
+    candidates = np.array([in_year(year_of(reference) + shift, month, day) for shift in (0, -1, 1)])
+    return np.take_along_axis(candidates, np.abs(candidates - reference).argmin(0)[None], 0)[0]
+
+
+def after_new_year(month: Array, day: Array) -> Array:
+    """Which dates without a year belong to the part of a season that runs on past December."""
+    position = in_year(np.array(1970), month, day)
+    distinct = np.unique(position)
+    gaps = np.diff(distinct, append=distinct[0] + 365)
+    return (
+        (position <= distinct[gaps.argmax()]) & (gaps.argmax() < len(gaps) - 1) & (gaps.max() > 120)
+    )
+
+
+def has_year(days: Array | float) -> Array:
+    return np.asarray(days) >= day_number(dt.date(FIRST_YEAR, 1, 1))
+
+
+def written(day: float) -> str | None:
+    """ISO, or the day of the year where the data gave no year."""
+    if np.isnan(day):
+        return None
+    date = EPOCH + dt.timedelta(int(np.floor(day)))
+    return date.isoformat() if has_year(day) else str(date.timetuple().tm_yday)
+
+
+def all_written(days: Array) -> Array:
+    distinct, where = np.unique(days, return_inverse=True)
+    return np.array([written(day) for day in distinct], object)[where]

@@ -1,0 +1,174 @@
+"""Delimited text to a Table. Long regular files take pandas' parser; the rest, the csv module."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from cropfc.decoding import decode
+from cropfc.errors import CropfcError, counted, listed
+from cropfc.files.headings import Schema
+from cropfc.files.layout import HEADER_WITHIN, header_of
+from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, too_large
+from cropfc.files.table import Cells, Table, tidy
+
+FAST_FROM = 300_000  # characters
+_CHUNK_ROWS = 100_000
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Table:
+    name = source.name
+    text, assumed = decode(source.raw, name, encoding)
+    if not text or text.isspace():
+        raise CropfcError("is empty. It needs a header line and rows of data.", file=name, line=1)
+    _refuse_long_lines(text, name)
+    declared = _DECLARED.match(text)
+    head = text[: 10 * MAX_LINE].split("\n")[: 2 * HEADER_WITHIN]
+    if declared:
+        head[: declared[0].count("\n")] = [""] * declared[0].count("\n")
+    separator, headings, first, last = _find_header(head, schema, declared[1] if declared else None)
+    if len(headings) > MAX_COLUMNS:
+        raise too_large(f"{MAX_COLUMNS:,} columns", name, first)
+    above = "\n".join(head[: first - 1]).strip(separator + '\n "')
+    table = Table(name, headings, [], np.zeros(0, int), first, separator, above)
+    if assumed:
+        table = table.noting("not UTF-8, so read as Windows-1252. --encoding names another.")
+    body = "".join(text.split("\n", last)[last:]).rstrip("\n")
+    fast = _read_regular(table, body, last, schema) if len(body) >= FAST_FROM else None
+    return fast or _read_any(table, body, last)
+
+
+def _refuse_long_lines(text: str, name: str) -> None:
+    position = 0
+    while len(text) - position > MAX_LINE:
+        end = text.rfind("\n", position, position + MAX_LINE + 1)
+        if end < 0:
+            line = text.count("\n", 0, position) + 1
+            raise too_large(f"{MAX_LINE:,} characters a line", name, line)
+        position = end + 1
+
+
+def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, int, list[str]]]:
+    """(first line, last line, cells), counted from 1. An endless quoted cell ends with no cells."""
+    if separator == " ":
+        lines = (" ".join(line.split()) + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
+    done = 0
+    try:
+        for row in reader:
+            yield done + 1, reader.line_num, row
+            done = reader.line_num
+    except csv.Error:
+        yield done + 1, reader.line_num + 1, []
+
+
+def _find_header(
+    head: list[str], schema: Schema, declared: str | None
+) -> tuple[str, list[str], int, int]:
+    """The separator, the headings, and the header's first and last line."""
+    best: tuple[tuple[int, int], tuple[str, list[str], int, int]] | None = None
+    for separator in declared or ",;\t| ":
+        if best and (
+            not any(separator in line for line in head) or separator == " " and best[0][1] > 1
+        ):
+            continue
+        records = list(_records((line + "\n" for line in head), separator))
+        index, merit = header_of([cells for _, _, cells in records], schema)
+        first, last, cells = records[index]
+        if best is None or merit > best[0]:
+            best = merit, (separator, [tidy(cell) for cell in cells], first, last)
+    assert best is not None
+    return best[1]
+
+
+def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table | None:
+    """The fast path, taken only when every line is one row with the header's number of cells."""
+    separator, width = table.separator or ",", len(table.headings)
+    rows = body.count("\n") + 1
+    if separator == " " or not separator.isascii() or body.count(separator) != rows * (width - 1):
+        return None
+    roles = [schema.role_of(heading) for heading in table.headings]
+    # Elsewhere a point may be a thousands separator, which takes the careful number reader.
+    plain = [i for i, role in enumerate(roles) if role and role.numeric and not role.large]
+    data = body.encode()
+    for numeric in ([plain] if separator == "," and plain else []) + [[]]:
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(data),
+                sep=separator,
+                header=None,
+                dtype={i: float if i in numeric else "category" for i in range(width)},
+                keep_default_na=False,
+                na_values={i: ["", "NA", ".", "#N/A"] for i in numeric},
+                skipinitialspace=True,
+                skip_blank_lines=False,
+            )
+        except ValueError:
+            continue
+        if frame.shape != (rows, width):
+            return None
+        columns = [
+            Cells(numbers=column.to_numpy()) if i in numeric else _cells(column.array)
+            for i, column in frame.items()
+        ]
+        return replace(table, columns=columns, lines=np.arange(rows) + above + 1)
+    return None
+
+
+def _cells(column: pd.Categorical) -> Cells:
+    words = column.categories.tolist()
+    if (column.codes < 0).any():
+        return Cells((column.codes.astype(int) + 1, ["", *words]))
+    return Cells((column.codes, words))
+
+
+def _read_any(table: Table, body: str, above: int) -> Table:
+    separator, width = table.separator or ",", len(table.headings)
+    named = max((i + 1 for i, heading in enumerate(table.headings) if heading), default=0)
+    records = _records(iter(io.StringIO(body + "\n")), separator)
+    parts: list[list[pd.Categorical]] = [[] for _ in range(width)]
+    lines, short, overflow = [], [], []
+    while chunk := list(itertools.islice(records, _CHUNK_ROWS)):
+        for first, last, row in chunk:
+            if last > first and (
+                not row or any(_swallowed(cell, separator, width) for cell in row)
+            ):
+                raise CropfcError(
+                    'a quotation mark (") opens here and is not closed on this row. Remove it.',
+                    file=table.name,
+                    line=above + first,
+                )
+            if len(row) != width:
+                if any(cell.strip() for cell in row[width:]):
+                    overflow.append(above + first)
+                elif 1 < len(row) < named:
+                    short.append(above + first)
+                row[:] = (row + [""] * width)[:width]
+        lines.append(np.array([above + first for first, _, _ in chunk]))
+        for part, cells in zip(parts, zip(*(row for _, _, row in chunk), strict=True), strict=True):
+            codes, words = pd.factorize(np.array(cells, object))
+            part.append(pd.Categorical.from_codes(codes, pd.Index(words, dtype=object)))
+    columns = [_cells(union_categoricals(part) if part[1:] else part[0]) for part in parts]
+    table = replace(
+        table, columns=columns, lines=np.concatenate(lines), overflow=np.array(overflow)
+    )
+    if short:
+        rows = counted(len(short), "row")
+        table = table.noting(
+            f"{rows} with too few cells, the rest taken as blank: line {listed(short)}."
+        )
+    return table
+
+
+def _swallowed(cell: str, separator: str, width: int) -> bool:
+    """A quoted cell may hold a line break, but not what looks like whole rows."""
+    return "\n" in cell and cell.count(separator) >= width - 1

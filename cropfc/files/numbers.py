@@ -1,0 +1,67 @@
+"""Numbers as people write them: decimal commas, thousands separators and marks for missing."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from cropfc.files.table import Array, Cells
+
+MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "nat", "<na>", "#n/a", "#nv", "null", "none"}
+MISSING_WORDS |= {".", "-", "--", "\u2013", "\u2014", "m", "missing"}
+MISSING_NUMBERS = (-99.0, -99.9, -999.0, -999.9, -9999.0)
+LARGEST = 1e100
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPACED = re.compile(r"[-+]?\d{1,3}([ \u202f\u2009'\u2019]\d{3})+([.,]\d*)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*(,\d{3}))+(\.\d*)?", re.ASCII)
+_SWAP = str.maketrans(",.", ".,")
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A column's distinct spellings, read with a decimal point and with a decimal comma."""
+
+    point: Array
+    comma: Array
+    missing: Array
+
+    @classmethod
+    def of(cls, cells: Cells) -> Readings:
+        words = [word.replace("\u2212", "-") for word in cells.words]
+        point = np.array([_with_point(word) for word in words], float)
+        comma = [
+            _with_point(word.translate(_SWAP)) if "," in word or "." in word else value
+            for word, value in zip(words, point.tolist(), strict=True)
+        ]
+        missing = np.array([word.lower() in MISSING_WORDS for word in words], bool)
+        return cls(point, np.array(comma, float), missing)
+
+    @property
+    def ambiguous(self) -> Array:
+        """1,234 or 1.234: a number either way, and not the same one."""
+        return np.abs(self.point - self.comma) > 0
+
+    @property
+    def evidence(self) -> set[str]:
+        """The decimal marks that some spelling leaves no doubt about."""
+        by_point, by_comma = ~np.isnan(self.point), ~np.isnan(self.comma)
+        only = {"point": by_point & ~by_comma, "comma": by_comma & ~by_point}
+        return {mark for mark, found in only.items() if found.any()}
+
+    def values(self, decimal: str) -> Array:
+        first, second = (self.point, self.comma) if decimal == "point" else (self.comma, self.point)
+        return np.where(np.isnan(first), second, first)
+
+
+def _with_point(word: str) -> float:
+    if not _PLAIN.fullmatch(word):
+        if _SPACED.fullmatch(word):
+            word = re.sub(r"[^-+\d.,]", "", word)
+        elif _GROUPED.fullmatch(word):
+            word = word.replace(",", "")
+        if not _PLAIN.fullmatch(word):
+            return np.nan
+    return float(word)

@@ -1,0 +1,272 @@
+"""Typed columns from a Table, with every bad cell recorded instead of stopping at the first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from cropfc.errors import CropfcError, counted, listed, suggestion
+from cropfc.files import fieldbook, numbers
+from cropfc.files.delimited import read_delimited
+from cropfc.files.headings import Schema, find, squash
+from cropfc.files.layout import cleaned
+from cropfc.files.problems import ERROR, WARNING, Finding, Problems
+from cropfc.files.source import Source
+from cropfc.files.table import Array, Cells, Table, combine, from_frame
+from cropfc.files.workbook import read_sheet
+from cropfc.settings import Settings
+
+_YES = {"1", "1.0", "y", "yes", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
+_NO = {"0", "0.0", "n", "no", "false", "f", "nein", "non", "falsch", "faux"}
+
+
+def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
+    # A long export's own headings help to find its header.
+    hinted = replace(schema, labels=(*schema.labels, "trait"))
+    if source.frame is not None:
+        table = from_frame(source.name, source.frame)
+    elif source.is_workbook:
+        table = read_sheet(source, hinted, source.sheet or settings.sheet)
+    else:
+        table = read_delimited(source, hinted, settings.encoding)
+    table = cleaned(table, schema)
+    if not len(table):
+        message = "has no rows of data under its header."
+        raise CropfcError(message, file=table.name, line=table.header_line)
+    long = (
+        schema.measures and fieldbook.is_long(table) and "trait" not in map(squash, schema.labels)
+    )
+    return fieldbook.widened(table, schema) if long else table
+
+
+class Reader:
+    """One table. A column that is absent reads as blank, and is recorded as a fatal problem."""
+
+    def __init__(
+        self, source: Source, schema: Schema, settings: Settings, problems: Problems
+    ) -> None:
+        self.table = table = open_table(source, schema, settings)
+        self.schema, self.settings, self.problems = schema, settings, problems
+        self.found = schema.assign(table.headings)
+        self.bad = self._misaligned = np.zeros(len(table), bool)
+        self._readings: dict[int, numbers.Readings] = {}
+        problems.notes += table.notes
+        self.flag(
+            np.isin(table.lines, table.overflow) if len(table.overflow) else self.bad,
+            None,
+            "too many cells",
+            lambda _: (
+                f"this row has more cells than the header's {len(table.headings)}. Put "
+                "quotes round any value that holds the separator, such as a decimal comma."
+            ),
+        )
+        self._misaligned = self.bad  # their cells are in the wrong columns: say no more of them
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def has(self, *roles: str) -> bool:
+        return all(role in self.found for role in roles)
+
+    def heading(self, role: str) -> str:
+        return self.table.headings[self.found[role][0][0]] if role in self.found else role
+
+    def unit(self, role: str) -> str:
+        return self.found[role][0][1]
+
+    @cached_property
+    def others(self) -> dict[str, int]:
+        """The columns that have no role, by heading."""
+        used = {i for columns in self.found.values() for i, _ in columns}
+        return {name: i for i, name in enumerate(self.table.headings) if name and i not in used}
+
+    def note(self, text: str) -> None:
+        self.problems.notes.append(f"{self.table.name}: {text}")
+
+    def flag(
+        self,
+        rows: Array,
+        role: str | None,
+        kind: str,
+        describe: Callable[[int], str],
+        severity: str = ERROR,
+    ) -> None:
+        """Record a problem on the marked rows. `describe` takes a row's index."""
+        if not rows.any():
+            return
+        skip = self.bad if severity == WARNING else self._misaligned
+        where = np.flatnonzero(rows & ~skip)
+        if len(where):
+            column = self.heading(role) if role else None
+            lines = self.table.lines[where].tolist()
+            finding = Finding(
+                severity, kind, self.table.name, column, lines, lambda i: describe(where[i])
+            )
+            self.problems.findings.append(finding)
+        if severity == ERROR:
+            self.bad = self.bad | rows
+
+    def stop(self, kind: str, column: str | None, message: str, line: int | None = None) -> None:
+        place = line or self.table.header_line
+        self.problems.stop(
+            kind, CropfcError(message, file=self.table.name, line=place, column=column)
+        )
+
+    def lacks(self, name: str, remedy: str = "") -> None:
+        wanted = self.schema.named.get(name, name)
+        hint = (
+            suggestion(wanted, self.others)
+            or f" It has {listed(filter(None, self.table.headings), 12)}."
+        )
+        remedy = remedy or "Rename a column, or map it under `columns:` in the settings."
+        self.stop("missing column", wanted, f"there is no such column.{hint} {remedy}")
+
+    def _only(self, columns: Sequence[int]) -> Cells:
+        filled = [i for i in columns if self.table.columns[i].filled.any()] or list(columns)
+        first = self.table.columns[filled[0]]
+        if any((self.table.columns[i].texts() != first.texts()).any() for i in filled[1:]):
+            places = " and ".join(str(i + 1) for i in filled)
+            message = f"columns {places} both go by this name, and differ. Rename or remove one."
+            self.stop("repeated column", self.table.headings[filled[0]], message)
+        return first
+
+    def cells(self, role: str, remedy: str = "") -> Cells:
+        if not self.has(role):
+            self.lacks(role, remedy)
+            return Cells((np.zeros(len(self), int), [""]))
+        return self._only([i for i, _ in self.found[role]])
+
+    def column(self, name: str) -> Cells | None:
+        """Any column, by its heading or by its role."""
+        columns = find(name, self.table.headings)
+        return self._only(columns) if columns else self.cells(name) if self.has(name) else None
+
+    def label(self, role: str) -> Cells:
+        """Text that every row must have. `NA` and `007` are names like any other."""
+        cells = self.cells(role)
+        if self.has(role):
+            self.flag(
+                ~cells.filled, role, "blank name", lambda _: "is blank. Fill it in on every row."
+            )
+        return cells
+
+    def repeated(
+        self, keys: Sequence[Array], role: str, name: Callable[[int], str], remedy: str
+    ) -> None:
+        """Flag the rows whose keys an earlier row has."""
+        rows = np.flatnonzero(~self.bad)
+        combined = combine(keys)[rows]
+        order = np.argsort(combined, kind="stable")
+        again = np.flatnonzero(np.diff(combined[order]) == 0)
+        earlier = np.full(len(self), -1)
+        earlier[rows[order[again + 1]]] = rows[order[again]]
+        self.flag(
+            earlier >= 0,
+            role,
+            "repeated row",
+            lambda i: f"{name(i)} is already on line {self.table.lines[earlier[i]]}. {remedy}",
+        )
+
+    def yes_no(self, role: str) -> Array:
+        cells = self.cells(role)
+        words = [word.lower() for word in cells.words]
+        values = np.array([1 if w in _YES else 0 if w in _NO else np.nan for w in words])
+        missing = np.array([w in numbers.MISSING_WORDS or w == "-99" for w in words])
+        bad = (np.isnan(values) & ~missing)[cells.codes]
+        self.flag(bad, role, "not yes or no", lambda i: f"{cells[i]!r} is not yes, no, 1 or 0.")
+        return values[cells.codes]
+
+    def number(self, role: str, remedy: str = "", *, signed: bool = False) -> Array:
+        """The column in our unit, NaN where missing or bad."""
+        if not self.has(role):
+            self.lacks(role, remedy)
+            return np.full(len(self), np.nan)
+        units = self.schema[role].units
+        by_unit: dict[str, list[int]] = {}
+        for column, unit in self.found[role]:
+            by_unit.setdefault(unit, []).append(column)
+        result = None
+        for unit, columns in by_unit.items():
+            if units and unit not in units:
+                fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
+                message = f"{fault}. Write one of {listed(filter(None, units))} in the heading."
+                self.stop("unknown unit", self.table.headings[columns[0]], message)
+            values = self._values(self._only(columns), role, signed) * units.get(unit, 1)
+            result = values if result is None else self._merged(result, values, role)
+        assert result is not None
+        return result
+
+    def _merged(self, first: Array, second: Array, role: str) -> Array:
+        """One measure given in two units: either may be filled in, but they must agree."""
+        differ = np.abs(first - second) > 0.03 * np.abs(first)
+        message = "another column gives this in other units, and disagrees. Keep one of them."
+        self.flag(differ, role, "columns disagree", lambda _: message)
+        return np.where(np.isnan(first), second, first)
+
+    def _values(self, cells: Cells, role: str, signed: bool) -> Array:
+        if cells.numbers is not None:
+            values, unreadable = cells.numbers, np.zeros(len(self), bool)
+        else:
+            readings = self._read(cells)
+            values = self._settled(readings, cells, role)
+            unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
+            values = values[cells.codes]
+        lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+        if lowest < 0 and (marks := np.isin(values, numbers.MISSING_NUMBERS)).any():
+            self.note(
+                f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in {self.heading(role)} taken as missing."
+            )
+            values = np.where(marks, np.nan, values)
+        if max(-lowest, highest) > numbers.LARGEST:
+            unreadable = unreadable | (np.abs(values) > numbers.LARGEST)
+        self.flag(
+            unreadable,
+            role,
+            "not a number",
+            lambda i: (
+                f"{cells[i][:60]!r} is not a number. Correct it, or leave it blank if unknown."
+            ),
+        )
+        if lowest < 0 and not signed:
+            negative = (values < 0) & ~unreadable
+            message = "is negative. Correct it, or leave it blank if unknown."
+            self.flag(negative, role, "negative value", lambda i: f"{cells[i]} {message}")
+            unreadable = unreadable | negative
+        return np.where(unreadable, np.nan, values) if unreadable.any() else values
+
+    def _read(self, cells: Cells) -> numbers.Readings:
+        if id(cells) not in self._readings:
+            self._readings[id(cells)] = numbers.Readings.of(cells)
+        return self._readings[id(cells)]
+
+    def _settled(self, readings: numbers.Readings, cells: Cells, role: str) -> Array:
+        """Settle 1,234 and 1.234 by the setting, this column, the other columns or the separator."""
+        ambiguous = readings.ambiguous
+        if not ambiguous.any() or self.settings.decimal:
+            return readings.values(self.settings.decimal or "point")
+        evidence = readings.evidence
+        if not evidence and self.schema[role].large and "m2" not in self.unit(role):
+            return np.fmax(readings.point, readings.comma)
+        evidence = evidence or self._file_evidence
+        with_commas = any("," in word for word in cells.words[ambiguous])
+        if len(evidence) == 1:
+            return readings.values(min(evidence))
+        if with_commas or self.table.separator == ";":
+            row = int(ambiguous[cells.codes].argmax())
+            self.stop(
+                "ambiguous number",
+                self.heading(role),
+                f"{cells[row]!r} could have a decimal mark or a thousands separator. "
+                "Say which with --decimal point or --decimal comma.",
+                int(self.table.lines[row]),
+            )
+        return readings.values("point")
+
+    @cached_property
+    def _file_evidence(self) -> set[str]:
+        numeric = [role.name for role in self.schema.roles if role.numeric and self.has(role.name)]
+        columns = [self.table.columns[self.found[name][0][0]] for name in numeric]
+        return {mark for c in columns if c.numbers is None for mark in self._read(c).evidence}

@@ -1,0 +1,97 @@
+"""Where a table comes from: a file, standard input or a DataFrame, within the size limits."""
+
+from __future__ import annotations
+
+import gzip
+import hashlib
+import io
+import os
+import sys
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO
+
+import pandas as pd
+
+from cropfc.errors import CropfcError
+
+MAX_BYTES = 2 * 1024**3
+MAX_ROWS = 20_000_000
+MAX_LINE = 100_000
+MAX_COLUMNS = 2_000
+
+ZIP, OLD_EXCEL, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_CHUNK = 4 * 1024**2
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    raw: bytes = field(default=b"", repr=False)
+    frame: pd.DataFrame | None = field(default=None, repr=False)
+    sheet: str | None = None
+    packed: bytes | None = field(default=None, repr=False)  # the file itself, if it was gzip
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.raw.startswith((ZIP, OLD_EXCEL))
+
+    @property
+    def checksum(self) -> str:
+        raw = self.raw if self.frame is None else self.frame.to_csv(index=False).encode()
+        return hashlib.sha256(self.packed or raw).hexdigest()
+
+
+Data = str | os.PathLike[str] | pd.DataFrame | Source
+
+
+def load(data: Data, role: str = "table") -> Source:
+    if isinstance(data, Source):
+        return data
+    if isinstance(data, pd.DataFrame):
+        return Source(f"{role} DataFrame", frame=data.copy())
+    if not isinstance(data, str | os.PathLike):
+        raise CropfcError(f"the {role} must be a path or a DataFrame, not {type(data).__name__}.")
+    name = "standard input" if data == "-" else str(data)
+    try:
+        if data == "-":
+            raw = _within_limits(sys.stdin.buffer, name)
+        else:
+            with Path(data).open("rb") as file:
+                raw = _within_limits(file, name)
+    except FileNotFoundError:
+        raise CropfcError("there is no such file or folder. Check the path.", file=name) from None
+    except OSError as error:
+        raise CropfcError(f"cannot be read ({error.strerror}).", file=name) from None
+    if not raw.startswith(GZIP):
+        return Source(name, raw)
+    try:
+        return Source(
+            name, _within_limits(gzip.GzipFile(fileobj=io.BytesIO(raw)), name), packed=raw
+        )
+    except (OSError, EOFError, zlib.error):
+        raise CropfcError("is a damaged gzip file. Pack it again.", file=name) from None
+
+
+def too_large(what: str, name: str, line: int | None = None) -> CropfcError:
+    message = f"is past the limit of {what}. Split the data, or check that this is the right file."
+    return CropfcError(message, file=name, line=line)
+
+
+def _within_limits(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+    """Read in chunks, so that an endless or hugely packed input is refused early."""
+    chunks: list[bytes] = []
+    size = lines = 0
+    while chunk := stream.read(_CHUNK):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > MAX_BYTES:
+            raise too_large(f"{MAX_BYTES:,} bytes unpacked", name)
+        if len(chunk) == _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
+            ends = chunk.count(b"\n") or chunk.count(b"\r")
+            if not ends:
+                raise too_large(f"{MAX_LINE:,} characters a line", name, lines + 1)
+            if (lines := lines + ends) > MAX_ROWS:
+                raise too_large(f"{MAX_ROWS:,} rows", name)
+    return b"".join(chunks)

@@ -1,0 +1,177 @@
+"""A table as it was written: headings, cells and line numbers, with nothing interpreted yet."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops it.
+FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def as_text(value: Any) -> str:
+    """A cell of a workbook or a DataFrame, as it would stand in a CSV."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, float | np.floating):
+        whole = float(value).is_integer() and abs(value) < 1e15
+        return str(int(value)) if whole else "" if np.isnan(value) else str(value)
+    if isinstance(value, dt.datetime):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
+def tidy(word: str) -> str:
+    if not word.isascii():
+        word = unicodedata.normalize("NFC", word.translate(_INVISIBLE)).replace("\xa0", " ")
+    word = word.strip()
+    if word.startswith("'") and FORMULA_START.match(word):
+        return word[1:]
+    if word.startswith('="') and word.endswith('"') and word.count('"') == 2:
+        return word[2:-1]  # how Excel is told to keep leading zeros
+    return word
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. Each distinct spelling is kept once, so parsing costs little on long files."""
+
+    coded: tuple[Array, Sequence[Any]] | None = None
+    numbers: Array | None = None  # where the source held true numbers
+
+    @classmethod
+    def of(cls, values: Any) -> Cells:
+        values = np.array(values, object) if isinstance(values, list | tuple) else values
+        return cls(pd.factorize(values, use_na_sentinel=False))
+
+    @cached_property
+    def _labels(self) -> tuple[Array, Array]:
+        codes, values = self.coded or pd.factorize(self.numbers, use_na_sentinel=False)
+        plain = values.tolist() if hasattr(values, "tolist") else values
+        merged, words = pd.factorize(np.array([tidy(as_text(value)) for value in plain], object))
+        return (codes if len(words) == len(plain) else merged[codes]), words
+
+    @property
+    def codes(self) -> Array:
+        return self._labels[0]
+
+    @property
+    def words(self) -> Array:
+        return self._labels[1]
+
+    @property
+    def filled(self) -> Array:
+        if self.numbers is not None:
+            return ~np.isnan(self.numbers)
+        return (self.words != "")[self.codes]
+
+    def __getitem__(self, row: int) -> str:
+        if self.numbers is not None:
+            return as_text(self.numbers[row])
+        return str(self.words[self.codes[row]])
+
+    def texts(self) -> Array:
+        return self.words[self.codes]
+
+    def take(self, rows: Array) -> Cells:
+        if self.numbers is not None:
+            return Cells(numbers=self.numbers[rows])
+        codes, used = pd.factorize(self.codes[rows])
+        return Cells((codes, self.words[used]))
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    headings: list[str]
+    columns: list[Cells]
+    lines: Array  # as the user's editor or spreadsheet numbers them
+    header_line: int = 1
+    separator: str | None = None
+    preamble: str = ""
+    notes: tuple[str, ...] = ()
+    overflow: Array = field(default_factory=lambda: np.zeros(0, int))  # lines with too many cells
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: Array) -> Table:
+        return replace(
+            self, columns=[cells.take(rows) for cells in self.columns], lines=self.lines[rows]
+        )
+
+    def noting(self, note: str) -> Table:
+        return replace(self, notes=(*self.notes, f"{self.name}: {note}"))
+
+
+def from_frame(name: str, frame: pd.DataFrame) -> Table:
+    """Lines are counted as in the CSV that the frame would make: its first row is line 2."""
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = []
+    for _, column in frame.items():
+        if column.dtype.kind in "iuf" and not (
+            column.dtype.kind != "f" and column.abs().max() > 2**53
+        ):
+            columns.append(Cells(numbers=column.to_numpy(float, na_value=np.nan)))
+        else:
+            columns.append(Cells.of(column.astype(str) if _unhashable(column) else column))
+    headings = [tidy(as_text(heading)) for heading in frame.columns]
+    return Table(name, headings, columns, np.arange(len(frame)) + 2)
+
+
+def _unhashable(column: pd.Series) -> bool:
+    return column.dtype == object and any(
+        isinstance(v, list | dict | set) for v in column.iloc[:50]
+    )
+
+
+def combine(codes: Sequence[Array]) -> Array:
+    """One number for each distinct combination, in the order of the given codes."""
+    combined, span = np.zeros(len(codes[0]), np.int64), 1
+    for part in codes:
+        width = int(part.max(initial=0)) + 1
+        if span * width > 2**62:
+            combined = np.unique(combined, return_inverse=True)[1]
+            span = int(combined.max()) + 1
+        combined, span = combined * width + part, span * width
+    return combined
+
+
+def numbered(codes: Sequence[Array]) -> tuple[Array, Array]:
+    """Number the distinct combinations from 0 in sorted order; also give each one's first row."""
+    combined = combine(codes)
+    number, distinct = pd.factorize(combined, sort=True)
+    first = np.empty(len(distinct), int)
+    first[number[::-1]] = np.arange(len(number))[::-1]
+    return number, first
+
+
+def ranked(cells: Cells) -> Array:
+    """Codes in natural order (F2 before F10), so that nothing depends on the order of rows."""
+    words = cells.words
+    try:
+        values = words.astype(float)
+        order = np.argsort(values) if len(np.unique(values)) == len(words) else None
+    except ValueError:
+        order = None
+    if order is None:
+        keys = [(re.sub(r"\d+", lambda run: run[0].zfill(20), word), word) for word in words]
+        order = np.array(sorted(range(len(words)), key=keys.__getitem__), int)
+    rank = np.empty(len(words), int)
+    rank[order] = np.arange(len(words))
+    return rank[cells.codes]
