@@ -1,0 +1,101 @@
+"""Matching each plant to its field, and each field to its --by group."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cropfc.errors import suggestion
+from cropfc.files.problems import WARNING
+from cropfc.files.reader import Reader
+from cropfc.files.table import Array, Cells, numbered, ranked
+from cropfc.survey.fields import FieldRows
+
+# Ways in which two files come to spell one name differently, each with how to see past it.
+_SLIPS = {
+    "leading zeros": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name),
+    "letter case": str.casefold,
+    "a trailing .0": lambda name: re.sub(r"\.0+\b", "", name),
+    "leading zeros and letter case": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name).casefold(),
+}
+
+
+def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
+    """Each plant row's field number, or -1."""
+    parts = [cells for key in known.keys if (cells := plants.column(key)) is not None]
+    own = FieldRows.of(known.keys, [*parts, plants.label("field")])
+    numbers = {tuple(c[row] for c in known.parts): i for i, row in enumerate(known.first)}
+    found = np.array([numbers.get(tuple(c[row] for c in own.parts), -1) for row in own.first])
+    field = found[own.number]
+    if not plants.problems.fatal and (found < 0).any():
+        names = known.names()
+        near = {slip: {see(name): name for name in names} for slip, see in _SLIPS.items()}
+
+        def describe(row: int) -> str:
+            name = own.name(row)
+            for slip, see in _SLIPS.items():
+                if other := near[slip].get(see(name)):
+                    return (
+                        f"{name!r} differs from {other!r} in {fields.table.name} only by {slip}. "
+                        "Names are text: write them the same way in both files."
+                    )
+            hint = (
+                suggestion(name, names[:1000])
+                if name.isascii()
+                else " If it is garbled, set --encoding."
+            )
+            return f"field {name!r} is not in {fields.table.name}. Add it there, or correct it here.{hint}"
+
+        plants.flag((field < 0) & own.parts[-1].filled, "field", "unknown field", describe)
+    return field
+
+
+def doubt_empty_fields(fields: Reader, known: FieldRows, field: Array) -> None:
+    empty = np.zeros(len(fields), bool)
+    empty[known.first] = np.bincount(field + 1, minlength=len(known.first) + 1)[1:] == 0
+    fields.flag(
+        empty,
+        "field",
+        "field with no plants",
+        lambda i: f"field {known.name(i)} has no sampled plants; only its counts are used.",
+        WARNING,
+    )
+
+
+def field_groups(fields: Reader, plants: Reader, known: FieldRows, field: Array) -> list[Cells]:
+    """The --by columns, a value per field. Each may be in either file."""
+    columns = []
+    for name in fields.settings.by:
+        reader, owner, cells = fields, known.number, fields.column(name)
+        if cells is None:
+            reader, owner, cells = plants, field, plants.column(name)
+        if cells is None:
+            fields.lacks(name, "--by takes a column of the fields or the plants.")
+            continue
+        rows = np.flatnonzero(owner >= 0)
+        codes = np.full(len(known.first), len(cells.words))
+        codes[owner[rows[::-1]]] = cells.codes[rows[::-1]]
+        if (differs := cells.codes[rows] != codes[owner[rows]]).any():
+            row = rows[differs.argmax()]
+            reader.stop(
+                "differs within a field",
+                name,
+                f"--by needs one value for each field, and field {known.name(known.first[owner[row]])} "
+                "has several. If they are different fields, put this column in both files.",
+                int(reader.table.lines[row]),
+            )
+        columns.append(Cells((codes, [*cells.words, ""])))
+    return columns
+
+
+def number_groups(
+    names: tuple[str, ...], columns: list[Cells], count: int
+) -> tuple[Array, pd.DataFrame]:
+    """Each row's group, and the groups in natural order."""
+    if not columns:
+        return np.zeros(count, int), pd.DataFrame(index=range(1))
+    group, first = numbered([ranked(cells) for cells in columns])
+    values = {name: c.words[c.codes[first]] for name, c in zip(names, columns, strict=True)}
+    return group, pd.DataFrame(values, dtype=object)

@@ -1,0 +1,160 @@
+"""A table with a row per point, such as one measured series or the output of `aggregate`."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from cropfc.errors import counted
+from cropfc.files import dates
+from cropfc.files.date_columns import read_dates
+from cropfc.files.headings import squash
+from cropfc.files.reader import Reader
+from cropfc.files.table import Array, Cells
+from cropfc.survey.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
+from cropfc.survey.matching import number_groups
+from cropfc.survey.model import Accounting, Contents
+from cropfc.survey.plants import read_weeks
+
+
+def read_points(reader: Reader) -> Contents | None:
+    """None where a fatal problem has been recorded."""
+    unknown = np.full(len(reader), np.nan)
+
+    def optional(role: str) -> Array:
+        return reader.number(role) if reader.has(role) else unknown
+
+    t, date = read_times(reader)
+    y = reader.number("y", "Name the column of weights with --value.")
+    if reader.has("date") and not reader.settings.origin:
+        date = read_dates(reader, ["date"])[0]
+    columns = {
+        "date": date,
+        "week": read_weeks(reader, "week") if reader.has("week") else unknown,
+        "t": t,
+        "y": y,
+        "weight": _weights(reader, y),
+        "survival_t": optional("survival_t") if reader.has("survival_t") else t,
+        "survival": optional("survival"),
+        "mature_plants": optional("mature_plants"),
+        "mature_y": optional("mature_y"),
+    }
+    message = "is a share from 0 to 1, not a percent. Divide it by 100."
+    reader.flag(columns["survival"] > 1, "survival", "not a share", lambda _: message)
+    group, groups = row_groups(reader)
+    fields = labels = None
+    field = np.full(len(reader), -1)
+    if reader.has("field") or "field" in reader.schema.named:
+        rows = _identify(reader, group)
+        if reader.problems.fatal:
+            return None
+        field, labels = rows.number, read_labels(reader, rows)
+        fields = read_design(reader, rows).assign(group=group[rows.first])
+        for role in ("plants_per_acre", "silked_per_acre"):
+            values = (
+                optional(role)
+                if reader.has("silked_per_acre") and reader.unit("silked_per_acre")
+                else unknown
+            )
+            fields[role] = rows.mean(values, ~np.isnan(values) & ~reader.bad)
+        fields = fields.fillna({"expansion": 0.0})
+    if reader.problems.fatal:
+        return None
+
+    complete = ~np.isnan(t + y)
+    judged = ~np.isnan(columns["survival"] + columns["survival_t"])
+    missing = int((~complete & ~judged & ~reader.bad).sum())
+    if missing:
+        reader.note(f"{counted(missing, 'row')} with a missing time or value left out.")
+    keep = (complete | judged) & ~reader.bad & (columns["weight"] > 0)
+    if weightless := int(((columns["weight"] == 0) & ~reader.bad).sum()):
+        reader.note(
+            f"{counted(weightless, 'row')} with a {reader.heading('weight')} of zero left out."
+        )
+    points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)
+    accounting = Accounting(
+        int((complete & keep).sum()), 0, 0, missing + weightless, int(reader.bad.sum())
+    )
+    time_name, value_name = (
+        None if squash(reader.heading(role)) == role else reader.heading(role) for role in "ty"
+    )
+    if reader.settings.origin:
+        time_name = f"days since {reader.settings.origin}"
+    points = points if keep.all() else points[keep]
+    return Contents(groups, fields, labels, None, points, accounting, time_name, value_name)
+
+
+def row_groups(reader: Reader) -> tuple[Array, pd.DataFrame]:
+    """Each row's --by group, and the groups."""
+    names = reader.settings.by
+    found = {name: reader.column(name) for name in names}
+    for name in names:
+        if found[name] is None:
+            reader.lacks(name, "--by takes a column of the table.")
+    columns = {name: cells for name, cells in found.items() if cells is not None}
+    return number_groups(tuple(columns), list(columns.values()), len(reader))
+
+
+def read_times(reader: Reader) -> tuple[Array, Array]:
+    """Time, and the date that it came from where there is an origin."""
+    origin, unknown = reader.settings.origin, np.full(len(reader), np.nan)
+    role = (
+        "date"
+        if origin and reader.has("date") and not reader.has("t") and "t" not in reader.schema.named
+        else "t"
+    )
+    if not reader.has(role):
+        reader.lacks(role, "Name the column of times with --time.")
+        return unknown, unknown
+    if origin:
+        date = read_dates(reader, [role])[0]
+        return date - dates.day_number(origin), date
+    cells = reader.cells(role)
+    first = cells[int(cells.filled.argmax())]
+    if sum(map(first.count, "-/.:")) >= 2 and "e" not in first.lower() or first[2:5].isalpha():
+        if dates.spelling(first):
+            message = "holds dates. Give the date of time zero with --origin, such as 2025-07-15."
+            reader.stop("no origin", reader.heading(role), message)
+            return unknown, unknown
+    return reader.number(role, signed=True), unknown
+
+
+def _weights(reader: Reader, y: Array) -> Array:
+    if "weight" not in reader.schema.named and (not reader.has("weight") or reader.unit("weight")):
+        return np.ones(len(reader))  # "Weight (g)" is a measurement, not a weight for the fit
+    weight = reader.number("weight")
+    if reader.has("weight"):
+        message = "is blank. Give every row a weight, or leave the column out."
+        reader.flag(
+            np.isnan(weight) & ~np.isnan(y) & ~reader.bad,
+            "weight",
+            "blank weight",
+            lambda _: message,
+        )
+        if (
+            "weight" not in reader.schema.named
+            and reader.settings.value
+            and not reader.has("survival")
+        ):
+            reader.note(
+                f"the column {reader.heading('weight')!r} weights the fit. Rename it if it should not."
+            )
+    return weight
+
+
+def _identify(reader: Reader, group: Array) -> FieldRows:
+    """A table's fields. One name in two groups, states or seasons is two fields."""
+    name = reader.cells("field")
+    if reader.has("field", "y"):
+        message = "is blank. Fill it in on every row."
+        reader.flag(
+            ~name.filled & reader.cells("y").filled, "field", "blank name", lambda _: message
+        )
+    keys = {
+        h: reader.table.columns[i] for h, i in reader.others.items() if squash(h) in ALWAYS_KEYS
+    }
+    if reader.has("field_key"):
+        keys = {"field_key": reader.cells("field_key")}
+    rows = FieldRows.of([], [Cells((group, list(range(group.max() + 1)))), *keys.values(), name])
+    shown = [keys["field_key"]] if "field_key" in keys else [*keys.values(), name]
+    return FieldRows(list(keys), shown, rows.number, rows.first)

@@ -1,0 +1,241 @@
+"""Reading a survey or a table, from the user's arguments to checked Contents."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cropfc import config
+from cropfc.errors import CropfcError, counted
+from cropfc.files.dates import has_year
+from cropfc.files.headings import Schema
+from cropfc.files.problems import Problems
+from cropfc.files.reader import Reader
+from cropfc.files.source import Data, Source, load
+from cropfc.files.table import Array
+from cropfc.quiet import quietly
+from cropfc.settings import Settings
+from cropfc.survey import columns, matching
+from cropfc.survey.doubts import doubt_plants
+from cropfc.survey.fields import identify, read_counts, read_labels
+from cropfc.survey.locate import locate
+from cropfc.survey.model import Accounting, Contents, Survey
+from cropfc.survey.plants import read_plants
+from cropfc.survey.points import read_points
+from cropfc.survey.weather import WEATHER_ROLES, weather_time
+
+Input = Data | Survey | None
+
+# Settings that do not bear on reading, so a Survey already read serves for any value of them.
+_AFTER_READING = {
+    *("curve", "richards_m", "variance", "weight_power", "interval_width", "keep_first_row"),
+    *("blend_weight", "anchor", "form", "solver", "start", "stop_rule", "tolerance", "trace"),
+    *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
+    *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days"),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to read, and with which settings."""
+
+    sources: tuple[Source, ...]
+    chosen: Mapping[str, Any]
+    check_command: str | None = None
+
+    @classmethod
+    def of(cls, data: Input, options: Mapping[str, Any]) -> Request:
+        rest = dict(options)
+        fields, plants = rest.pop("fields", None), rest.pop("plants", None)
+        chosen = config.choices(rest)
+        if isinstance(data, Survey):
+            return cls(data._sources, {**data._chosen, **chosen})
+        sources, own = locate(data, fields, plants, chosen.get("sheet"))
+        command = "cropfc check"
+        if isinstance(data, str | Path):
+            command += f" {shlex.quote(str(data))}"
+        return cls(sources, {**(config.read_layer(own) if own else {}), **chosen}, command)
+
+
+@quietly
+def read_survey(
+    data: Input = None, *, fields: Data | None = None, plants: Data | None = None, **settings: Any
+) -> Survey:
+    """Read a survey folder, a workbook, one table, or `fields` and `plants`.
+
+    Each may be a path or a DataFrame. Keywords are settings (docs/settings.md), and `config`
+    names a settings file. Raises CropfcError for bad data; doubts go in the result's `notes`.
+    """
+    request = Request.of(data, {"fields": fields, "plants": plants, **settings})
+    if isinstance(data, Survey):
+        changed = {key for key, value in request.chosen.items() if data._chosen.get(key) != value}
+        if changed <= _AFTER_READING:
+            return replace(data, settings=config.resolve(request.chosen), _chosen=request.chosen)
+    problems = Problems()
+    contents, request = interpret(request, problems)
+    resolved = config.resolve(request.chosen)
+    problems.raise_errors(resolved.skip_bad_rows, request.check_command)
+    assert contents is not None
+    return Survey(resolved, tuple(problems.brief()), contents, request.sources, request.chosen)
+
+
+def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Request]:
+    """Read as far as can be, recording problems. The request comes back with what a table states."""
+    settings = config.resolve(request.chosen)
+    columns.require_known_columns(settings, WEATHER_ROLES)
+    timed = False
+    if len(request.sources) == 2:
+        contents = _read_pair(request.sources, settings, problems)
+    else:
+        reader = _open(request.sources[0], columns.table_schema(settings), settings, problems)
+        if reader is not None:
+            stated = _stated_settings(reader)
+            timed = "clock" in stated
+            request = replace(request, chosen={**stated, **request.chosen})
+            reader.settings = settings = config.resolve(request.chosen)
+            if timed and (settings.clock != stated["clock"] or settings.weather):
+                message = (
+                    f"its times are already in {stated['clock']}. Leave out --clock and --weather."
+                )
+                reader.stop("clock mismatch", "clock", message)
+        contents = reader and read_points(reader)
+    if contents:
+        contents = _finished(contents, settings, problems)
+    return contents or None, request
+
+
+def _open(source: Source, schema: Schema, settings: Settings, problems: Problems) -> Reader | None:
+    try:
+        return Reader(source, schema, settings, problems)
+    except CropfcError as error:
+        problems.stop("unreadable file", error)
+        return None
+
+
+def _stated_settings(reader: Reader) -> dict[str, Any]:
+    """`aggregate` writes the crop, event and clock into its table, so that a pipe loses nothing."""
+    stated = {}
+    if reader.has("survival_t", "silked_per_acre"):
+        for key in ("crop", "event", "clock"):
+            cells = reader.column(key)
+            if cells is not None and len(cells.words) == 1 and cells[0]:
+                stated[key] = cells[0]
+    return config.checked(stated, reader.table.name)
+
+
+def _read_pair(
+    sources: tuple[Source, ...], settings: Settings, problems: Problems
+) -> Contents | None:
+    if flags := [
+        name for name in ("time", "value", "weight", "cluster", "origin") if getattr(settings, name)
+    ]:
+        raise CropfcError(
+            f"--{flags[0]} is for one table. For a survey, map headings under `columns:`."
+        )
+    fields = _open(sources[0], columns.fields_schema(settings), settings, problems)
+    plants = _open(sources[1], columns.plants_schema(settings), settings, problems)
+    if fields is not None:
+        known = identify(fields, plants)
+        counts = read_counts(fields, known)
+    if plants is None:
+        return None
+    if fields is None:
+        read_plants(plants, None, plants.label("field").codes)
+        return None
+    field = matching.match_plants(plants, fields, known)
+    silked = np.append(counts["silked_per_acre"].to_numpy(), 1)[field]
+    plants.flag(
+        silked == 0,
+        "field",
+        "field without counts",
+        lambda _: (
+            f"{fields.table.name} has no {settings.counted_word} {settings.plant_word}s in this "
+            "field, yet this one was sampled. Correct the counts."
+        ),
+    )
+    if settings.skip_bad_rows and not problems.fatal:
+        message = "its field's rows were skipped."
+        plants.flag(np.isnan(silked), "field", "field without counts", lambda _: message)
+    rows = read_plants(plants, fields, field)
+    by = matching.field_groups(fields, plants, known, field)
+    if problems.fatal:
+        return None
+    matching.doubt_empty_fields(fields, known, field)
+
+    kept = np.flatnonzero(counts["silked_per_acre"].notna())
+    group, groups = matching.number_groups(
+        settings.by, [cells.take(kept) for cells in by], len(kept)
+    )
+    order = kept[np.argsort(group, kind="stable")]
+    place = np.full(len(counts) + 1, -1)
+    place[order] = np.arange(len(order))
+    counts = counts.iloc[order].assign(group=np.sort(group)).reset_index(drop=True)
+    labels = read_labels(fields, known).iloc[order].reset_index(drop=True)
+    rows = rows.assign(field=place[rows["field"].to_numpy()])
+    if (rows["field"] < 0).any():
+        rows = rows[rows["field"] >= 0]
+    rows = rows.assign(group=counts["group"].to_numpy()[rows["field"].to_numpy()])
+    if not plants.has("visit"):
+        rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
+    doubt_plants(plants, rows, counts["key"].to_numpy(object))
+    accounting = _account(plants, rows, settings, int(fields.bad.sum() + plants.bad.sum()))
+    return Contents(groups, counts, labels, rows.assign(t=rows["days"]), None, accounting)
+
+
+def calendar_weeks(group: Array, date: Array) -> Array:
+    """Monday-to-Sunday weeks, the first being that of the group's earliest sample."""
+    first = np.full(group.max(initial=0) + 1, np.inf)
+    np.fmin.at(first, group, date)
+    # Day 0 was a Thursday. Without a year the weekday is unknown, so count from the first sample.
+    monday = np.where(has_year(first), first - (first + 3) % 7, first)
+    return np.floor((date - monday[group]) / 7) + 1
+
+
+def _account(reader: Reader, plants: pd.DataFrame, settings: Settings, skipped: int) -> Accounting:
+    days, weight, grain = (plants[name].to_numpy() for name in ("days", "weight", "has_grain"))
+    growth = int(((weight > 0) & ~np.isnan(days)).sum())
+    lost = int(((grain == 0) & (days > settings.judged_after_days)).sum())
+    young = int(((grain == 0) & (days <= settings.judged_after_days)).sum())
+    missing = len(plants) - growth - lost - young
+    measured = int(
+        (np.isnan(weight) & (grain != 0) & (plants["auxiliary"].notna() & ~np.isnan(days))).sum()
+    )
+    if missing > measured:
+        note = f"{counted(missing - measured, settings.plant_word)} with a missing weight or date left out of growth."
+        if np.isnan(grain).mean() > 0.1:
+            note += (
+                " If most of them had kernels, survival reads low: say so in a has_kernels column."
+            )
+        reader.note(note)
+    return Accounting(growth, lost, young, missing, skipped)
+
+
+def _finished(contents: Contents, settings: Settings, problems: Problems) -> Contents:
+    """Number a table's weeks, and put times on the weather's clock."""
+    is_table = contents.points is not None
+    rows = contents.points if is_table else contents.plants
+    assert rows is not None
+    if is_table and rows["week"].isna().all() and rows["date"].notna().any():
+        rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
+    for name, values in contents.groups.items():
+        if (values == "").any():
+            problems.notes.append(f"some rows have no {name}, and make a group of their own.")
+    if settings.weather:
+        t = weather_time(
+            load(settings.weather), settings, problems, contents, rows, rows["t"].to_numpy()
+        )
+        rows = rows.assign(t=t)
+        contents = replace(contents, time_name=None)
+    elif settings.clock != "days" and not is_table:
+        problems.stop("no weather", CropfcError(f"--clock {settings.clock} needs --weather FILE."))
+    if is_table and (settings.auxiliary or settings.group_visits != "date"):
+        raise CropfcError(
+            "--auxiliary and --group-visits work on plants, and a table has only means."
+        )
+    return replace(contents, points=rows) if is_table else replace(contents, plants=rows)
