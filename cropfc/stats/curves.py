@@ -57,7 +57,9 @@ class Curve:
         return self.shape(z, *theta[3:])[0]
 
     def time_of(self, theta: Array, scale: Scale, share: float) -> Array:
-        return scale.centre + scale.half_range * (self.z_at(share, *theta[3:]) - theta[1]) / theta[2]
+        return (
+            scale.centre + scale.half_range * (self.z_at(share, *theta[3:]) - theta[1]) / theta[2]
+        )
 
     def reported(self, theta: Array, scale: Scale, reciprocal: bool = False) -> Array:
         """alpha, beta, rho and the extras, in the data's units."""

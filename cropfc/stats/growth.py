@@ -36,7 +36,11 @@ class Recipe:
             return partial(marquardt, trace=self.trace)
         rule, tolerance = self.stop
         return partial(
-            gauss_newton, scale=scale, reciprocal=self.reciprocal, stop_rule=rule, tolerance=tolerance
+            gauss_newton,
+            scale=scale,
+            reciprocal=self.reciprocal,
+            stop_rule=rule,
+            tolerance=tolerance,
         )
 
     def basis(self, points: Points, scale: Scale, method: Method, start: Array | None) -> Basis:

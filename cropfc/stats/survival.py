@@ -74,7 +74,9 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     residual = np.where(on_curve, residual, flat)
     z = np.where(on_curve, z, [s, 0 * s, 0 * s])
     curvature = segments.gram(z)
-    at_bound = (theta <= np.array(problem.lower)[:, None]) | (theta >= np.array(problem.upper)[:, None])
+    at_bound = (theta <= np.array(problem.lower)[:, None]) | (
+        theta >= np.array(problem.upper)[:, None]
+    )
     for j in (1, 2):
         curvature[j, j] += np.where(falls, at_bound[j] * 1e9 * curvature[0, 0], 1.0)
     gradient = np.where(falls & ~levelled, latest_slopes, np.array([[1.0], [0.0], [0.0]]))

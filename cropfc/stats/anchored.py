@@ -1,0 +1,255 @@
+"""The anchored fit: a Richards curve whose level is free and whose shape has a prior.
+
+phi = (log final, log time of half weight, log time from 25% to 75%, log m). The prior on the last
+three is a mixture of normals, so that the data can overrule it in an odd year. Each component is
+one penalised least-squares fit, and they are averaged by their Laplace evidence.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cropfc.stats.batch import Array, Points, Scale
+from cropfc.stats.curves import Richards
+from cropfc.stats.design import Design
+from cropfc.stats.growth import GrowthFits
+from cropfc.stats.linalg import diagonal, invert, log_determinant, sandwich, slopes, times
+from cropfc.stats.solver import Problem, solve
+
+# (probability, multiple of the anchor's spreads, spread of a stretch of the whole time axis)
+COMPONENTS = ((0.75, 1.0, 0.0), (0.2, 1.0, 0.25), (0.05, 3.0, 0.0))
+# A point scatters in proportion to the curve plus this share of the final weight.
+FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.25
+NOISE_DF = 3  # how many points the anchor's own figure for the scatter is worth
+REWEIGHTINGS = 3
+_CURVE = Richards()
+
+
+@dataclass(frozen=True)
+class ShapePrior:
+    centre: Array  # (3,)
+    covariance: Array  # (3, 3)
+    noise: float
+
+    def components(self) -> list[tuple[float, Array]]:
+        """(probability, precision of phi), which is zero for the level."""
+        found = []
+        for probability, multiple, stretch in COMPONENTS:
+            # A stretch moves the half time by what it adds to the rise, wherever time zero lies.
+            along = stretch * np.array(
+                [min(1, 1.75 * np.exp(self.centre[1] - self.centre[0])), 1, 0]
+            )
+            widened = np.diag([multiple, multiple, np.sqrt(multiple)])
+            precision = np.zeros((4, 4))
+            precision[1:, 1:] = np.linalg.inv(
+                widened @ self.covariance @ widened + np.outer(along, along)
+            )
+            found.append((probability, precision))
+        return found
+
+
+def _z_and_slope(share: float, m: Array) -> tuple[Array, Array]:
+    """z at a share of the final weight, and its derivative by log m."""
+    power = -m * np.log(share)
+    return _CURVE.z_at(share, m), 1 + power / np.expm1(-power)
+
+
+def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
+    final, half, span, m = np.exp(phi)
+    (z25, by25), (z50, by50), (z75, by75) = (_z_and_slope(share, m) for share in (0.25, 0.5, 0.75))
+    spans = (t - half) / span
+    share, by_z, by_m = _CURVE.shape(z50 + (z75 - z25) * spans, m)
+    value, by_z = final * share, final * by_z
+    by_shape = by_z * (by50 + (by75 - by25) * spans) + final * m * by_m
+    return value, [
+        value,
+        -by_z * ((z75 - z25) * half / span),
+        -by_z * (z75 - z25) * spans,
+        by_shape,
+    ]
+
+
+def _residuals(
+    phi: Array, t: Array, y: Array, s: Array, a: Array, shrink: Array, leader: Array
+) -> tuple[Array, list[Array]]:
+    """Scaled residuals, less most of what each field's own level explains.
+
+    With V = I + kappa a a' within a field, v - shrink × (a'v) has unit variance.
+    """
+    value, derivatives = _curve(phi, t)
+    columns = [s * column for column in (y - value, *derivatives)]
+    if shrink.any():
+        field = leader * t.shape[1] + np.arange(t.shape[1])
+        columns = [v - shrink * np.bincount(field.ravel(), (a * v).ravel())[field] for v in columns]
+    return columns[0], columns[1:]
+
+
+def _as_theta(phi: Array, scale: Scale) -> Array:
+    half, span, m = np.exp(phi[1:])
+    rate = (_CURVE.z_at(0.75, m) - _CURVE.z_at(0.25, m)) / span
+    middle = _CURVE.z_at(0.5, m) + rate * (scale.centre - half)
+    return np.array([phi[0], middle, rate * scale.half_range, m])
+
+
+def shape_of(theta: Array, scale: Scale) -> Array:
+    """The shape part of phi, from the parameters that a Richards fit reports."""
+    early, half, late = (_CURVE.time_of(theta, scale, share) for share in (0.25, 0.5, 0.75))
+    return np.log([half, late - early, theta[3]])
+
+
+@dataclass(frozen=True)
+class _Data:
+    points: Points  # weights over their largest; time in its own units
+    design: Design | None
+    root_weight: Array  # the sampling weight's root, with a mean square of 1
+    floor: Array  # per row
+    by_field: Array  # per problem: are there fields enough to be the sampling unit?
+    leader: Array  # the place, within its problem, of the first row of each row's field
+
+    def whitened(self, phi: Array, prior: ShapePrior) -> tuple[Problem, Array]:
+        """The problem with its scatter estimated at phi and scaled to 1, and that estimate's df."""
+        points, segments = self.points, self.points.segments
+        value = _curve(segments.spread(phi), points.t)[0]
+        scatter = value + self.floor * segments.spread(np.exp(phi[0]))
+        v, a = (points.y - value) / scatter, value / scatter
+        ss, df = segments.sum(v**2), np.maximum(segments.sizes - 2.0, 0)
+        shrink = np.zeros(len(v))
+        if self.design is not None:
+            fields, total = self.design.fields, lambda x: self.design.totals(points, x)  # type: ignore[union-attr]
+            size, sampled = total(a * a), self.design.sampled(points)
+            between = fields.sum(np.nan_to_num(total(a * v) ** 2 / size))
+            within_df = segments.sizes - sampled - 2
+            within = (ss - between) / within_df
+            level_variance = (between - sampled * within) / fields.sum(size)
+            mixed = self.by_field & (within_df >= 8) & (level_variance > 0)
+            ss, df = np.where(mixed, ss - between, ss), np.where(mixed, within_df, df)
+            kappa = np.where(mixed, level_variance / _pooled(ss, df, prior), 0)
+            shrink = (
+                a
+                * np.nan_to_num((1 - (1 + fields.spread(kappa) * size) ** -0.5) / size)[
+                    points.cluster
+                ]
+            )
+        s = self.root_weight / (scatter * segments.spread(np.sqrt(_pooled(ss, df, prior))))
+        rows = {
+            "t": points.t,
+            "y": points.y,
+            "s": s,
+            "a": a,
+            "shrink": shrink,
+            "leader": self.leader,
+        }
+        lower = [-30.0, *(prior.centre[:2] - 3), np.log(0.02)]
+        upper = [15.0, *(prior.centre[:2] + 3), np.log(20)]
+        return Problem(_residuals, segments, rows, lower, upper), df + NOISE_DF
+
+
+def _pooled(ss: Array, df: Array, prior: ShapePrior) -> Array:
+    return (ss + NOISE_DF * prior.noise**2) / (df + NOISE_DF)
+
+
+def _prepare(points: Points, design: Design | None, scale: Scale) -> _Data:
+    segments = points.segments
+    by_field, leader = np.zeros(len(segments), bool), np.zeros(len(points.t), int)
+    if design is not None:
+        by_field = design.df(design.sampled(points)) > 0
+        first = np.zeros(len(design.stratum), int)
+        first[points.cluster[::-1]] = np.arange(len(points.t))[::-1]
+        leader = first[points.cluster] - segments.spread(segments.starts)
+    root_weight = points.s / segments.spread(np.sqrt(segments.mean(points.s**2)))
+    floor = segments.spread(np.where(by_field, FLOOR_IN_SURVEYS, FLOOR_IN_SERIES))
+    small = replace(points, y=points.y / segments.spread(scale.top))
+    return _Data(small, design, root_weight, floor, by_field, leader)
+
+
+def _start(data: _Data, prior: ShapePrior) -> Array:
+    """The anchor's shape, at the level that matches the data's total."""
+    segments = data.points.segments
+    phi = np.outer([0, *prior.centre], np.ones(len(segments)))
+    share = _curve(segments.spread(phi), data.points.t)[0]
+    phi[0] = np.log(segments.sum(data.points.y) / segments.sum(share))
+    return phi
+
+
+def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> GrowthFits:
+    segments, scale = points.segments, Scale.of(points)
+    data = _prepare(points, design, scale)
+    phi = _start(data, prior)
+    centre = np.outer([0, *prior.centre], np.ones(len(segments)))
+    priors = prior.components()
+    precisions = [np.multiply.outer(precision, np.ones(len(segments))) for _, precision in priors]
+    modes = [phi] * len(priors)
+    for _ in range(REWEIGHTINGS + 1):
+        problem, noise_df = data.whitened(phi, prior)
+        solutions = [
+            solve(replace(problem, penalty=(centre, precision)), start, tolerance=1e-7)
+            for precision, start in zip(precisions, modes, strict=True)
+        ]
+        modes = [solution.theta for solution in solutions]
+        linear = [problem.linearise(mode) for mode in modes]
+        grams = [segments.gram(z) for _, z in linear]
+        evidence = np.array(
+            [
+                2 * np.log(probability) + np.linalg.slogdet(precision[1:, 1:])[1] - solution.ss
+                - log_determinant(gram + precision[:, :, None])
+                for (probability, precision), solution, gram in zip(priors, solutions, grams, strict=True)
+            ]
+        )  # fmt: skip
+        belief = np.exp((evidence - evidence.max(axis=0)) / 2)
+        belief /= belief.sum(axis=0)
+        phi = np.einsum("cp,ckp->kp", belief, np.array(modes))
+
+    # Covariance: B (sampling + prior precision) B within components, plus their disagreement.
+    borrowed, sampling = np.zeros((2, 4, 4, len(segments)))
+    influence = None if design is None else np.zeros((4, len(design.stratum)))
+    for weight, mode, precision, gram, (residual, z) in zip(
+        belief, modes, precisions, grams, linear, strict=True
+    ):
+        bread = invert(gram + precision)
+        borrowed += weight * (sandwich(bread, precision) + (mode - phi)[:, None] * (mode - phi))
+        sampling += weight * sandwich(bread, gram)
+        if design is not None and influence is not None:
+            pull = design.influence(points, residual, z, gram + precision)
+            influence += design.fields.spread(weight) * pull
+    df = noise_df
+    if design is not None and influence is not None:
+        # A penalised fit's scores do not sum to zero; the design centres them within strata.
+        sampling = np.where(data.by_field, design.covariance(influence), sampling)
+        df = np.where(data.by_field, design.df(design.sampled(points)), df)
+        influence = np.where(design.fields.spread(data.by_field), influence, np.nan)
+    covariance = borrowed + sampling
+    df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
+
+    information = np.einsum("cp,cijp->ijp", belief, np.array(grams))
+    anchored = diagonal(invert(information + precisions[0]))[0]
+    alone = np.nan_to_num(diagonal(invert(information))[0], nan=np.inf)
+    to_theta = slopes(lambda values: _as_theta(values, scale), phi)
+    return GrowthFits(
+        _CURVE,
+        scale,
+        _as_theta(phi, scale),
+        segments.sizes.astype(float),
+        np.all([solution.converged for solution in solutions], axis=0),
+        sandwich(to_theta, covariance),
+        np.full_like(covariance, np.nan),
+        df,
+        None
+        if design is None or influence is None
+        else times(design.fields.spread(to_theta), influence),
+        borrowed_variance=np.where(data.by_field, borrowed[0, 0], np.nan),
+        statistics={
+            "anchor_share_pct": 100 * np.clip(1 - anchored / alone, 0, 1),
+            "odd_season_pct": 100 * (1 - belief[0]),
+            "scatter": _scatter(data, phi),
+        },
+    )
+
+
+def _scatter(data: _Data, phi: Array) -> Array:
+    """The relative scatter of the points about the curve."""
+    segments = data.points.segments
+    value = _curve(segments.spread(phi), data.points.t)[0]
+    v = (data.points.y - value) / (value + data.floor * segments.spread(np.exp(phi[0])))
+    return np.sqrt(segments.sum(v**2) / np.where(segments.sizes > 3, segments.sizes - 3, np.nan))
