@@ -25,3 +25,6 @@ ADJUSTMENTS = {
 BLEND = "blend"
 BLENDED = ("std-error", "logistic")
 VARIANCES = (*ADJUSTMENTS, BLEND)
+
+# The values of `status`
+OK, EARLY, NO_FIT = "ok", "early", "no_fit"

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from cropfc.errors import suggestion
+from cropfc.errors import CropfcError, suggestion
 from cropfc.registry import CURVES, VARIANCES
 
 Check = Callable[[Any], Any]
@@ -111,6 +111,14 @@ def mapping(each: Check) -> Check:
         return {text(key): each(item) for key, item in value.items()}
 
     return check
+
+
+def argument(name: str, value: Any, check: Check) -> Any:
+    """A checked value; the error names the argument."""
+    try:
+        return check(value)
+    except ValueError as error:
+        raise CropfcError(str(error), column=name) from None
 
 
 def _event(value: Any) -> str:

@@ -46,13 +46,17 @@ def usable_anchor(cases: Cases, name: str | None) -> Anchor | None:
     )
 
 
+def required_anchor(cases: Cases, name: str) -> Anchor:
+    anchor, survey = load_anchor(name), cases.survey
+    if reason := mismatch(anchor, survey.settings, survey._contents.has_counts):
+        raise CropfcError(f"the anchor {name} cannot be used: {reason}")
+    return anchor
+
+
 def run_methods(stand: Stand, weekly: bool) -> list[Run]:
     cases, settings = stand.cases, stand.cases.survey.settings
     if settings.anchor:
-        anchor = load_anchor(settings.anchor)
-        if reason := mismatch(anchor, settings, cases.survey._contents.has_counts):
-            raise CropfcError(f"this anchor cannot be used: {reason}", file=settings.anchor)
-        return [run_anchored(stand, anchor, weekly)]
+        return [run_anchored(stand, required_anchor(cases, settings.anchor), weekly)]
     short = cases.growth.segments.sizes < SHORT_SERIES
     plan = [(name, np.ones(len(cases), bool)) for name in settings.variance]
     plan = plan or [

@@ -104,7 +104,7 @@ def result_columns(stand: Stand, fits: GrowthFits, verdicts: Verdicts, weekly: b
     cases, curve = stand.cases, fits.curve
     settings = cases.survey.settings
     final, log_se = fits.final, fits.log_se
-    low, high = log_interval(final, log_se, fits.df, settings.level)
+    low, high = log_interval(final, fits.interval_log_se, fits.df, settings.level)
     report = partial(curve.reported, scale=fits.scale, reciprocal=settings.form == "reciprocal")
     values, model_errors = with_errors(report, fits.theta, fits.model_covariance)
     errors = with_errors(report, fits.theta, fits.covariance)[1]
@@ -124,6 +124,7 @@ def result_columns(stand: Stand, fits: GrowthFits, verdicts: Verdicts, weekly: b
     for name, value, error in zip(TRAITS, traits, trait_errors, strict=True):
         estimated |= {name: value, f"{name}_se": error}
     estimated |= {"covered_pct": 100 * covered(fits, cases.growth), "df": fits.df}
+    estimated["interval_rse_pct"] = 100 * fits.interval_log_se
     if weekly:
         estimated["mature_deviation_pct"] = 100 * (final / cases.mature_weight - 1)
     if settings.harvest_weight:
@@ -151,7 +152,7 @@ def _yield_columns(stand: Stand, fits: GrowthFits) -> Columns:
         plants = stand.columns["silked_per_acre"] * stand.columns["survival"]
         bushels = plants * fits.final * settings.bushels_per_gram
         sampling = cases.design.se(np.add.reduce(list(stand.influences(fits).values())))
-        log_se = np.sqrt(sampling**2 + fits.borrowed_variance)
+        log_se = np.sqrt(sampling**2 + fits.borrowed_variance + fits.allowance)
     low, high = log_interval(bushels, log_se, fits.df, settings.level)
     ratio = settings.harvest_ratio or np.nan
     found = {"biological_bu": bushels, "biological_bu_low": low, "biological_bu_high": high}

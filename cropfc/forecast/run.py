@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from cropfc.errors import CropfcError
+from cropfc.files.table_roles import labelled
 from cropfc.forecast.cases import build_cases
 from cropfc.forecast.engine import Run, collect, run_anchored, run_methods, usable_anchor
 from cropfc.forecast.results import Forecasts
 from cropfc.forecast.rows import Stand
-from cropfc.forecast.status import OK
 from cropfc.quiet import quietly
+from cropfc.registry import OK
 from cropfc.settings import Settings
 from cropfc.survey.model import Survey
 from cropfc.survey.read import Input, read_survey
-from cropfc.survey.visits import labelled
 
 Names = str | Sequence[str] | None
 

@@ -9,19 +9,19 @@ import numpy as np
 
 from cropfc.errors import counted
 from cropfc.forecast.cases import Cases
+from cropfc.registry import EARLY, NO_FIT, OK
 from cropfc.stats.batch import Array, Points
 from cropfc.stats.diagnostics import f_test
 from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
 
-OK, EARLY, NO_FIT = "ok", "early", "no_fit"
-
 # docs/method.md gives the reason for each of these.
 COVERED, COVERED_WITH_ANCHOR = 0.9, 0.5
 NEARLY_FULL = 0.8
-SEEN_SHARE_OF_MATURITY = 0.75
+SEEN_SHARE_OF_MATURITY = 0.85
 LARGEST_LOG_SE = 0.15
-ODD_SEASON_PCT = 70
+ODD_SEASON_PCT = 50
+MISFIT_P = 0.005
 
 
 @dataclass
@@ -170,6 +170,10 @@ def judge_anchored(cases: Cases, fits: GrowthFits, half_time: float, span: float
         lambda i: (
             f"the data disagree with the anchor: half weight at {found[i]:.3g}, against its {half_time:.3g}"
         ),
+    )
+    verdicts.remark(
+        fits.statistics["misfit_p"] < MISFIT_P,
+        "the data stray from the curve in a pattern, so the interval is widened and may still be short",
     )
     return verdicts
 

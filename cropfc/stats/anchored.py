@@ -10,8 +10,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
-from cropfc.stats.batch import Array, Points, Scale
+from cropfc.stats.batch import Array, Points, Scale, Segments
 from cropfc.stats.curves import Richards
 from cropfc.stats.design import Design
 from cropfc.stats.growth import GrowthFits
@@ -21,9 +22,10 @@ from cropfc.stats.solver import Problem, solve
 # (probability, multiple of the anchor's spreads, spread of a stretch of the whole time axis)
 COMPONENTS = ((0.75, 1.0, 0.0), (0.2, 1.0, 0.25), (0.05, 3.0, 0.0))
 # A point scatters in proportion to the curve plus this share of the final weight.
-FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.25
+FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.5
 NOISE_DF = 3  # how many points the anchor's own figure for the scatter is worth
 REWEIGHTINGS = 3
+SLICES = 10
 _CURVE = Richards()
 
 
@@ -108,11 +110,15 @@ class _Data:
     by_field: Array  # per problem: are there fields enough to be the sampling unit?
     leader: Array  # the place, within its problem, of the first row of each row's field
 
+    def scatter(self, value: Array, phi: Array) -> Array:
+        """In proportion to each point's standard deviation; the final weight at maturity."""
+        return (value + self.floor * self.points.segments.spread(np.exp(phi[0]))) / (1 + self.floor)
+
     def whitened(self, phi: Array, prior: ShapePrior) -> tuple[Problem, Array]:
         """The problem with its scatter estimated at phi and scaled to 1, and that estimate's df."""
         points, segments = self.points, self.points.segments
         value = _curve(segments.spread(phi), points.t)[0]
-        scatter = value + self.floor * segments.spread(np.exp(phi[0]))
+        scatter = self.scatter(value, phi)
         v, a = (points.y - value) / scatter, value / scatter
         ss, df = segments.sum(v**2), np.maximum(segments.sizes - 2.0, 0)
         shrink = np.zeros(len(v))
@@ -213,6 +219,11 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         if design is not None and influence is not None:
             pull = design.influence(points, residual, z, gram + precision)
             influence += design.fields.spread(weight) * pull
+    # Real fill need not be a Richards curve. Where the residuals form a pattern, what the data
+    # say of the shape is overstated by about the same factor.
+    information = np.einsum("cp,cijp->ijp", belief, np.array(grams))
+    misfit, misfit_p = _pattern(points.segments, problem.linearise(phi)[0])
+    borrowed[0, 0] += np.fmax(misfit - 1, 0) * np.fmax(sampling[0, 0] - 1 / information[0, 0], 0)
     df = noise_df
     if design is not None and influence is not None:
         # A penalised fit's scores do not sum to zero; the design centres them within strata.
@@ -222,7 +233,6 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     covariance = borrowed + sampling
     df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
 
-    information = np.einsum("cp,cijp->ijp", belief, np.array(grams))
     anchored = diagonal(invert(information + precisions[0]))[0]
     alone = np.nan_to_num(diagonal(invert(information))[0], nan=np.inf)
     to_theta = slopes(lambda values: _as_theta(values, scale), phi)
@@ -243,13 +253,23 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
             "anchor_share_pct": 100 * np.clip(1 - anchored / alone, 0, 1),
             "odd_season_pct": 100 * (1 - belief[0]),
             "scatter": _scatter(data, phi),
+            "misfit_p": misfit_p,
         },
     )
+
+
+def _pattern(segments: Segments, residual: Array) -> tuple[Array, Array]:
+    """Chi-square over its df, and its p-value, for the mean residuals of equal slices of time."""
+    place = np.arange(len(residual)) - segments.spread(segments.starts)
+    slices, per_problem = segments.runs(place * SLICES // segments.spread(segments.sizes))
+    chi_square = per_problem.sum(slices.sum(residual) ** 2 / slices.sizes)
+    chi_square = np.where(segments.sizes >= 4 * SLICES, chi_square, np.nan)
+    return chi_square / (SLICES - 3), special.chdtrc(SLICES - 3, chi_square)
 
 
 def _scatter(data: _Data, phi: Array) -> Array:
     """The relative scatter of the points about the curve."""
     segments = data.points.segments
     value = _curve(segments.spread(phi), data.points.t)[0]
-    v = (data.points.y - value) / (value + data.floor * segments.spread(np.exp(phi[0])))
+    v = (data.points.y - value) / data.scatter(value, phi)
     return np.sqrt(segments.sum(v**2) / np.where(segments.sizes > 3, segments.sizes - 3, np.nan))

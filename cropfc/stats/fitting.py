@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cropfc.stats.batch import Array, Points
+from cropfc.stats.batch import Array, Points, Segments
 from cropfc.stats.curves import Curve
 from cropfc.stats.solver import Problem, Solution, better_of, solve
 
@@ -24,6 +24,7 @@ class Weighting:
     sigma: Array | float = 1.0
     lag: Array | None = None
     keep: Array | None = None
+    pools: Segments | None = None  # the rows that share each separate estimate of sigma
     statistics: dict[str, Array] = field(default_factory=dict)  # a value per problem
     remarks: tuple[tuple[Array, str], ...] = ()  # (the problems it applies to, a sentence)
 

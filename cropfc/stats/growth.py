@@ -61,7 +61,8 @@ class GrowthFits:
     model_covariance: Array  # the papers' sigma^2 (Z'Z)^-1
     df: Array
     influence: Array | None  # (k, fields)
-    borrowed_variance: Array | float = 0.0  # of log final, owed to an anchor and not to sampling
+    borrowed_variance: Array | float = 0.0  # the part of log final's that is owed to an anchor
+    allowance: Array | float = 0.0  # intervals add this to log final's variance: see `_allowance`
     statistics: dict[str, Array] = field(default_factory=dict)
     remarks: tuple[tuple[Array, str], ...] = ()
     passes: tuple[Pass, ...] = ()
@@ -73,6 +74,10 @@ class GrowthFits:
     @property
     def log_se(self) -> Array:
         return np.sqrt(self.covariance[0, 0])
+
+    @property
+    def interval_log_se(self) -> Array:
+        return np.sqrt(self.covariance[0, 0] + self.allowance)
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,8 @@ class Fitter:
         residual, z = fit.linear
         curvature, ss = segments.gram(z), segments.sum(residual**2)
         df = fit.n - k
-        model = invert(curvature) * np.where(df > 0, ss / df, np.nan)
+        bread = invert(curvature)
+        model = bread * np.where(df > 0, ss / df, np.nan)
         covariance, influence = model, None
         if self.design is not None:
             influence = self.design.influence(self.points, residual, z, curvature)
@@ -126,6 +132,7 @@ class Fitter:
             model,
             df,
             influence,
+            allowance=_allowance(fit, bread),
             statistics=self._tests(fit, ss) | fit.weighting.statistics,
             remarks=fit.weighting.remarks,
             passes=passes,
@@ -171,9 +178,24 @@ class Fitter:
             covariance=covariance,
             model_covariance=np.full_like(covariance, np.nan),
             influence=influence,
+            allowance=share**2 * a.allowance,
             statistics={},
             remarks=a.remarks + b.remarks,
         )
+
+
+def _allowance(fit: Pass, bread: Array) -> Array | float:
+    """The variance that log final gains because each pool's sigma is estimated from few points.
+
+    Both kinds of standard error take sigma as known. A pool's pull on the estimate is in
+    proportion to its weight, whose logarithm has a variance of about 2 / (n - 1).
+    """
+    pools, segments = fit.weighting.pools, fit.points.segments
+    if pools is None:
+        return 0.0
+    (residual, z), owner = fit.linear, segments.owner[pools.starts]
+    pull = (bread[0][:, owner] * pools.sum(z * residual)).sum(axis=0)
+    return np.bincount(owner, pull**2 * 2 / (pools.sizes - 1), len(segments))
 
 
 def ran_away(theta: Array) -> Array:

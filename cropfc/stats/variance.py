@@ -66,7 +66,8 @@ def standard_error(basis: Basis) -> Weighting:
     pools = _pools(counts, per_problem)
     squares = pools.sum(intervals.sum(frequency * deviation**2))
     sigma = np.sqrt(squares / (pools.sum(counts) - 1))
-    return _positive(basis, intervals.spread(pools.spread(sigma)))
+    weighting = _positive(basis, intervals.spread(pools.spread(sigma)))
+    return replace(weighting, pools=Segments(pools.sum(intervals.sizes).astype(int)))
 
 
 def _pools(counts: Array, per_problem: Segments) -> Segments:
@@ -141,7 +142,7 @@ def autoregressive(basis: Basis) -> Weighting:
     first_row = segments.spread(np.sqrt(1 - lam**2)) * basis.keep_first_row
     remarks = (*weighting.remarks, (np.abs(lam) >= 0.99, "lambda is held at its limit of 0.99"))
     lag, keep = segments.spread(lam) * later, np.where(later, 1.0, first_row)
-    return Weighting(weighting.sigma, lag, keep, statistics, remarks)
+    return Weighting(weighting.sigma, lag, keep, statistics=statistics, remarks=remarks)
 
 
 def von_neumann_moments(n: Array) -> tuple[Array, Array]:

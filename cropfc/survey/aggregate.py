@@ -11,13 +11,13 @@ import pandas as pd
 from cropfc.errors import CropfcError, counted
 from cropfc.files import dates
 from cropfc.files.headings import find
+from cropfc.files.table_roles import labelled
 from cropfc.quiet import quietly
 from cropfc.settings import Settings
 from cropfc.survey.columns import table_schema
 from cropfc.survey.model import VISIT_COLUMNS
 from cropfc.survey.read import Input, read_survey
 from cropfc.survey.visits import (
-    labelled,
     labelled_report,
     refinement_notes,
     rows_in_scope,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cropfc.errors import CropfcError, suggestion
 from cropfc.files.headings import Role, Schema
+from cropfc.files.table_roles import TIME, VALUE
 from cropfc.settings import Settings
 
 SQUARE_FEET_PER_ACRE = 43_560
@@ -150,21 +151,6 @@ _PLANT_ROLES = (
     Role("has_kernels", ("has kernels", "has grain", "kernels present")),
 )
 
-TIME = Role(
-    "t",
-    (
-        "t",
-        "time",
-        "days",
-        "days since silking",
-        "days after flowering",
-        "days after anthesis",
-        "age",
-        "timestamp",
-    ),
-    numeric=True,
-)
-VALUE = Role("y", ("y", "value", "dry weight g", "dry weight"), numeric=True)
 _TABLE_ROLES = (
     TIME,
     VALUE,

@@ -16,11 +16,15 @@ _ENDINGS = [f".{kind}{packed}" for kind in ("csv", "tsv", "txt") for packed in (
 _ENDINGS += [".xlsx", ".xlsm", ".xls", ".ods"]
 
 
+def is_folder(data: object) -> bool:
+    return isinstance(data, str | os.PathLike) and os.path.isdir(data)
+
+
 def locate(
     data: Data | None, fields: Data | None, plants: Data | None, sheet: str | None
 ) -> tuple[tuple[Source, ...], Path | None]:
     """(fields, plants) or (table,), and the survey's own settings file."""
-    folder = Path(data) if isinstance(data, str | os.PathLike) and os.path.isdir(data) else None
+    folder = Path(str(data)) if is_folder(data) else None
     given = dict(zip(PARTS, (fields, plants), strict=True))
     if folder is not None:
         for part in PARTS:

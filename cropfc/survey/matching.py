@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 
 import numpy as np
-import pandas as pd
 
 from cropfc.errors import suggestion
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.files.table import Array, Cells, numbered, ranked
+from cropfc.files.table import Array, Cells
 from cropfc.survey.fields import FieldRows
 
 # Ways in which two files come to spell one name differently, each with how to see past it.
@@ -88,14 +87,3 @@ def field_groups(fields: Reader, plants: Reader, known: FieldRows, field: Array)
             )
         columns.append(Cells((codes, [*cells.words, ""])))
     return columns
-
-
-def number_groups(
-    names: tuple[str, ...], columns: list[Cells], count: int
-) -> tuple[Array, pd.DataFrame]:
-    """Each row's group, and the groups in natural order."""
-    if not columns:
-        return np.zeros(count, int), pd.DataFrame(index=range(1))
-    group, first = numbered([ranked(cells) for cells in columns])
-    values = {name: c.words[c.codes[first]] for name, c in zip(names, columns, strict=True)}
-    return group, pd.DataFrame(values, dtype=object)

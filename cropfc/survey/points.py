@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from cropfc.errors import counted
-from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
 from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Array, Cells
+from cropfc.files.table_roles import read_times, row_groups
 from cropfc.survey.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
-from cropfc.survey.matching import number_groups
 from cropfc.survey.model import Accounting, Contents
 from cropfc.survey.plants import read_weeks
 
@@ -82,41 +81,6 @@ def read_points(reader: Reader) -> Contents | None:
         time_name = f"days since {reader.settings.origin}"
     points = points if keep.all() else points[keep]
     return Contents(groups, fields, labels, None, points, accounting, time_name, value_name)
-
-
-def row_groups(reader: Reader) -> tuple[Array, pd.DataFrame]:
-    """Each row's --by group, and the groups."""
-    names = reader.settings.by
-    found = {name: reader.column(name) for name in names}
-    for name in names:
-        if found[name] is None:
-            reader.lacks(name, "--by takes a column of the table.")
-    columns = {name: cells for name, cells in found.items() if cells is not None}
-    return number_groups(tuple(columns), list(columns.values()), len(reader))
-
-
-def read_times(reader: Reader) -> tuple[Array, Array]:
-    """Time, and the date that it came from where there is an origin."""
-    origin, unknown = reader.settings.origin, np.full(len(reader), np.nan)
-    role = (
-        "date"
-        if origin and reader.has("date") and not reader.has("t") and "t" not in reader.schema.named
-        else "t"
-    )
-    if not reader.has(role):
-        reader.lacks(role, "Name the column of times with --time.")
-        return unknown, unknown
-    if origin:
-        date = read_dates(reader, [role])[0]
-        return date - dates.day_number(origin), date
-    cells = reader.cells(role)
-    first = cells[int(cells.filled.argmax())]
-    if sum(map(first.count, "-/.:")) >= 2 and "e" not in first.lower() or first[2:5].isalpha():
-        if dates.spelling(first):
-            message = "holds dates. Give the date of time zero with --origin, such as 2025-07-15."
-            reader.stop("no origin", reader.heading(role), message)
-            return unknown, unknown
-    return reader.number(role, signed=True), unknown
 
 
 def _weights(reader: Reader, y: Array) -> Array:

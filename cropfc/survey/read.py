@@ -19,6 +19,7 @@ from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
 from cropfc.files.table import Array
+from cropfc.files.table_roles import number_groups
 from cropfc.quiet import quietly
 from cropfc.settings import Settings
 from cropfc.survey import columns, matching
@@ -169,9 +170,7 @@ def _read_pair(
     matching.doubt_empty_fields(fields, known, field)
 
     kept = np.flatnonzero(counts["silked_per_acre"].notna())
-    group, groups = matching.number_groups(
-        settings.by, [cells.take(kept) for cells in by], len(kept)
-    )
+    group, groups = number_groups(settings.by, [cells.take(kept) for cells in by], len(kept))
     order = kept[np.argsort(group, kind="stable")]
     place = np.full(len(counts) + 1, -1)
     place[order] = np.arange(len(order))

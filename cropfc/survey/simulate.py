@@ -19,7 +19,7 @@ from cropfc.files.dates import all_written, day_number
 from cropfc.files.table import Array
 from cropfc.files.writing import write_all
 from cropfc.quiet import quietly
-from cropfc.settings import POSITIVE, SHARE, Check, number, whole
+from cropfc.settings import POSITIVE, SHARE, Check, argument, number, whole
 from cropfc.stats.curves import Richards
 from cropfc.survey.columns import SQUARE_FEET_PER_ACRE
 from cropfc.survey.model import Survey
@@ -55,6 +55,13 @@ class _Crop:
     decimals: int
 
 
+_CURVE_CHECKS: dict[str, Check] = {
+    "weeks": whole(1, 26),
+    "final": number(0.001, 1e6),
+    "half_time": number(1, 200),
+    "span": POSITIVE,
+    "m": number(0, 20),
+}
 _CROPS = {
     "corn": _Crop(141.17, 32.5, 18.5, 1, 10, 19_000, 45, (30, 36, 38), (7, 28), (4.5, 2.4), 18, 2),
     "wheat": _Crop(0.6, 14.2, 10.3, 1, 6, 1_600_000, 5, (6, 7, 7.5), (7, 7), (3, 1.5), 7, 4),
@@ -125,24 +132,22 @@ def simulate(
 
     The truth is that of the population from which the fields are drawn, not of the sample.
     """
-    _require(
-        seed=(seed, whole(0)),
-        field_count=(field_count, whole(1)),
-        seasons=(seasons, whole(1, MOST_SEASONS)),
-        weeks=(weeks, whole(1, 26)),
-        final=(final, number(0.001, 1e6)),
-        half_time=(half_time, number(1, 200)),
-        span=(span, POSITIVE),
-        m=(m, number(0, 20)),
-        survival=(survival, SHARE),
-        loss=(loss, number(0, 0.9)),
-        field_only=(field_only, whole(0, 100)),
-        correlation=(correlation, number(0, 1)),
+    seed, field_count = (
+        argument("seed", seed, whole(0)),
+        argument("field_count", field_count, whole(1)),
     )
+    seasons = argument("seasons", seasons, whole(1, MOST_SEASONS))
+    survival, loss = argument("survival", survival, SHARE), argument("loss", loss, number(0, 0.9))
+    field_only = argument("field_only", field_only, whole(0, 100))
+    correlation = argument("correlation", correlation, number(0, 1))
     if crop not in _CROPS:
         raise CropfcError(f"simulate knows {listed(_CROPS)}, not {crop!r}.", column="crop")
     asked = {"weeks": weeks, "final": final, "half_time": half_time, "span": span, "m": m}
-    given: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
+    given: dict[str, Any] = {
+        name: argument(name, value, _CURVE_CHECKS[name])
+        for name, value in asked.items()
+        if value is not None
+    }
     if house and (set(given) - {"weeks"} or vary_shape or loss or field_only or crop != "corn"):
         raise CropfcError("--house has her own corn curve, so it takes no other curve or sampling.")
     plan = replace(_CROPS[crop], **given)
@@ -183,15 +188,6 @@ def simulate(
         fields = fields.rename(columns=names | {"plants_silked": "stalks_headed"})
         plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
     return Simulation(fields, plants, truths, settings)
-
-
-def _require(**arguments: tuple[Any, Check]) -> None:
-    for name, (value, check) in arguments.items():
-        try:
-            if value is not None:
-                check(value)
-        except ValueError as error:
-            raise CropfcError(str(error), column=name) from None
 
 
 def _lognormal(rng: np.random.Generator, spread: float, shape: Any) -> Array:

@@ -10,6 +10,7 @@ import pandas as pd
 from cropfc.errors import CropfcError, counted, listed
 from cropfc.files import dates
 from cropfc.files.table import Array, numbered
+from cropfc.files.table_roles import labelled
 from cropfc.settings import Settings
 from cropfc.survey.double_sampling import refine
 from cropfc.survey.model import VISIT_COLUMNS, WEIGHT_DIVISOR, Contents, Survey
@@ -136,16 +137,6 @@ def refinement_notes(report: pd.DataFrame | None) -> list[str]:
             f"{counted(count, 'visit')} left as weighed, since refining gave no positive weight."
         )
     return notes
-
-
-def labelled(groups: pd.DataFrame, group: Array, frame: pd.DataFrame) -> pd.DataFrame:
-    """The --by columns, then the frame's. A --by name that a result column has gets `by_` first."""
-    labels = (
-        groups.iloc[group]
-        .reset_index(drop=True)
-        .rename(columns=lambda name: f"by_{name}" if name in frame else name)
-    )
-    return pd.concat([labels, frame.reset_index(drop=True)], axis=1)
 
 
 def labelled_report(contents: Contents, report: pd.DataFrame | None) -> pd.DataFrame | None:
