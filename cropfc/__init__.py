@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cropfc.forecast.run import cutoffs, fit
     from cropfc.forecast.worksheet import Worksheet, worksheet
     from cropfc.output.formats import render
-    from cropfc.output.page import report
+    from cropfc.output.page import Report, report
     from cropfc.output.plots import plot
     from cropfc.plants.competition import Competition, competition
     from cropfc.plants.track import Tracks, track
@@ -38,7 +38,7 @@ _HOMES = {
     "forecast.run": ("cutoffs", "fit"),
     "forecast.worksheet": ("Worksheet", "worksheet"),
     "output.formats": ("render",),
-    "output.page": ("report",),
+    "output.page": ("Report", "report"),
     "output.plots": ("plot",),
     "plants.competition": ("Competition", "competition"),
     "plants.track": ("Tracks", "track"),
@@ -61,8 +61,7 @@ __all__ = [
     "Forecast",
     "Forecasts",
     "Growth",
-    "Simulation",
-    "Survey",
+    "Report", "Simulation", "Survey",
     "Tracks",
     "Worksheet",
     "__version__",

@@ -11,6 +11,7 @@ import yaml
 
 from cropfc.decoding import decode
 from cropfc.errors import CropfcError
+from cropfc.inputs import remember
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -23,7 +24,7 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 def read_mapping(path: Path) -> tuple[dict[str, Any], dict[str, int]]:
     """The file's top-level mapping, and the line of each of its keys."""
-    name = str(path)
+    name = remember(str(path))
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

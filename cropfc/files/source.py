@@ -15,6 +15,7 @@ from typing import IO
 import pandas as pd
 
 from cropfc.errors import CropfcError
+from cropfc.inputs import remember
 
 MAX_BYTES = 2 * 1024**3
 MAX_ROWS = 20_000_000
@@ -54,6 +55,7 @@ def load(data: Data, role: str = "table") -> Source:
     if not isinstance(data, str | os.PathLike):
         raise CropfcError(f"the {role} must be a path or a DataFrame, not {type(data).__name__}.")
     name = "standard input" if data == "-" else str(data)
+    remember("/dev/stdin" if data == "-" else name)
     try:
         if data == "-":
             raw = _within_limits(sys.stdin.buffer, name)

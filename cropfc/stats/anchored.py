@@ -1,8 +1,9 @@
 """The anchored fit: a Richards curve whose level is free and whose shape has a prior.
 
-phi = (log final, log time of half weight, log time from 25% to 75%, log m). The prior on the last
-three is a mixture of normals, so that the data can overrule it in an odd year. Each component is
-one penalised least-squares fit, and they are averaged by their Laplace evidence.
+phi = (log final, log time of half weight, log time from 25% to 75%, log m, lag). The lag scales
+the first, light weights alone, so that a slow start need not be read as a long tail. The prior on
+all but the level is a mixture of normals, which lets the data overrule it in an odd year. Each
+component is one penalised least-squares fit, and they are averaged by their Laplace evidence.
 """
 
 from __future__ import annotations
@@ -19,8 +20,10 @@ from cropfc.stats.growth import GrowthFits
 from cropfc.stats.linalg import diagonal, invert, log_determinant, sandwich, slopes, times
 from cropfc.stats.solver import Problem, solve
 
-# (probability, multiple of the anchor's spreads, spread of a stretch of the whole time axis)
-COMPONENTS = ((0.75, 1.0, 0.0), (0.2, 1.0, 0.25), (0.05, 3.0, 0.0))
+# (probability, multiple of the anchor's spreads, spread of a stretch of time, spread of the lag)
+USUAL, LAGGING = (0.65, 1.0, 0.0, 0.01), (0.1, 1.0, 0.0, 1.0)
+COMPONENTS = (USUAL, LAGGING, (0.2, 1.0, 0.25, 0.01), (0.05, 3.0, 0.0, 1.0))
+LAG_POWER = 4  # the lag term fades as (1 - share)^4, so it is nearly gone by half weight
 # A point scatters in proportion to the curve plus this share of the final weight.
 FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.5
 NOISE_DF = 3  # how many points the anchor's own figure for the scatter is worth
@@ -38,14 +41,14 @@ class ShapePrior:
     def components(self) -> list[tuple[float, Array]]:
         """(probability, precision of phi), which is zero for the level."""
         found = []
-        for probability, multiple, stretch in COMPONENTS:
+        for probability, multiple, stretch, lag in COMPONENTS:
             # A stretch moves the half time by what it adds to the rise, wherever time zero lies.
             along = stretch * np.array(
                 [min(1, 1.75 * np.exp(self.centre[1] - self.centre[0])), 1, 0]
             )
             widened = np.diag([multiple, multiple, np.sqrt(multiple)])
-            precision = np.zeros((4, 4))
-            precision[1:, 1:] = np.linalg.inv(
+            precision = np.diag([0, 0, 0, 0, lag**-2.0])
+            precision[1:4, 1:4] = np.linalg.inv(
                 widened @ self.covariance @ widened + np.outer(along, along)
             )
             found.append((probability, precision))
@@ -59,18 +62,20 @@ def _z_and_slope(share: float, m: Array) -> tuple[Array, Array]:
 
 
 def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
-    final, half, span, m = np.exp(phi)
+    final, half, span, m = np.exp(phi[:4])
     (z25, by25), (z50, by50), (z75, by75) = (_z_and_slope(share, m) for share in (0.25, 0.5, 0.75))
     spans = (t - half) / span
     share, by_z, by_m = _CURVE.shape(z50 + (z75 - z25) * spans, m)
-    value, by_z = final * share, final * by_z
-    by_shape = by_z * (by50 + (by75 - by25) * spans) + final * m * by_m
+    fading = (1 - share) ** (LAG_POWER - 1)
+    early = fading * (1 - share)
+    height = final * np.exp(phi[4] * early)
+    value, by_share = height * share, height * (1 - LAG_POWER * phi[4] * share * fading)
+    by_z = by_share * by_z
+    by_shape = by_z * (by50 + (by75 - by25) * spans) + by_share * m * by_m
     return value, [
         value,
         -by_z * ((z75 - z25) * half / span),
-        -by_z * (z75 - z25) * spans,
-        by_shape,
-    ]
+        -by_z * (z75 - z25) * spans, by_shape, value * early]
 
 
 def _residuals(
@@ -89,7 +94,7 @@ def _residuals(
 
 
 def _as_theta(phi: Array, scale: Scale) -> Array:
-    half, span, m = np.exp(phi[1:])
+    half, span, m = np.exp(phi[1:4])
     rate = (_CURVE.z_at(0.75, m) - _CURVE.z_at(0.25, m)) / span
     middle = _CURVE.z_at(0.5, m) + rate * (scale.centre - half)
     return np.array([phi[0], middle, rate * scale.half_range, m])
@@ -147,8 +152,8 @@ class _Data:
             "shrink": shrink,
             "leader": self.leader,
         }
-        lower = [-30.0, *(prior.centre[:2] - 3), np.log(0.02)]
-        upper = [15.0, *(prior.centre[:2] + 3), np.log(20)]
+        lower = [-30.0, *(prior.centre[:2] - 3), np.log(0.02), -6.0]
+        upper = [15.0, *(prior.centre[:2] + 3), np.log(20), 2.0]
         return Problem(_residuals, segments, rows, lower, upper), df + NOISE_DF
 
 
@@ -173,7 +178,7 @@ def _prepare(points: Points, design: Design | None, scale: Scale) -> _Data:
 def _start(data: _Data, prior: ShapePrior) -> Array:
     """The anchor's shape, at the level that matches the data's total."""
     segments = data.points.segments
-    phi = np.outer([0, *prior.centre], np.ones(len(segments)))
+    phi = np.outer([0, *prior.centre, 0], np.ones(len(segments)))
     share = _curve(segments.spread(phi), data.points.t)[0]
     phi[0] = np.log(segments.sum(data.points.y) / segments.sum(share))
     return phi
@@ -183,7 +188,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     segments, scale = points.segments, Scale.of(points)
     data = _prepare(points, design, scale)
     phi = _start(data, prior)
-    centre = np.outer([0, *prior.centre], np.ones(len(segments)))
+    centre = np.outer([0, *prior.centre, 0], np.ones(len(segments)))
     priors = prior.components()
     precisions = [np.multiply.outer(precision, np.ones(len(segments))) for _, precision in priors]
     modes = [phi] * len(priors)
@@ -208,8 +213,8 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         phi = np.einsum("cp,ckp->kp", belief, np.array(modes))
 
     # Covariance: B (sampling + prior precision) B within components, plus their disagreement.
-    borrowed, sampling = np.zeros((2, 4, 4, len(segments)))
-    influence = None if design is None else np.zeros((4, len(design.stratum)))
+    borrowed, sampling = np.zeros((2, 5, 5, len(segments)))
+    influence = None if design is None else np.zeros((5, len(design.stratum)))
     for weight, mode, precision, gram, (residual, z) in zip(
         belief, modes, precisions, grams, linear, strict=True
     ):
@@ -234,7 +239,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
 
     anchored = diagonal(invert(information + precisions[0]))[0]
-    alone = np.nan_to_num(diagonal(invert(information))[0], nan=np.inf)
+    alone = np.nan_to_num(diagonal(invert(information[:4, :4]))[0], nan=np.inf)
     to_theta = slopes(lambda values: _as_theta(values, scale), phi)
     return GrowthFits(
         _CURVE,
@@ -243,7 +248,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         segments.sizes.astype(float),
         np.all([solution.converged for solution in solutions], axis=0),
         sandwich(to_theta, covariance),
-        np.full_like(covariance, np.nan),
+        np.full_like(covariance[:4, :4], np.nan),
         df,
         None
         if design is None or influence is None
@@ -251,7 +256,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         borrowed_variance=np.where(data.by_field, borrowed[0, 0], np.nan),
         statistics={
             "anchor_share_pct": 100 * np.clip(1 - anchored / alone, 0, 1),
-            "odd_season_pct": 100 * (1 - belief[0]),
+            "odd_season_pct": 100 * belief[2:].sum(axis=0),
             "scatter": _scatter(data, phi),
             "misfit_p": misfit_p,
         },

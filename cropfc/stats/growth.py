@@ -188,14 +188,15 @@ def _allowance(fit: Pass, bread: Array) -> Array | float:
     """The variance that log final gains because each pool's sigma is estimated from few points.
 
     Both kinds of standard error take sigma as known. A pool's pull on the estimate is in
-    proportion to its weight, whose logarithm has a variance of about 2 / (n - 1).
+    proportion to its weight, whose logarithm has a variance of about 2 / (n - 1). That counts twice:
+    it adds to the estimate's variance, and weights fitted to the same points hide as much again.
     """
     pools, segments = fit.weighting.pools, fit.points.segments
     if pools is None:
         return 0.0
     (residual, z), owner = fit.linear, segments.owner[pools.starts]
     pull = (bread[0][:, owner] * pools.sum(z * residual)).sum(axis=0)
-    return np.bincount(owner, pull**2 * 2 / (pools.sizes - 1), len(segments))
+    return np.bincount(owner, pull**2 * 4 / (pools.sizes - 1), len(segments))
 
 
 def ran_away(theta: Array) -> Array:
