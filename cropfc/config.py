@@ -27,6 +27,10 @@ def built_in(folder: str | None) -> dict[str, Path]:
     return {path.stem: path for path in sorted(PACKAGE.glob(f"{folder}/*.yaml"))} if folder else {}
 
 
+def is_built_in(name: str) -> bool:
+    return name.lower() in (*built_in("crops"), *_CROP_SYNONYMS)
+
+
 def find(key: str, name: str) -> Path:
     """The file behind a built-in name or a path."""
     known = built_in(_FILE_KEYS[key])

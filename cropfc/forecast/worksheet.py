@@ -16,7 +16,7 @@ from cropfc.forecast.run import forecast, second_opinion
 from cropfc.forecast.stored import fit_or_data, with_settings
 from cropfc.quiet import quietly
 from cropfc.registry import NO_FIT, OK
-from cropfc.settings import GRAMS_PER_LB, POSITIVE, Settings, number
+from cropfc.settings import GRAMS_PER_LB, POSITIVE, Settings, argument, number
 from cropfc.stats.diagnostics import log_interval
 from cropfc.survey.columns import HECTARES_PER_ACRE
 from cropfc.survey.read import Input, read_survey
@@ -48,6 +48,7 @@ class Sheet:
     items: Mapping[str, Item]
     row: Row
     anchored: Row | None
+    by_hand: tuple[str, ...]  # the columns of `row` that were given, not estimated
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +94,8 @@ def worksheet(
     harvest_ratio: float | None = None,
     plants_per_acre: float | None = None,
     silked_per_acre: float | None = None,
+    plants_per_ha: float | None = None,
+    silked_per_ha: float | None = None,
     survival: float | None = None,
     dry_weight: float | None = None,
     plants_rse_pct: float | None = None,
@@ -107,8 +110,8 @@ def worksheet(
     """
     settings["harvest_ratio"] = harvest_ratio
     by_hand = _checked_figures(
-        plants_per_acre=(plants_per_acre, plants_rse_pct),
-        silked_per_acre=(silked_per_acre, silked_rse_pct),
+        plants_per_acre=(_per_acre(plants_per_acre, plants_per_ha), plants_rse_pct),
+        silked_per_acre=(_per_acre(silked_per_acre, silked_per_ha), silked_rse_pct),
         survival=(survival, survival_rse_pct),
         final=(dry_weight, dry_weight_rse_pct),
     )
@@ -150,6 +153,14 @@ def from_fit(fit: Forecasts, by_hand: Mapping[str, tuple[float, float]]) -> Work
     return Worksheet(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
+def _per_acre(per_acre: float | None, per_ha: float | None) -> float | None:
+    if per_ha is None:
+        return per_acre
+    if per_acre is not None:
+        raise CropfcError("give each count per acre or per hectare, not both.")
+    return argument("per hectare", per_ha, POSITIVE) * HECTARES_PER_ACRE
+
+
 def _checked_figures(**given: tuple[float | None, float | None]) -> dict[str, tuple[float, float]]:
     figures = {}
     for name, (value, rse_pct) in given.items():
@@ -176,7 +187,10 @@ def _checked_figures(**given: tuple[float | None, float | None]) -> dict[str, tu
 
 
 def _with_figures(raw: Row, by_hand: Mapping[str, tuple[float, float]]) -> Row:
-    row = {name: known(value) for name, value in raw.items()} | {"df": raw.get("df")}
+    row = {name: known(value) for name, value in raw.items()} | {
+        "df": raw.get("df"),
+        "by_hand": tuple(by_hand),
+    }
     for name, (value, rse_pct) in by_hand.items():
         row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
     if set(by_hand) & set(_FACTORS):  # the fields' joint error no longer applies
@@ -205,7 +219,7 @@ def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: S
             for item in _items(anchored, settings)
             if item.item in (8, 11, 12)
         ]
-    return Sheet(group, {item.key: item for item in items}, row, anchored)
+    return Sheet(group, {item.key: item for item in items}, row, anchored, row["by_hand"])
 
 
 def _items(row: Row, settings: Settings) -> list[Item]:

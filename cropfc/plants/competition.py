@@ -214,3 +214,52 @@ def _fit(order: Order, rows: list[Array], level: float, adjacent: int) -> dict[s
         else bilateral.variance_ratio(order, found.coefficients, adjacent),
         "note": "; ".join(notes),
     }
+
+
+@dataclass(frozen=True)
+class Surface:
+    """R - min R over the first two coefficients (or the only one), the rest held at their best."""
+
+    names: tuple[str, str]
+    x: Array
+    y: Array | None
+    excess: Array
+    best: Array
+    levels: Array  # where the 90% and 99% regions end
+
+
+def surface(result: Competition, index: int) -> Surface | None:
+    """For one row of `to_frame(pooled=True)`."""
+    order, row = Order(*result.order), result.to_frame(pooled=True).iloc[index]
+    if row["status"] == NO_FIT:
+        return None
+    rows = [x for x in result._rows[index : index + 1] or result._rows if not _unusable(order, x)]
+    total, best = bilateral.total_criterion(order, rows), row[order.names].to_numpy(float)
+    shown = min(len(best), 2)
+    levels = special.chdtri(shown, [0.1, 0.01])
+
+    def evaluate(axes: list[Array]) -> Array:
+        mesh = np.stack(np.meshgrid(*axes), axis=-1)
+        return (
+            np.apply_along_axis(lambda at: total(np.append(at, best[shown:])), -1, mesh)
+            - row["criterion"]
+        )
+
+    # A coarse look finds the region, which is small for a long row; a fine one draws it.
+    reach = max(2.0, 1.2 * np.abs(best[:shown]).max())
+    coarse = [np.linspace(-reach, reach, 31)] * shown
+    inside = np.stack(np.meshgrid(*coarse), axis=-1)[evaluate(coarse) < 2 * levels[1]]
+    inside = np.vstack([inside, best[:shown], best[:shown][::-1], np.zeros(shown)])
+    axes = [
+        np.linspace(low - reach / 12, high + reach / 12, 71)
+        for low, high in zip(inside.min(axis=0), inside.max(axis=0), strict=True)
+    ]
+    names = [*order.names, "R - min R"]
+    return Surface(
+        (names[0], names[1]),
+        axes[0],
+        axes[1] if shown == 2 else None,
+        evaluate(axes),
+        best[:2],
+        levels,
+    )

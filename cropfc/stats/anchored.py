@@ -75,7 +75,10 @@ def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
     return value, [
         value,
         -by_z * ((z75 - z25) * half / span),
-        -by_z * (z75 - z25) * spans, by_shape, value * early]
+        -by_z * (z75 - z25) * spans,
+        by_shape,
+        value * early,
+    ]
 
 
 def _residuals(

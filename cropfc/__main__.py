@@ -1,0 +1,3 @@
+from cropfc.cli import main
+
+main(prog_name="cropfc")

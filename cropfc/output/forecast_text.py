@@ -1,0 +1,325 @@
+"""`fit` and `cutoffs` as text: the answer, then House's and Rockwell's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from cropfc.forecast import details
+from cropfc.forecast.results import Forecasts
+from cropfc.output import wording
+from cropfc.output.layout import (
+    Column,
+    blocks,
+    column,
+    figure,
+    fixed,
+    p_value,
+    pairs,
+    paragraph,
+    row_notes,
+    span,
+    table,
+    with_interval,
+    words,
+)
+from cropfc.output.wording import YieldScale
+from cropfc.registry import NO_FIT
+from cropfc.stats.curves import curve_named
+
+_WHOLE, _THREE, _FIVE = (
+    partial(fixed, decimals=0),
+    partial(figure, digits=3),
+    partial(figure, digits=5),
+)
+
+
+def forecasts_text(result: Forecasts) -> str:
+    frame, weekly = result._frame, result._weekly
+    cutoff = ["through" if result.settings.dates else "week"] * weekly
+    keys = [words(frame, name) for name in (*result._by, *cutoff, *wording.varying(result))]
+    single = len(frame) == 1 and not weekly
+    parts = [_answer(result)] if single else [_heading(result), _forecasts(result, keys)]
+    parts += _settling(result) if weekly else []
+    parts += [_parameters(result, keys), *_diagnostics(result, keys)]
+    parts += [
+        None if single else row_notes(frame, keys),
+        refinement_text(details.double_sampling(result)),
+    ]
+    return blocks([*parts, trace_text(result)])
+
+
+def _answer(result: Forecasts) -> str:
+    row, settings = result._frame.iloc[0].to_dict(), result.settings
+    lines = []
+    if row["status"] != NO_FIT:
+        unit = wording.weight_unit(result)
+        lines.append(
+            (
+                "Final weight",
+                with_interval(
+                    row["final"], row["final_low"], row["final_high"], unit, settings.level, 4
+                ),
+            )
+        )
+    if not pd.isna(row["survival"]):
+        shares = (100 * row[f"survival{end}"] for end in ("", "_low", "_high"))
+        basis = "; the weighted mean, as it shows no real decline" * (
+            row["survival_method"] == "mean"
+        )
+        lines.append(("Survival", with_interval(*shares, "%", settings.level) + basis))  # type: ignore[call-arg, arg-type]
+    if not pd.isna(row.get("biological_bu")):
+        scale = YieldScale.of(settings)
+        lines.append((scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level)))
+    lines += [
+        ("Status", row["status"] + f": {row['note']}" * bool(row["note"])),
+        ("Method", wording.method(row)),
+    ]
+    return (
+        paragraph(wording.title(settings, row, {name: row[name] for name in result._by}))
+        + "\n"
+        + pairs(lines)
+    )
+
+
+def _heading(result: Forecasts) -> str:
+    frame = result._frame
+    last = frame.iloc[-1].to_dict()
+    if len(frame[result._by].drop_duplicates()) > 1 and result._by:
+        heading = f"{len(frame[result._by].drop_duplicates()):,} groups by {', '.join(result._by)}"
+        heading += (
+            f" ({result.settings.crop_name}{', synthetic data' * result.settings.synthetic})"
+            * wording.is_survey(result)
+        )
+    else:
+        heading = wording.title(result.settings, last, {name: last[name] for name in result._by})
+    return paragraph(heading + f"; {wording.method(last)}" * (not wording.varying(result)))
+
+
+def _forecasts(result: Forecasts, keys: list[Column]) -> str | None:
+    frame, settings = result._frame, result.settings
+    interval, unit = f"{100 * settings.level:g}% interval", wording.weight_unit(result)
+    columns = [
+        words(frame, "through")
+        if result._weekly and not settings.dates and frame["through"].notna().any()
+        else None,
+        words(frame, "status"),
+        words(frame, "n"),
+        column(frame, "final" + " g" * bool(unit), "final"),
+        column(frame, interval, "final_low|final_high", span),
+        column(frame, "% of harvest", "harvest_weight_pct", fixed),
+    ]
+    title = "Forecast of the final weight" + f" ({unit})" * bool(unit)
+    if wording.has_yield(result):
+        scale = YieldScale.of(settings)
+        shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
+        columns += [
+            column(shown, scale.unit, "value", _THREE),
+            column(shown, interval, "low|high", partial(span, digits=3)),
+        ]
+        title += f" and the {scale.label.lower()}"
+    return table(title, keys, columns)
+
+
+def _settling(result: Forecasts) -> list[str]:
+    frame = result._frame
+    names = [
+        *result._by,
+        *(n for n in wording.varying(result) if n != "variance" or result.settings.variance),
+    ]
+    last = frame.drop_duplicates(names, keep="last") if names else frame.iloc[-1:]
+    rule = f"within {result.settings.settle_pct:g}% of the latest"
+    weeks = ["not yet" if pd.isna(week) else f"week {week}" for week in last["settled_week"]]
+    if names:
+        title = f"The week from which the forecast settles, staying {rule}"
+        return [
+            table(title, [words(last, name) for name in names], [Column("settles", weeks)]) or ""
+        ]
+    if weeks == ["not yet"]:
+        return ["The forecast has not yet settled."]
+    return [f"The forecast settles from {weeks[0]}: from then on it stays {rule}."]
+
+
+def _relative(error: float, value: float) -> str:
+    return fixed(100 * abs(error / value) if value else None)
+
+
+def _parameters(result: Forecasts, keys: list[Column]) -> str | None:
+    frame, settings = result._frame, result.settings
+    columns = []
+    for name in ("alpha", "beta", "rho", "m"):
+        columns += [
+            column(frame, name, name, _FIVE),
+            column(frame, "rse %", f"{name}_se_model|{name}", _relative),
+        ]
+    if "fields" in frame:
+        columns.append(column(frame, "final rse % by field", "final_se|final", _relative))
+    curves = frame["curve"].unique()
+    formula = (
+        " of " + curve_named(curves[0], settings.richards_m).formula if len(curves) == 1 else ""
+    )
+    formula = " of 1 / (alpha + beta rho^t)" if settings.form == "reciprocal" else formula
+    errors = ", with the model's relative errors" * bool(frame["alpha_se_model"].notna().any())
+    return table(f"Parameters{formula}{errors}", keys, columns)
+
+
+def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
+    frame = result._frame
+    show = partial(column, frame)
+    two = partial(fixed, decimals=2)
+    if not result._weekly:
+        traits = {
+            "peak rate": "peak_rate",
+            "at time": "peak_time",
+            "time to 50%": "time_50",
+            "time to 95%": "time_95",
+        }
+        shown = [
+            show(
+                heading,
+                f"{name}|{name}_se",
+                lambda v, se: figure(v, 3) + f" ± {figure(se, 2)}" * (not pd.isna(se)),
+            )
+            for heading, name in traits.items()
+        ]
+        yield table("Grain fill, with standard errors", keys, shown)
+        if "harvest_weight_pct" in frame and len(frame) == 1:
+            yield f"The forecast is {fixed(frame['harvest_weight_pct'].iloc[0])}% of the harvest weight."
+    deviation = show("maturity deviation %", "mature_deviation_pct", partial(fixed, sign="+"))
+    title = "Correlation of the absolute scaled residuals with time" * bool(
+        frame["resid_r"].notna().any()
+    )
+    if deviation:
+        mature = frame["mature_weight"].dropna().unique()
+        title += (
+            f"{', and d' if title else 'D'}eviation from the mean weight of mature plants"
+            + f" ({figure(mature[0])})" * (len(mature) == 1)
+        )
+    yield table(title, keys, [show("r", "resid_r", two), show("p", "resid_p", p_value), deviation])
+    if "delta_aicc" in frame or not result._weekly:
+        yield table(
+            "Fit of the curve (a lower AICc is better; a small p is a lack of fit where times repeat)",
+            keys,
+            [
+                show("AICc", "aicc", fixed),
+                show("above best", "delta_aicc", fixed),
+                show("lack-of-fit F", "lack_of_fit_f", two),
+                show("p", "lack_of_fit_p", p_value),
+            ],
+        )
+    yield table(
+        "Glejser's sigma = tau t, and the test of an intercept",
+        keys,
+        [
+            show("tau", "tau", _FIVE),
+            show("intercept", "intercept"),
+            show("p", "intercept_p", p_value),
+        ],
+    )
+    yield table(
+        "Von Neumann's ratio, and the autocorrelation",
+        keys,
+        [
+            show("ratio", "von_neumann", two),
+            show("mean", "von_neumann_mean", partial(fixed, decimals=5)),
+            show("variance", "von_neumann_variance", partial(fixed, decimals=5)),
+            show("95% limits", "von_neumann_low|von_neumann_high", partial(span, digits=3)),
+            show("lambda", "lambda", partial(fixed, decimals=4)),
+        ],
+    )
+    yield table(
+        "The anchor",
+        keys,
+        [
+            show("% of the answer resting on it", "anchor_share_pct", _WHOLE),
+            show("% chance of an odd season", "odd_season_pct", _WHOLE),
+        ],
+    )
+    if "gamma" in frame and frame["gamma"].notna().any():
+        names = ("survival", "gamma", "delta", "q")
+        yield table(
+            "Survival, falling as gamma / (1 + delta q^t)",
+            keys,
+            [show(name, name, _THREE) for name in names],
+        )
+    yield table(
+        f"Bootstrap over fields ({result.settings.bootstrap:,} refits), with Shapiro and Wilk's test of the final weights",
+        keys,
+        [
+            show("final weight", "final_boot_low|final_boot_high", span),
+            show("standard error", "final_boot_se", _THREE),
+            show(
+                "biological bu/acre",
+                "biological_bu_boot_low|biological_bu_boot_high",
+                partial(span, digits=3),
+            ),
+            show("failed", "boot_failed", _WHOLE),
+            show("normality p", "boot_normality_p", p_value),
+        ],
+    )
+
+
+def refinement_text(report: pd.DataFrame | None) -> str | None:
+    if report is None or not len(report):
+        return None
+    keys = [words(report, name) for name in report.columns[: report.columns.get_loc("from_day")]]
+    keys.append(
+        Column(
+            "days",
+            [
+                f"{row.from_day:g} to {row.to_day:g}"
+                for row in report[["from_day", "to_day"]].itertuples()
+            ],
+        )
+    )
+    return table(
+        "Double sampling by age, with the change in the variance of a visit's mean (below 0 is a gain)",
+        keys,
+        [
+            column(report, "laboratory", "lab_plants", _WHOLE),
+            column(report, "field only", "field_plants", _WHOLE),
+            column(report, "correlation", "r", partial(fixed, decimals=2)),
+            column(report, "slope", "slope", _THREE),
+            column(
+                report,
+                "variance change %",
+                "variance_change_pct",
+                partial(fixed, decimals=0, sign="+"),
+            ),
+            column(report, "refined", "refined", lambda done: "yes" if done else "too few"),
+        ],
+    )
+
+
+def trace_text(result: Forecasts) -> str | None:
+    if not result.settings.trace or not result._runs:
+        return None
+    parts = []
+    names = [*result._by, *["week"] * result._weekly, *wording.varying(result)]
+
+    def five(value: float) -> str:
+        return fixed(value, 5) if value == 0 or not abs(value) < 1e-3 else _FIVE(value)
+
+    for i in range(len(result)):
+        which = wording.group_name(result._frame[names].iloc[i].to_dict())
+        for name, frame in details.trace(result, i).items():
+            key = "parameter" if name == "covariance" else "iteration"
+            title = (
+                "Covariance of the parameters, sigma2 (Z'Z)^-1"
+                if name == "covariance"
+                else f"Iterations, {name}"
+            )
+            shown = [
+                column(
+                    frame,
+                    h.replace("_", " "),
+                    h,
+                    partial(fixed, decimals=5) if h == "relative_change" else five,
+                )
+                for h in frame
+                if h != key
+            ]
+            parts.append(table(title + f" ({which})" * bool(which), [words(frame, key)], shown))
+    return blocks(parts).rstrip("\n")

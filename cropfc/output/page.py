@@ -1,0 +1,195 @@
+"""`report`: the forecast as one self-contained page, for someone who will never open a terminal."""
+
+from __future__ import annotations
+
+import base64
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from cropfc import config
+from cropfc.files.writing import write_all
+from cropfc.forecast.outlook import Outlook, doubt, outlook
+from cropfc.output import forecast_plots as draw
+from cropfc.output import layout, wording, worksheet_text
+from cropfc.output.canvas import panels, styled, to_bytes
+from cropfc.output.layout import figure, sentence
+from cropfc.quiet import quietly
+from cropfc.registry import EARLY, NO_FIT, OK
+from cropfc.settings import Settings
+from cropfc.survey.columns import HECTARES_PER_ACRE
+from cropfc.survey.read import Input
+from cropfc.version import __version__
+
+MOST_SECTIONS = 12
+_FLAG_HINT = re.compile(r" \((try|see) --[^)]*\)")  # advice for the terminal, not for this reader
+
+
+@dataclass(frozen=True)
+class Report:
+    """The page. `status` is the best among its groups."""
+
+    status: str
+    notes: tuple[str, ...]
+    html: str = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_all({Path(path): self.html.encode()})
+
+
+@quietly
+def report(data: Input = None, **settings: Any) -> Report:
+    """The yield report for a survey. Keywords are settings, as for `worksheet`."""
+    import jinja2
+
+    found = outlook(data, **settings)
+    resolved, frame = found.now.settings, found.now._frame
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"figure": figure, "fixed": layout.fixed, "sentence": sentence}
+    notes = list(found.notes)
+    for path in found.checksums:  # the reader has no use for this computer's folders
+        notes = [note.replace(path, Path(path).name) for note in notes]
+    html = environment.get_template("report.html.j2").render(
+        settings=resolved,
+        is_survey=found.sheet is not None,
+        level=f"{100 * resolved.level:g}%",
+        area=("acre", 1.0) if resolved.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE),
+        groups=[_headline(found, row) for row in range(len(frame))],
+        sections=[_section(found, row) for row in range(min(len(frame), MOST_SECTIONS))],
+        notes=notes,
+        accounting=found.survey.accounting,
+        checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
+        settings_yaml=_settings_yaml(resolved),
+        version=__version__,
+    )
+    statuses = (
+        set(frame["status"])
+        if any(_headline(found, row)["value"] for row in range(len(frame)))
+        else {NO_FIT}
+    )
+    return Report(
+        next(status for status in (OK, EARLY, NO_FIT) if status in statuses), found.notes, html
+    )
+
+
+def _settings_yaml(settings: Settings) -> str:
+    """What differs from the built-in defaults, as a file for --config."""
+    defaults = config.as_plain(Settings())
+    changed = {
+        key: value for key, value in config.as_plain(settings).items() if value != defaults[key]
+    }
+    for key in ("crop", "anchor", "weather", "second_opinion"):
+        if key in changed:
+            changed[key] = Path(changed[key]).name
+    content = {"format_version": config.FORMAT_VERSION, **changed}
+    return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def _figures(found: Outlook, row: Any) -> dict[str, Any]:
+    """One row's forecast, as text: the yield, or for a bare table the final weight."""
+    scale = wording.YieldScale.of(found.now.settings)
+    if found.sheet is None:
+        values, label, unit = (
+            (row["final"], row["final_low"], row["final_high"]),
+            "Final weight",
+            "",
+        )
+    else:
+        values = scale.of_rows(row) if "biological_bu" in row else (None, None, None)
+        label, unit = scale.label, scale.unit
+    known = not pd.isna(values[0])
+    return {
+        "label": label,
+        "unit": unit,
+        "number": values[0],
+        "value": figure(values[0], 3) if known else "",
+        "interval": "" if pd.isna(values[1]) else layout.span(*values[1:], 3),
+        "status": row["status"] if known else NO_FIT,
+        "reason": _FLAG_HINT.sub("", row["note"]),
+        "row": row,
+    }
+
+
+def _headline(found: Outlook, index: int) -> dict[str, Any]:
+    row = found.now._frame.iloc[index].to_dict()
+    group = {name: row[name] for name in found.now._by}
+    sheet = found.sheet._sheets[index] if found.sheet else None
+    return _figures(found, row) | {
+        "group": group,
+        "name": wording.group_name(group),
+        "title": wording.title(found.now.settings, row, group),
+        "method": wording.method(row),
+        "production": sheet and worksheet_text.production_item(sheet, found.now.settings),
+        "second": _figures(
+            found, {key: float("nan") if v is None else v for key, v in sheet.anchored.items()}
+        )
+        if sheet and sheet.anchored
+        else None,
+    }
+
+
+def _section(found: Outlook, index: int) -> dict[str, Any]:
+    head, now = _headline(found, index), found.now
+
+    def own(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[(frame[now._by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
+
+    weekly = own(found.weekly._frame)
+    anchored = None if found.anchored_weekly is None else own(found.anchored_weekly._frame)
+    weeks = [_figures(found, row) for row in weekly.to_dict("records")]
+    others = (
+        [None] * len(weeks)
+        if anchored is None
+        else [_figures(found, row) for row in anchored.to_dict("records")]
+    )
+    earlier = [
+        week
+        for week in weeks
+        if not pd.isna(week["row"]["week"]) and week["row"]["week"] < head["row"]["week"]
+    ]
+    series = [("anchored" if now.settings.anchor else "this season alone", weekly)]
+    series += [] if anchored is None else [("anchored", anchored)]
+    pictures: dict[str, Callable[[Any], None]] = {
+        "The samples and the growth curve": lambda axes: draw.growth_panel(
+            axes, now, [index], "Growth"
+        ),
+        "The forecast, week by week": lambda axes: draw.weekly_panel(
+            axes, found.weekly, series, "Forecast by week"
+        ),
+    }
+    if found.sheet is not None:
+        pictures["The share of plants with grain"] = lambda axes: draw.survival_panel(
+            axes, now, index
+        )
+    if head["row"]["status"] != NO_FIT:
+        pictures["The scatter about the curve"] = lambda axes: draw.residual_panel(
+            axes, now, index, False
+        )
+    return head | {
+        "previous": earlier[-1] if earlier and earlier[-1]["value"] and head["value"] else None,
+        "lines": worksheet_text.lines(found.sheet._sheets[index], now.settings)
+        if found.sheet
+        else [],
+        "pictures": [(text, _picture(paint)) for text, paint in pictures.items()],
+        "weeks": list(zip(weeks, others, strict=True)),
+        "doubt": doubt(now, index),
+    }
+
+
+def _picture(paint: Callable[[Any], None]) -> str:
+    with styled():
+        drawing, (axes,) = panels(1)
+        paint(axes)
+    return "data:image/svg+xml;base64," + base64.b64encode(to_bytes(drawing, "svg")[0]).decode()

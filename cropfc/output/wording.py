@@ -1,0 +1,108 @@
+"""Phrases and units that the text, the plots and the page share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cropfc.errors import counted
+from cropfc.forecast.results import Forecasts
+from cropfc.settings import GRAMS_PER_LB, Settings
+from cropfc.survey.columns import HECTARES_PER_ACRE
+
+_CLOCKS = {"days": "days", "gdd": "degree days (°C)", "stress-free": "stress-free days"}
+
+
+@dataclass(frozen=True)
+class YieldScale:
+    """The yield that a reader wants first: harvested if it is known, in the chosen units."""
+
+    column: str
+    label: str
+    unit: str
+    factor: float  # from bushels an acre
+
+    @classmethod
+    def of(cls, settings: Settings, harvested: bool = True) -> YieldScale:
+        name = "harvested" if harvested and settings.harvest_ratio else "biological"
+        if settings.units == "us":
+            return cls(f"{name}_bu", f"{name.capitalize()} yield", "bu/acre", 1.0)
+        tonnes = settings.lb_per_bushel * GRAMS_PER_LB / 1e6 / HECTARES_PER_ACRE
+        return cls(f"{name}_bu", f"{name.capitalize()} yield", "t/ha", tonnes)
+
+    def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
+        """The value and its limits, from a row or a frame."""
+        value, low, high = (rows[self.column + end] * self.factor for end in ("", "_low", "_high"))
+        return value, low, high
+
+
+def has_yield(result: Forecasts) -> bool:
+    return "silked_per_acre" in result._frame and "biological_bu" in result._frame
+
+
+def is_survey(result: Forecasts) -> bool:
+    return "silked_per_acre" in result._frame
+
+
+def weight_unit(result: Forecasts) -> str:
+    return f"g per {result.settings.plant_word}" if is_survey(result) else ""
+
+
+def axis_names(result: Forecasts, row: int = 0) -> tuple[str, str]:
+    """What time and weight are called, with their units."""
+    survey = result._behind(row)[0].stand.cases.survey
+    settings, contents = survey.settings, survey._contents
+    if contents.has_counts:
+        time = f"{_CLOCKS[settings.clock]} since {settings.timed_from.replace('_', ' ')}"
+        return time.capitalize().replace("°c", "°C"), f"Dry grain ({weight_unit(result)})"
+    clocked = _CLOCKS[settings.clock] if settings.clock != "days" else None
+    return (
+        clocked or contents.time_name or "t (the table's unit)",
+        contents.value_name or "y (the table's unit)",
+    )
+
+
+def group_name(group: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in group.items())
+
+
+def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) -> str:
+    """Corn, 78 fields, samples through 2025-09-19 (week 8)"""
+    from_survey = "silked_per_acre" in row
+    parts = [
+        settings.crop_name.capitalize() + " (synthetic data)" * settings.synthetic
+    ] * from_survey
+    parts += [group_name(group)] * bool(group)
+    if not pd.isna(row.get("fields")):
+        parts.append(counted(row["fields"], "field"))
+    if not from_survey:
+        parts.append(counted(row["n"], "point"))
+    week = "" if pd.isna(row.get("week")) else f"week {row['week']}"
+    if not pd.isna(through := row.get("through")):
+        through = f"day {through}" if through.isdigit() else through
+        parts.append(f"samples through {through}" + f" ({week})" * bool(week))
+    elif week:
+        parts.append(f"samples through {week}")
+    return ", ".join(parts if "n" in row else [*parts, "figures given by hand"])
+
+
+def method(row: Mapping[str, Any]) -> str:
+    if row["variance"] == "anchored":
+        return "Richards curve with an anchored shape"
+    adjustment = (
+        "no variance adjustment" if row["variance"] == "none" else f"{row['variance']} adjustment"
+    )
+    return f"{row['curve']} curve, {adjustment}"
+
+
+def varying(result: Forecasts) -> list[str]:
+    """The columns that tell the methods of one result apart."""
+    frame = result._frame
+    return [
+        name
+        for name in ("event", "curve", "variance")
+        if name in frame and frame[name].nunique() > 1
+    ]
