@@ -1,0 +1,199 @@
+"""Options, each declared once. Most are settings, and are checked by the setting's own rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from cropfc.registry import CURVES, VARIANCES
+from cropfc.settings import CHECKS
+
+F = TypeVar("F", bound=Callable[..., Any])
+Option = Callable[[Any], Any]
+PLOT_KINDS = ("png", "svg", "pdf")
+
+
+def _checked(context: click.Context, option: click.Parameter, value: Any) -> Any:
+    try:
+        return None if value is None else CHECKS[str(option.name)](value)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def setting(flag: str, metavar: str, text: str, offer: tuple[str, ...] = ()) -> Option:
+    """`offer` is what shell completion suggests."""
+
+    def complete(context: click.Context, option: click.Parameter, begun: str) -> list[str]:
+        return [word for word in offer if word.startswith(begun)]
+
+    more: dict[str, Any] = (
+        {"type": click.Path()} if "FILE" in metavar else {"shell_complete": complete}
+    )
+    return click.option(flag, metavar=metavar, help=text, callback=_checked, **more)
+
+
+def pick(flag: str, names: str, text: str) -> Option:
+    return setting(flag, names, text, tuple(names.split("|")))
+
+
+def switch(flag: str, text: str) -> Option:
+    return click.option(
+        flag, is_flag=True, default=None, help=text, callback=lambda _c, _o, on: on or None
+    )
+
+
+def number(flag: str, text: str, name: str | None = None, kind: type = float) -> Option:
+    return click.option(flag, *[name] * bool(name), type=kind, metavar="N", help=text)  # type: ignore[list-item]
+
+
+def path(flag: str, text: str) -> Option:
+    return click.option(flag, type=click.Path(), metavar="FILE", help=text)
+
+
+def with_options(*options: Option) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def _plot_file(context: click.Context, option: click.Parameter, value: Path | None) -> Path | None:
+    if value is not None and value.suffix.lower()[1:] not in PLOT_KINDS:
+        raise click.BadParameter("the name must end in .png, .svg or .pdf.")
+    return value
+
+
+def output(text: str, required: bool = False) -> Option:
+    return click.option(
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path),
+        metavar="PATH",
+        required=required,
+        help=text,
+    )
+
+
+DATA = click.argument("data", required=False, type=click.Path(allow_dash=True))
+TABLE = click.argument("data", metavar="TABLE", type=click.Path(allow_dash=True))
+BY = setting("--by", "COL[,COL]", "Work on each group of these columns apart.")
+LEVEL = setting("--level", "P", "Confidence level of the intervals. [default: 0.95]")
+SEED = setting("--seed", "N", "Seed of the bootstrap. [default: 1976]")
+DATES = setting("--dates", "D1,D2", "Cut off at these calendar dates instead of each week.")
+FORMAT = click.option(
+    "--format", type=click.Choice(["text", "csv", "json"]), help="The form of the output."
+)
+OUTPUT = (FORMAT, output("Write to this file; .csv and .json choose the format."))
+PLOT = click.option(
+    "--plot",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    callback=_plot_file,
+    help="Also draw a .png, .svg or .pdf.",
+)
+
+VALUE = setting("--value", "COL", "A table's column of weights. [default: y]")
+TIME = (
+    setting("--time", "COL", "A table's column of times, or of dates with --origin. [default: t]"),
+    setting("--origin", "DATE", "The date of time zero."),
+)
+FILES = (
+    path("--config", "A YAML file of settings; flags override it."),
+    setting("--sheet", "NAME", "The sheet of a workbook that holds a table."),
+    pick("--date-order", "dmy|mdy|ymd", "How to read dates like 05/08/2025."),
+    setting("--year", "YEAR", "The year of dates written without one."),
+    pick("--decimal", "point|comma", "How to read numbers like 1,234."),
+    setting("--encoding", "NAME", "The code page of files that are not Unicode. [default: cp1252]"),
+    switch("--skip-bad-rows", "Go on without rows that have errors, and report them."),
+)
+SURVEY = (
+    path("--fields", "The fields file, in place of DATA."),
+    path("--plants", "The plants file, in place of DATA."),
+    setting(
+        "--crop", "NAME|FILE", "corn, wheat, soybean, sorghum, barley, or your own. [default: corn]"
+    ),
+    setting(
+        "--event",
+        "NAME[,NAME]",
+        "Time zero. Wheat has flowering, head_emergence, head_swelling; or all.",
+    ),
+    pick(
+        "--group-visits",
+        "date|time",
+        "Average a field's plants by date (House) or equal time (Rockwell).",
+    ),
+    setting("--auxiliary", "COL", "Refine the means with this field measure (double sampling)."),
+    setting("--weather", "FILE", "Daily weather, for --clock."),
+    pick("--clock", "days|gdd|stress-free", "What time is measured in. [default: days]"),
+    pick("--weather-units", "us|metric", "The units of weather columns that state none."),
+)
+READING = (
+    *SURVEY,
+    *TIME,
+    VALUE,
+    setting("--weight", "COL", "A table's column of weights for the fit. [default: weight]"),
+    setting("--cluster", "COL", "A table's column of fields. [default: field]"),
+    *FILES,
+)
+SCOPE = (
+    setting("--weeks", "N", "Use only the first N weeks."),
+    setting("--through", "DATE", "Use only samples up to this date."),
+)
+WEIGHT_POWER = setting(
+    "--weight-power", "P", "1 weights as SAS did; 2 is House's printed equation. [default: 1]"
+)
+METHOD = (
+    setting(
+        "--variance",
+        "NAME[,NAME]",
+        f"{', '.join(VARIANCES)}, or all. [default: std-error; none under 30 points]",
+        (*VARIANCES, "all"),
+    ),
+    setting(
+        "--curve",
+        "NAME[,NAME]",
+        f"{', '.join(CURVES)}, or all. [default: logistic]",
+        (*CURVES, "all"),
+    ),
+    setting(
+        "--anchor",
+        "corn|wheat|FILE",
+        "Borrow the curve's shape, for a forecast early in the season.",
+    ),
+    WEIGHT_POWER,
+    setting("--richards-m", "M", "Fix the Richards shape instead of fitting it."),
+    setting("--blend-weight", "W", "The weight of std-error in a blend. [default: 0.5]"),
+    switch("--keep-first-row", "Under ar1, use the full transform and keep the first row."),
+    LEVEL,
+)
+SOLVING = (
+    setting("--bootstrap", "N", "Add intervals from N refits of redrawn fields."),
+    SEED,
+    setting("--harvest-weight", "G", "Also give the forecast as a percent of this known weight."),
+    pick("--form", "standard|reciprocal", "reciprocal reports Rockwell's alpha and beta."),
+    pick(
+        "--solver", "marquardt|gauss-newton", "gauss-newton is Rockwell's undamped linearization."
+    ),
+    setting("--start", "A,B,C", "Starting alpha, beta and rho. [default: from the data]"),
+    pick(
+        "--stop-rule", "ss|parameters", "What must stop changing, under gauss-newton. [default: ss]"
+    ),
+    setting("--tolerance", "D", "The relative change that ends gauss-newton. [default: 0.0005]"),
+    switch("--trace", "Show each iteration, and the covariance matrix."),
+)
+YIELD = (
+    setting(
+        "--harvest-ratio", "R", "Harvested over biological yield, such as 0.92. It has no default."
+    ),
+    pick("--units", "us|metric", "Bushels an acre, or tonnes a hectare. [default: us]"),
+    setting("--moisture-pct", "PCT", "Standard moisture. [default: the crop's]"),
+    setting("--lb-per-bushel", "LB", "Test weight. [default: the crop's]"),
+    setting("--lab-factor", "F", "Oven-dry over laboratory-dry weight. [default: the crop's]"),
+)
+ACRES = setting("--acres", "N", "The area to be harvested, to give production too.")
+FITTING = (BY, *SCOPE, *METHOD, *YIELD, *SOLVING, *READING)

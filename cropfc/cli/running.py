@@ -1,0 +1,139 @@
+"""What every command shares: the error handler, progress, and delivering a result."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cropfc import inputs, progress
+from cropfc.errors import CropfcError, printable
+from cropfc.registry import NO_FIT
+
+BAD_DATA, NO_FORECAST = 1, 3
+QUIET_SECONDS = 1.0
+
+
+class Program(click.Group):
+    """The one place where an error becomes a message and an exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        inputs.opened.set([])
+        progress.listener.set(_Progress() if sys.stderr.isatty() else None)
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # The reader has what it wanted. Python must not try to flush again on its way out.
+            with contextlib.suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except CropfcError as error:
+            message = str(error)
+        except MemoryError:
+            message = (
+                "there is not memory enough for these data. Try fewer groups or weeks at a time."
+            )
+        except OSError as error:
+            message = f"{error.filename or 'the output'}: {error.strerror}."
+        except Exception as error:
+            if os.environ.get("CROPFC_DEBUG"):
+                raise
+            message = (
+                f"cropfc itself failed ({type(error).__name__}: {error}). Please report this; "
+                "CROPFC_DEBUG=1 shows where it happened."
+            )
+        click.echo(f"Error: {printable(message)}", err=True)
+        ctx.exit(BAD_DATA)
+
+
+class _Progress:
+    """One line on the terminal, which appears only once the work has proved slow."""
+
+    def __init__(self) -> None:
+        self.next_at = time.monotonic() + QUIET_SECONDS
+        self.width = 0
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        if done == total and self.width:
+            click.echo("\r" + " " * self.width + "\r", nl=False, err=True)
+            self.width = 0
+        elif done < total and time.monotonic() >= self.next_at:
+            line = f"{label}: {done / total:.0%}"
+            click.echo("\r" + line.ljust(self.width), nl=False, err=True)
+            self.width, self.next_at = max(self.width, len(line)), time.monotonic() + 0.1
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def require_data(data: str | None, options: Mapping[str, Any]) -> None:
+    named = [options.get(part) is not None for part in ("fields", "plants")]
+    if data is None and not all(named):
+        raise click.UsageError(
+            "Give DATA (a survey folder, a table, or -), or --fields and --plants."
+        )
+
+
+def tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {printable(note)}", err=True)
+
+
+def save(files: Mapping[Path, bytes]) -> None:
+    from cropfc.files.writing import refuse_inputs, write_all
+
+    refuse_inputs(files, inputs.opened.get() or [])
+    write_all(files)
+
+
+def show(text: str) -> None:
+    """As UTF-8 whatever the locale, so that a pipe between our commands keeps every name."""
+    stream, data = sys.stdout.buffer, memoryview(text.encode(errors="replace"))
+    while data:
+        data = data[stream.write(data) or 0 :]
+    stream.flush()
+
+
+def format_of(format: str | None, output: Path | None, default: str = "text") -> str:
+    endings = {".csv": "csv", ".json": "json"}
+    return format or endings.get(output.suffix.lower() if output else "", default)
+
+
+def deliver(
+    result: Any, format: str, output: Path | None, plot: Path | None = None, text: str | None = None
+) -> None:
+    """Notes to standard error, and the result to its files or to standard output."""
+    from cropfc.output.formats import render
+
+    tell(result.notes)
+    text = render(result, format) if text is None else text
+    output = None if str(output) == "-" else output
+    if plot and output and plot.resolve() == output.resolve():
+        raise click.UsageError("-o and --plot name the same file.")
+    files = {output: text.encode(errors="replace")} if output else {}
+    if plot:
+        from cropfc.output import canvas, plots
+
+        files[plot], notes = canvas.to_bytes(plots.plot(result), plot.suffix.lower()[1:])
+        tell(notes)
+    save(files)
+    if not output:
+        show(text)
+
+
+def exit_by_status(statuses: Iterable[str]) -> None:
+    if all(status == NO_FIT for status in statuses):
+        click.echo("These data support no forecast; the note in the output says why.", err=True)
+        sys.exit(NO_FORECAST)
