@@ -130,7 +130,8 @@ def measured(folder: Path) -> None:
             cut = rows[rows["fill"].between(0.35, 0.85) & (rows["n"] >= 3)]
             ok = rows[rows["status"] == "ok"]
             print(
-                f"{name:15}{method:9} {len(cut):2} cuts, median error {cut['error'].median():5.1f}%, "
+                f"{name:15}{method:9} {len(cut):2} cuts, median error "
+                f"{cut['error'].median():5.1f}%, "
                 f"held {cut['held'].sum():2}; over all cuts {(ok['error'] > 100 / 3).sum()} of "
                 f"{len(ok)} ok are a third off; {ok['is_last'].sum()} of {rows['is_last'].sum()} "
                 "finished series are ok"

@@ -46,7 +46,7 @@ def switch(flag: str, text: str) -> Option:
 
 
 def number(flag: str, text: str, name: str | None = None, kind: type = float) -> Option:
-    return click.option(flag, *[name] * bool(name), type=kind, metavar="N", help=text)  # type: ignore[list-item]
+    return click.option(*filter(None, (flag, name)), type=kind, metavar="N", help=text)
 
 
 def path(flag: str, text: str) -> Option:

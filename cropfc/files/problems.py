@@ -48,8 +48,8 @@ class Problems:
             return
         first = min(errors, key=lambda finding: not finding.fatal)
         alike, others = len(first.lines) - 1, sum(len(f.lines) for f in errors if f is not first)
-        more = [f"{counted(alike, 'more row')} like this"] * bool(alike)
-        more += [counted(others, "other error")] * bool(others)
+        more = [f"{counted(alike, 'more row')} like this"] if alike else []
+        more += [counted(others, "other error")] if others else []
         message = first.describe(0)
         if more:
             message += f"\n{', and '.join(more)}."

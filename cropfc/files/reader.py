@@ -217,7 +217,8 @@ class Reader:
         lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
         if lowest < 0 and (marks := np.isin(values, numbers.MISSING_NUMBERS)).any():
             self.note(
-                f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in {self.heading(role)} taken as missing."
+                f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in "
+                f"{self.heading(role)} taken as missing."
             )
             values = np.where(marks, np.nan, values)
         if max(-lowest, highest) > numbers.LARGEST:
@@ -243,7 +244,7 @@ class Reader:
         return self._readings[id(cells)]
 
     def _settled(self, readings: numbers.Readings, cells: Cells, role: str) -> Array:
-        """Settle 1,234 and 1.234 by the setting, this column, the other columns or the separator."""
+        """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
         ambiguous = readings.ambiguous
         if not ambiguous.any() or self.settings.decimal:
             return readings.values(self.settings.decimal or "point")

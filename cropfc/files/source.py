@@ -10,7 +10,7 @@ import sys
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import pandas as pd
 
@@ -44,7 +44,7 @@ class Source:
         return hashlib.sha256(self.packed or raw).hexdigest()
 
 
-Data = str | os.PathLike[str] | pd.DataFrame | Source
+Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Source
 
 
 def load(data: Data, role: str = "table") -> Source:

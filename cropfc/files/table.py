@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-# A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops it.
+# A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops
+# it.
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -28,7 +29,7 @@ def as_text(value: Any) -> str:
     if value is None or value is pd.NaT or value is pd.NA:
         return ""
     if isinstance(value, float | np.floating):
-        whole = float(value).is_integer() and abs(value) < 1e15
+        whole = float(value).is_integer() and abs(float(value)) < 1e15
         return str(int(value)) if whole else "" if np.isnan(value) else str(value)
     if isinstance(value, dt.datetime):
         return value.isoformat().removesuffix("T00:00:00")

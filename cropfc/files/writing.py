@@ -15,7 +15,10 @@ def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[str]) -> None:
     read = [Path(name) for name in inputs if os.path.isfile(name)]
     for path in outputs:
         if path.exists() and any(path.samefile(source) for source in read):
-            message = "is an input of this command, and inputs are never overwritten. Choose another name."
+            message = (
+                "is an input of this command, and inputs are never overwritten. "
+                "Choose another name."
+            )
             raise CropfcError(message, file=str(path))
 
 

@@ -40,7 +40,7 @@ _TRUTHS = (
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`to_frame()` scores each week and method; `forecasts` has every forecast behind the scores."""
+    """`to_frame()` scores each week and method; `forecasts` has the forecasts behind them."""
 
     settings: Settings
     notes: tuple[str, ...]
@@ -90,7 +90,8 @@ def backtest(data: Input = None, *, truth: Data | None = None, **settings: Any) 
         seen = _calibrated_on(anchor, seasons)
         if seen.any():
             notes.append(
-                f"the anchor is not scored on {listed(seasons['name'][seen])}, which it was calibrated on."
+                f"the anchor is not scored on {listed(seasons['name'][seen])}, which it was "
+                "calibrated on."
             )
         if not seen.all():
             runs.append(replace(run_anchored(stand, anchor, True), kept=~seen[stand.cases.group]))
@@ -125,10 +126,16 @@ def _mature(whole: Cases, seasons: pd.DataFrame, notes: list[str]) -> tuple[str,
 def _read_truth(truth: Data, survey: Survey, notes: list[str]) -> tuple[str, Array]:
     settings, problems = replace(survey.settings, sheet=None), Problems()
     reader = Reader(load(truth, "truth"), Schema(_TRUTHS, labels=settings.by), settings, problems)
-    possible = [
-        "biological_bu",
-        *["harvested_bu"] * bool(settings.harvest_ratio),
-    ] * survey._contents.has_counts
+    possible = (
+        (
+            [
+                "biological_bu",
+                *(["harvested_bu"] if settings.harvest_ratio else []),
+            ]
+        )
+        if survey._contents.has_counts
+        else []
+    )
     measure = next((name for name in possible if reader.has(name)), "final")
     values = reader.number(
         measure, "Give final, biological_bu, or harvested_bu with --harvest-ratio."

@@ -64,7 +64,8 @@ def calibrate(data: Input = None, **settings: Any) -> Calibration:
     ]
     if len(used) < 5:
         notes.append(
-            f"with only {counted(len(used), 'season')}, the spreads rest largely on an assumed usual spread."
+            f"with only {counted(len(used), 'season')}, the spreads rest largely on an assumed "
+            "usual spread."
         )
     shown = seasons.drop(columns=["checksum", "log_m", "log_m_se"]).rename(
         columns={"name": "season"}
@@ -101,7 +102,8 @@ def measure_seasons(cases: Cases) -> pd.DataFrame:
     verdicts.no_fit(
         ~fits.converged | ~np.isfinite(errors).all(axis=0), "its shape cannot be measured"
     )
-    # The data say little of m, so take the loose prior back out before pooling, or it counts once a season.
+    # The data say little of m, so take the loose prior back out before pooling, or it counts once a
+    # season.
     m_precision = np.maximum(errors[2] ** -2 - _LOOSE.m_spread**-2, 0.1)
     log_m = np.log(_LOOSE.m) + (shape[2] - np.log(_LOOSE.m)) * np.maximum(
         errors[2] ** -2 / m_precision, 1

@@ -70,8 +70,7 @@ def build_cases(survey: Survey, weekly: bool) -> Cases:
         )
 
     # Slopes and equal-time means draw on several visits, so each cutoff works them out afresh.
-    afresh = len(cutoffs) > 1 or settings.dates
-    afresh = afresh and (settings.auxiliary or settings.group_visits == "time")
+    afresh = weekly and (settings.auxiliary is not None or settings.group_visits == "time")
     frames, keys = [], []
     for index, (week, day) in enumerate(cutoffs):
         if afresh:
@@ -185,5 +184,6 @@ def _pooled_seasons(visits: pd.DataFrame) -> list[str]:
     if not ((date.max() - date.min()) > 300).any():
         return []
     return [
-        "samples more than 300 days apart are fitted together. For several seasons, use --by season."
+        "samples more than 300 days apart are fitted together. For several seasons, "
+        "use --by season."
     ]

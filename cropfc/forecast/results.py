@@ -139,10 +139,12 @@ class Forecasts:
 
         return Forecast(
             dict(zip(self.settings.by, (row[name] for name in self._by), strict=True)),
-            *(
-                row[name]
+            **{
+                name: row[name]
                 for name in ("week", "through", "curve", "variance", "status", "note", "n")
-            ),
-            Growth(*map(estimate, Growth.__dataclass_fields__)),
-            *map(estimate, ("survival", "biological_bu", "harvested_bu")),
+            },
+            growth=Growth(*map(estimate, Growth.__dataclass_fields__)),
+            survival=estimate("survival"),
+            biological_bu=estimate("biological_bu"),
+            harvested_bu=estimate("harvested_bu"),
         )

@@ -70,7 +70,9 @@ class Stand:
             }
         if cases.design is not None:
             found["fields"] = cases.design.fields.sizes
-            for name in ("plants_per_acre", "silked_per_acre") * cases.survey._contents.has_counts:
+            for name in (
+                ("plants_per_acre", "silked_per_acre") if cases.survey._contents.has_counts else ()
+            ):
                 mean, influence = self.count(name)
                 found |= {name: mean, f"{name}_se": mean * cases.design.se(influence)}
         return found
@@ -85,7 +87,8 @@ class Stand:
             verdicts.remark(
                 design.lone_fields > 0,
                 lambda i: (
-                    f"{counted(design.lone_fields[i], 'field')} alone in a stratum, compared with the overall mean"
+                    f"{counted(design.lone_fields[i], 'field')} alone in a stratum, compared "
+                    "with the overall mean"
                 ),
             )
         if self.survival is not None:

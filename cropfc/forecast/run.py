@@ -102,7 +102,8 @@ def assemble(survey: Survey, runs: list[Run], weekly: bool) -> Forecasts:
         )
     if not settings.studied:
         notes.append(
-            f"the method was studied on corn and wheat only; for {settings.crop_name} it is untested."
+            f"the method was studied on corn and wheat only; for {settings.crop_name} "
+            "it is untested."
         )
     if settings.anchor and settings.variance:
         notes.append("the anchored forecast has weights of its own, so --variance is not used.")
@@ -114,7 +115,11 @@ def _settled_week(
     frame: pd.DataFrame, group: np.ndarray, by_variance: bool, within_pct: float
 ) -> pd.Series:
     """The first week from which every forecast is near the last, which must itself be `ok`."""
-    names = ["curve", *["variance"] * by_variance, *["event"] * ("event" in frame)]
+    names = [
+        "curve",
+        *(["variance"] if by_variance else []),
+        *(["event"] if "event" in frame else []),
+    ]
     series = frame.groupby([group, *names], sort=False).ngroup().to_numpy()
     last = np.zeros(series.max(initial=0) + 1, int)
     last[series] = np.arange(len(frame))

@@ -58,16 +58,13 @@ class Verdicts:
         return np.array([OK, EARLY, NO_FIT], object)[self.level]
 
     def notes(self) -> Array:
-        notes = np.full(self.count, "", object)
+        notes = [""] * self.count
         for level, cases, sentence in sorted(self._sentences, key=lambda entry: -entry[0]):
             where = np.flatnonzero(cases & (~self.failed | (level == 2)))
-            text = (
-                sentence
-                if isinstance(sentence, str)
-                else np.array([sentence(i) for i in where], object)
-            )
-            notes[where] = np.where(notes[where] == "", text, notes[where] + "; " + text)
-        return notes
+            for i in where.tolist():
+                text = sentence if isinstance(sentence, str) else sentence(i)
+                notes[i] = f"{notes[i]}; {text}" if notes[i] else text
+        return np.array(notes, object)
 
 
 def covered(fits: GrowthFits, points: Points) -> Array:
@@ -98,7 +95,8 @@ def judge(cases: Cases, fits: GrowthFits, pointer: str) -> Verdicts:
     )
     verdicts.no_fit(
         ran_away(fits.theta),
-        f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the heaviest sample{pointer}",
+        f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the "
+        f"heaviest sample{pointer}",
     )
     unsolved = "the fit did not converge"
     if cases.survey.settings.solver != "marquardt":
@@ -110,7 +108,7 @@ def judge(cases: Cases, fits: GrowthFits, pointer: str) -> Verdicts:
         share < COVERED,
         lambda i: f"the data reach only {_percent(share[i])} of the fitted final weight{pointer}",
     )
-    _judge_age(cases, verdicts, SEEN_SHARE_OF_MATURITY, pointer)
+    _judge_age(cases, verdicts, pointer)
     verdicts.early(
         times <= k,
         lambda i: f"{times[i]} distinct times fit any curve of {k} parameters exactly{pointer}",
@@ -168,12 +166,14 @@ def judge_anchored(cases: Cases, fits: GrowthFits, half_time: float, span: float
     verdicts.remark(
         odd,
         lambda i: (
-            f"the data disagree with the anchor: half weight at {found[i]:.3g}, against its {half_time:.3g}"
+            f"the data disagree with the anchor: half weight at {found[i]:.3g}, against its "
+            f"{half_time:.3g}"
         ),
     )
     verdicts.remark(
         fits.statistics["misfit_p"] < MISFIT_P,
-        "the data stray from the curve in a pattern, so the interval is widened and may still be short",
+        "the data stray from the curve in a pattern, so the interval is widened and "
+        "may still be short",
     )
     return verdicts
 
@@ -182,13 +182,14 @@ def _percent(share: float) -> str:
     return f"{max(int(100 * share), 0)}%"
 
 
-def _judge_age(cases: Cases, verdicts: Verdicts, share: float, pointer: str) -> None:
+def _judge_age(cases: Cases, verdicts: Verdicts, pointer: str) -> None:
     """A curve that stops short looks fully covered, so the crop's own calendar has a say too."""
     maturity, oldest = cases.survey.settings.mature_after_days, cases.age
     verdicts.early(
-        oldest < share * maturity,
+        oldest < SEEN_SHARE_OF_MATURITY * maturity,
         lambda i: (
-            f"the samples reach only day {oldest[i]:.0f} of about {maturity:.0f} to maturity{pointer}"
+            f"the samples reach only day {oldest[i]:.0f} of about {maturity:.0f} to "
+            f"maturity{pointer}"
         ),
     )
 

@@ -149,7 +149,7 @@ def from_fit(fit: Forecasts, by_hand: Mapping[str, tuple[float, float]]) -> Work
         _sheet(group, row, anchored.get((*group.values(), row.get("event"))), fit.settings)
         for group, row in rows(fit)
     )
-    notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] * bool(by_hand)
+    notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
     return Worksheet(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
@@ -301,7 +301,7 @@ def _items(row: Row, settings: Settings) -> list[Item]:
     if s.acres:
         item, pounds = (12, harvested * s.acres) if s.harvest_ratio else (11, biological * s.acres)
         label, error = (
-            "Production" + " before harvest loss" * (item == 11),
+            "Production" + (" before harvest loss" if item == 11 else ""),
             _number(row, "yield_rse_pct") / 100,
         )
         items.append(

@@ -29,7 +29,8 @@ _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#ececec",
-    "legend.frameon": False,
+    "legend.edgecolor": "none",
+    "legend.framealpha": 0.8,
     "legend.fontsize": 8.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "cropfc",  # with no dates in the file, the same plot gives the same bytes
@@ -61,7 +62,7 @@ def panels(count: int, title: str = "", columns: int | None = None) -> tuple[Fig
         figsize=(width * columns, height * rows + 0.3 * bool(title)), layout="constrained"
     )
     if title:
-        title += f" (the first {shown} of {count:,})" * (count > shown)
+        title += f" (the first {shown} of {count:,})" if count > shown else ""
         figure.suptitle(
             textwrap.fill(title, int(11 * width * columns)), x=0.01, ha="left", fontweight="bold"
         )
@@ -106,6 +107,6 @@ def to_bytes(figure: Figure, kind: str) -> tuple[bytes, list[str]]:
         warnings.simplefilter("always")
         figure.savefig(buffer, format=kind, dpi=140, metadata=_UNDATED[kind])
     lacking = kind != "svg" and any("Glyph" in str(warning.message) for warning in caught)
-    return buffer.getvalue(), [
-        "the plot's font lacks some letters of a name; an .svg shows them."
-    ] * lacking
+    return buffer.getvalue(), (
+        (["the plot's font lacks some letters of a name; an .svg shows them."]) if lacking else []
+    )

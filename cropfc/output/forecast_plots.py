@@ -74,9 +74,6 @@ def growth_panel(
     if legend and len(points.t):
         axes.legend(
             loc="best" if len(points.t) < 3000 else "upper left",
-            frameon=True,
-            edgecolor="none",
-            framealpha=0.75,
         )
 
 
@@ -106,7 +103,7 @@ def residual_panel(axes: Axes, result: Forecasts, row: int, after: bool) -> None
         unit = "g" if wording.is_survey(result) else weight
         label(
             axes,
-            "Residuals" + " before the adjustment" * (found.after is not None),
+            "Residuals" + (" before the adjustment" if found.after is not None else ""),
             time,
             f"Weighted residual ({unit})",
         )

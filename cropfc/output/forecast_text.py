@@ -38,7 +38,7 @@ _WHOLE, _THREE, _FIVE = (
 
 def forecasts_text(result: Forecasts) -> str:
     frame, weekly = result._frame, result._weekly
-    cutoff = ["through" if result.settings.dates else "week"] * weekly
+    cutoff = ["through" if result.settings.dates else "week"] if weekly else []
     keys = [words(frame, name) for name in (*result._by, *cutoff, *wording.varying(result))]
     single = len(frame) == 1 and not weekly
     parts = [_answer(result)] if single else [_heading(result), _forecasts(result, keys)]
@@ -65,16 +65,18 @@ def _answer(result: Forecasts) -> str:
             )
         )
     if not pd.isna(row["survival"]):
-        shares = (100 * row[f"survival{end}"] for end in ("", "_low", "_high"))
-        basis = "; the weighted mean, as it shows no real decline" * (
-            row["survival_method"] == "mean"
+        value, low, high = (100 * row[f"survival{end}"] for end in ("", "_low", "_high"))
+        basis = (
+            "; the weighted mean, as it shows no real decline"
+            if row["survival_method"] == "mean"
+            else ""
         )
-        lines.append(("Survival", with_interval(*shares, "%", settings.level) + basis))  # type: ignore[call-arg, arg-type]
+        lines.append(("Survival", with_interval(value, low, high, "%", settings.level) + basis))
     if not pd.isna(row.get("biological_bu")):
         scale = YieldScale.of(settings)
         lines.append((scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level)))
     lines += [
-        ("Status", row["status"] + f": {row['note']}" * bool(row["note"])),
+        ("Status", row["status"] + (f": {row['note']}" if row["note"] else "")),
         ("Method", wording.method(row)),
     ]
     return (
@@ -91,11 +93,12 @@ def _heading(result: Forecasts) -> str:
         heading = f"{len(frame[result._by].drop_duplicates()):,} groups by {', '.join(result._by)}"
         heading += (
             f" ({result.settings.crop_name}{', synthetic data' * result.settings.synthetic})"
-            * wording.is_survey(result)
+            if wording.is_survey(result)
+            else ""
         )
     else:
         heading = wording.title(result.settings, last, {name: last[name] for name in result._by})
-    return paragraph(heading + f"; {wording.method(last)}" * (not wording.varying(result)))
+    return paragraph(heading + (f"; {wording.method(last)}" if not wording.varying(result) else ""))
 
 
 def _forecasts(result: Forecasts, keys: list[Column]) -> str | None:
@@ -107,11 +110,11 @@ def _forecasts(result: Forecasts, keys: list[Column]) -> str | None:
         else None,
         words(frame, "status"),
         words(frame, "n"),
-        column(frame, "final" + " g" * bool(unit), "final"),
+        column(frame, "final" + (" g" if unit else ""), "final"),
         column(frame, interval, "final_low|final_high", span),
         column(frame, "% of harvest", "harvest_weight_pct", fixed),
     ]
-    title = "Forecast of the final weight" + f" ({unit})" * bool(unit)
+    title = "Forecast of the final weight" + (f" ({unit})" if unit else "")
     if wording.has_yield(result):
         scale = YieldScale.of(settings)
         shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
@@ -161,7 +164,7 @@ def _parameters(result: Forecasts, keys: list[Column]) -> str | None:
         " of " + curve_named(curves[0], settings.richards_m).formula if len(curves) == 1 else ""
     )
     formula = " of 1 / (alpha + beta rho^t)" if settings.form == "reciprocal" else formula
-    errors = ", with the model's relative errors" * bool(frame["alpha_se_model"].notna().any())
+    errors = ", with the model's relative errors" if frame["alpha_se_model"].notna().any() else ""
     return table(f"Parameters{formula}{errors}", keys, columns)
 
 
@@ -180,27 +183,32 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
             show(
                 heading,
                 f"{name}|{name}_se",
-                lambda v, se: figure(v, 3) + f" ± {figure(se, 2)}" * (not pd.isna(se)),
+                lambda v, se: figure(v, 3) + (f" ± {figure(se, 2)}" if not pd.isna(se) else ""),
             )
             for heading, name in traits.items()
         ]
         yield table("Grain fill, with standard errors", keys, shown)
         if "harvest_weight_pct" in frame and len(frame) == 1:
-            yield f"The forecast is {fixed(frame['harvest_weight_pct'].iloc[0])}% of the harvest weight."
+            yield (
+                f"The forecast is {fixed(frame['harvest_weight_pct'].iloc[0])}% of "
+                "the harvest weight."
+            )
     deviation = show("maturity deviation %", "mature_deviation_pct", partial(fixed, sign="+"))
-    title = "Correlation of the absolute scaled residuals with time" * bool(
-        frame["resid_r"].notna().any()
+    title = (
+        "Correlation of the absolute scaled residuals with time"
+        if frame["resid_r"].notna().any()
+        else ""
     )
     if deviation:
         mature = frame["mature_weight"].dropna().unique()
-        title += (
-            f"{', and d' if title else 'D'}eviation from the mean weight of mature plants"
-            + f" ({figure(mature[0])})" * (len(mature) == 1)
+        title += f"{', and d' if title else 'D'}eviation from the mean weight of mature plants" + (
+            f" ({figure(mature[0])})" if len(mature) == 1 else ""
         )
     yield table(title, keys, [show("r", "resid_r", two), show("p", "resid_p", p_value), deviation])
     if "delta_aicc" in frame or not result._weekly:
         yield table(
-            "Fit of the curve (a lower AICc is better; a small p is a lack of fit where times repeat)",
+            "Fit of the curve (a lower AICc is better; a small p is a lack of fit "
+            "where times repeat)",
             keys,
             [
                 show("AICc", "aicc", fixed),
@@ -245,7 +253,8 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
             [show(name, name, _THREE) for name in names],
         )
     yield table(
-        f"Bootstrap over fields ({result.settings.bootstrap:,} refits), with Shapiro and Wilk's test of the final weights",
+        f"Bootstrap over fields ({result.settings.bootstrap:,} refits), with Shapiro and Wilk's "
+        "test of the final weights",
         keys,
         [
             show("final weight", "final_boot_low|final_boot_high", span),
@@ -275,7 +284,8 @@ def refinement_text(report: pd.DataFrame | None) -> str | None:
         )
     )
     return table(
-        "Double sampling by age, with the change in the variance of a visit's mean (below 0 is a gain)",
+        "Double sampling by age, with the change in the variance of a visit's mean (below "
+        "0 is a gain)",
         keys,
         [
             column(report, "laboratory", "lab_plants", _WHOLE),
@@ -297,7 +307,7 @@ def trace_text(result: Forecasts) -> str | None:
     if not result.settings.trace or not result._runs:
         return None
     parts = []
-    names = [*result._by, *["week"] * result._weekly, *wording.varying(result)]
+    names = [*result._by, *(["week"] if result._weekly else []), *wording.varying(result)]
 
     def five(value: float) -> str:
         return fixed(value, 5) if value == 0 or not abs(value) < 1e-3 else _FIVE(value)
@@ -321,5 +331,7 @@ def trace_text(result: Forecasts) -> str | None:
                 for h in frame
                 if h != key
             ]
-            parts.append(table(title + f" ({which})" * bool(which), [words(frame, key)], shown))
+            parts.append(
+                table(title + (f" ({which})" if which else ""), [words(frame, key)], shown)
+            )
     return blocks(parts).rstrip("\n")

@@ -55,7 +55,11 @@ def sentence(text: str) -> str:
 
 def paragraph(text: str, lead: str = "") -> str:
     return textwrap.fill(
-        text, WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
+        text,
+        WIDTH,
+        initial_indent=lead,
+        subsequent_indent=(" " if len(lead) else ""),
+        break_on_hyphens=False,
     )
 
 
@@ -137,7 +141,8 @@ def row_notes(frame: pd.DataFrame, keys: Sequence[Column], most: int = 30) -> st
     owners: dict[str, list[str]] = {}
     for i, note in enumerate(frame["note"].tolist()):
         name = " ".join(
-            f"week {key.cells[i]}" if key.heading == "week" else key.cells[i] for key in keys
+            f"{key.heading} {key.cells[i]}" if key.cells[i].isdigit() else key.cells[i]
+            for key in keys
         )
         for part in filter(None, note.split("; ")):
             owners.setdefault(part, []).append(name)
@@ -145,5 +150,9 @@ def row_notes(frame: pd.DataFrame, keys: Sequence[Column], most: int = 30) -> st
         paragraph(f"{'All' if len(names) == len(frame) else listed(names, 4)}: {part}.", "  ")
         for part, names in list(owners.items())[:most]
     ]
-    rest = [f"  {len(owners) - most:,} more; --format csv has every note."] * (len(owners) > most)
+    rest = (
+        [f"  {len(owners) - most:,} more; --format csv has every note."]
+        if len(owners) > most
+        else []
+    )
     return "\n".join(["Notes", *lines, *rest]) if lines else None

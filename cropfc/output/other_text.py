@@ -61,17 +61,19 @@ def checkup_text(result: Checkup) -> str:
             paragraph(located(row.message, row.file, row.line, row.column)).replace("\n", "\n    ")
             for row in shown.itertuples()
         ]
-        lines += [f"{len(rows) - len(shown):,} more; --format csv lists them all."] * (
-            len(rows) > len(shown)
+        lines += (
+            [f"{len(rows) - len(shown):,} more; --format csv lists them all."]
+            if len(rows) > len(shown)
+            else []
         )
         parts.append("\n".join([f"{severity.capitalize()}: {kind} ({len(rows):,})", *lines]))
     if s := result.summary:
         settings, is_survey = result.settings, s["kind"] == "survey"
         noun = settings.plant_word if is_survey else "point"
-        holds = [counted(s["groups"], "group")] * bool(settings.by) + [
-            counted(s["fields"], "field")
-        ] * bool(s["fields"])
-        holds += [counted(s["visits"], "visit")] * is_survey + [counted(s["rows"], noun)]
+        holds = ([counted(s["groups"], "group")] if settings.by else []) + (
+            ([counted(s["fields"], "field")]) if s["fields"] else []
+        )
+        holds += ([counted(s["visits"], "visit")] if is_survey else []) + [counted(s["rows"], noun)]
         summary = [
             (
                 f"{settings.crop_name.capitalize()} survey" if is_survey else "Table",
@@ -90,7 +92,7 @@ def checkup_text(result: Checkup) -> str:
             "growth": "used for growth",
             "non_survivors": "without grain",
             "too_young": "too young to judge",
-            "missing": "missing",
+            "missing": "with a value missing",
         }
         summary.append(
             (
@@ -102,8 +104,10 @@ def checkup_text(result: Checkup) -> str:
                 ),
             )
         )
-        summary += [("Left out", counted(s["skipped_rows"], "row") + " with errors")] * bool(
-            s["skipped_rows"]
+        summary += (
+            [("Left out", counted(s["skipped_rows"], "row") + " with errors")]
+            if s["skipped_rows"]
+            else []
         )
         parts.append(pairs(summary))
     return blocks(parts)
@@ -114,7 +118,8 @@ def calibration_text(result: Calibration) -> str:
     answer = [
         (
             "Half weight at",
-            f"{figure(anchor.half_time)}, give or take {anchor.half_time_spread:.0%} from season to season",
+            f"{figure(anchor.half_time)}, give or take {anchor.half_time_spread:.0%} "
+            "from season to season",
         ),
         ("25% to 75% takes", f"{figure(anchor.span)}, give or take {anchor.span_spread:.0%}"),
         (
@@ -138,7 +143,8 @@ def backtest_text(result: Backtest) -> str:
     frame = result._frame
     show = partial(column, frame)
     scores = table(
-        f"Errors in the {MEASURES[result.measure]}, in percent, and how often the {100 * result.settings.level:g}% interval held the truth",
+        f"Errors in the {MEASURES[result.measure]}, in percent, and how often the "
+        f"{100 * result.settings.level:g}% interval held the truth",
         [words(frame, "week"), words(frame, "method")],
         [
             words(frame, "seasons"),
@@ -160,7 +166,8 @@ def backtest_text(result: Backtest) -> str:
         None
         if weight is None
         else paragraph(
-            f"The best blend from week 4 on gives std-error a weight of {weight:.2f} and logistic {1 - weight:.2f}. "
+            f"The best blend from week 4 on gives std-error a weight of {weight:.2f} and "
+            f"logistic {1 - weight:.2f}. "
             f"Use it with --variance blend --blend-weight {weight:.2f}."
         )
     )
@@ -202,7 +209,7 @@ def tracks_text(result: Tracks) -> str:
         show(
             f"at {time}",
             f"{stem}|{stem}_low|{stem}_high",
-            lambda v, *ends: "-" if pd.isna(v) else f"{figure(v)} ({span(*ends, 3)})",
+            lambda v, low, high: "-" if pd.isna(v) else f"{figure(v)} ({span(low, high, 3)})",
         )
         for time, stem in stems.items()
     ]
@@ -222,7 +229,8 @@ def tracks_text(result: Tracks) -> str:
             frame["holdout_rmse"][frame["model"] == name].to_numpy() for name in ("trns", "lrsde")
         )
         parts.append(
-            f"LRSDE forecast better for {(lrsde < trns).sum()} of {counted(pd.notna(trns + lrsde).sum(), 'individual')}."
+            f"LRSDE forecast better for {(lrsde < trns).sum()} of "
+            f"{counted(pd.notna(trns + lrsde).sum(), 'individual')}."
         )
     if (ages := result.variance_by_age) is not None:
         shown = [column(ages, name, name, _THREE) for name in ("untransformed", "transformed")]
@@ -235,7 +243,8 @@ def tracks_text(result: Tracks) -> str:
         )
     if test := result.lack_of_fit:
         parts.append(
-            f"Lack of fit of one TRNS curve for all: F = {test['f']:.2f} on {test['df1']} and {test['df2']} df, p {p_value(test['p'])}."
+            f"Lack of fit of one TRNS curve for all: F = {test['f']:.2f} on {test['df1']} and "
+            f"{test['df2']} df, p {p_value(test['p'])}."
         )
     return blocks([*parts, row_notes(frame, keys)])
 
@@ -247,7 +256,8 @@ def competition_text(result: Competition) -> str:
     names = [name for name in frame.columns[len(keys) :] if name.startswith(("phi_", "theta_"))]
     four = partial(fixed, decimals=4)
     fits = table(
-        f"Bilateral process of order {','.join(map(str, result.order))}; a positive phi means that a heavy neighbour goes with a lighter plant",
+        f"Bilateral process of order {','.join(map(str, result.order))}; a positive phi means "
+        "that a heavy neighbour goes with a lighter plant",
         keys,
         [
             words(frame, "status"),
@@ -258,7 +268,8 @@ def competition_text(result: Competition) -> str:
         ],
     )
     tests = table(
-        f"The test against no competition, and the variance of the mean of {result.adjacent} adjacent plants over that of {result.adjacent} independent ones",
+        f"The test against no competition, and the variance of the mean of {result.adjacent} "
+        f"adjacent plants over that of {result.adjacent} independent ones",
         keys,
         [
             show("likelihood ratio", "lr", partial(fixed, decimals=2)),

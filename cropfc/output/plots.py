@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @quietly
 def plot(result: Any) -> Figure:
-    """A matplotlib figure of a result of fit, cutoffs, worksheet, backtest, track or competition."""
+    """A matplotlib figure for fit, cutoffs, worksheet, backtest, track or competition."""
     if type(result).__name__ not in _FIGURES:
         raise CropfcError(f"a {type(result).__name__} has no plot.")
     with styled():
@@ -49,9 +49,9 @@ def _forecasts(result: Forecasts) -> Figure:
     apart = [] if result._weekly else [name for name in wording.varying(result) if name == "event"]
     groups, last = _groups(frame, [*result._by, *apart]), frame.iloc[-1].to_dict()
     if len(groups) > 1:
-        title = (
-            "Forecast by week" if result._weekly else "Growth"
-        ) + " (synthetic data)" * settings.synthetic
+        title = ("Forecast by week" if result._weekly else "Growth") + (
+            " (synthetic data)" if settings.synthetic else ""
+        )
         figure, axes = panels(len(groups), title)
         for i, (panel, (name, rows)) in enumerate(zip(axes, groups, strict=False)):
             if result._weekly:
@@ -59,8 +59,10 @@ def _forecasts(result: Forecasts) -> Figure:
                     panel, result, draw.method_series(result, rows), name, legend=i == 0
                 )
             else:
-                final = f": {rows['final'].iloc[0]:.4g}, {rows['status'].iloc[0]}" * (
-                    len(rows) == 1 and rows["final"].notna().all()
+                final = (
+                    f": {rows['final'].iloc[0]:.4g}, {rows['status'].iloc[0]}"
+                    if len(rows) == 1 and rows["final"].notna().all()
+                    else ""
                 )
                 draw.growth_panel(
                     panel, result, list(rows.index), name + final, legend=i == 0 or len(rows) > 1
@@ -96,9 +98,8 @@ def _worksheet(result: Worksheet) -> Figure:
 
 def _backtest(result: Backtest) -> Figure:
     frame = result._frame
-    title = (
-        f"Backtest of the {MEASURES[result.measure]}"
-        + " (synthetic data)" * result.settings.synthetic
+    title = f"Backtest of the {MEASURES[result.measure]}" + (
+        " (synthetic data)" if result.settings.synthetic else ""
     )
     figure, axes = panels(4, title)
     scores = (
@@ -157,7 +158,8 @@ def _tracks(result: Tracks) -> Figure:
             if (fit := result._fits[row]) is None:
                 empty(panel, sentence(rows["note"][row]))
                 continue
-            # Within the record LRSDE forecasts one step ahead, so only the measured times mean much.
+            # Within the record LRSDE forecasts one step ahead, so only the measured times mean
+            # much.
             within = np.linspace(t[0], fit.t[-1], 60) if fit.model == "trns" else fit.t[1:]
             end = max([t[-1], *result._predict])
             for times, dashes in ((within, "-"), (np.linspace(fit.t[-1], end, 60)[1:], "--"))[
@@ -203,7 +205,7 @@ def _competition(result: Competition) -> Figure:
         _contours(panel, found)
         label(panel, title, *found.names)
         if i == 0:
-            panel.legend(loc="upper right", frameon=True, edgecolor="none")
+            panel.legend(loc="upper right")
     return figure
 
 
@@ -227,6 +229,8 @@ def _contours(axes: Axes, found: Any) -> None:
         axes.plot(found.x, found.excess, color=GREY)
         axes.set_ylim(0, 3 * found.levels[1])
         return
+    region = np.ma.masked_invalid(found.excess)
+    axes.contourf(found.x, found.y, region, [-1, found.levels[0]], colors=COLOURS[0], alpha=0.12)
     outside = (~np.isfinite(found.excess)).astype(float)
     if outside.any():
         axes.contourf(found.x, found.y, outside, [0.5, 1.5], colors="#e6e6e6")

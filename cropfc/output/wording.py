@@ -72,18 +72,20 @@ def group_name(group: Mapping[str, Any]) -> str:
 def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) -> str:
     """Corn, 78 fields, samples through 2025-09-19 (week 8)"""
     from_survey = "silked_per_acre" in row
-    parts = [
-        settings.crop_name.capitalize() + " (synthetic data)" * settings.synthetic
-    ] * from_survey
-    parts += [group_name(group)] * bool(group)
+    parts = (
+        ([settings.crop_name.capitalize() + (" (synthetic data)" if settings.synthetic else "")])
+        if from_survey
+        else []
+    )
+    parts += [group_name(group)] if group else []
     if not pd.isna(row.get("fields")):
         parts.append(counted(row["fields"], "field"))
     if not from_survey:
         parts.append(counted(row["n"], "point"))
     week = "" if pd.isna(row.get("week")) else f"week {row['week']}"
-    if not pd.isna(through := row.get("through")):
+    if isinstance(through := row.get("through"), str):
         through = f"day {through}" if through.isdigit() else through
-        parts.append(f"samples through {through}" + f" ({week})" * bool(week))
+        parts.append(f"samples through {through}" + (f" ({week})" if week else ""))
     elif week:
         parts.append(f"samples through {week}")
     return ", ".join(parts if "n" in row else [*parts, "figures given by hand"])

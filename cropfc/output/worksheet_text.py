@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from cropfc.errors import counted
@@ -58,7 +59,10 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
         1: mean,
         3: mean,
         5: survival.get(row.get("survival_method", ""), ""),
-        8: f"asymptote of the {'anchored' if row.get('variance') == 'anchored' else row.get('curve')} curve",
+        8: (
+            "asymptote of the "
+            f"{'anchored' if row.get('variance') == 'anchored' else row.get('curve')} curve"
+        ),
         7: f"{value[3]} × {value[5]}%",
         10: f"{value[8]} × {settings.lab_factor:g} / (1 - {settings.moisture_pct / 100:g})",
         11: f"{value[7]} × {value[10]} / {'1,000' if metric else GRAMS_PER_LB}",
@@ -104,7 +108,10 @@ def headline_item(sheet: Sheet, settings: Settings, prefix: str = "") -> Item | 
 
 def production_item(sheet: Sheet, settings: Settings) -> Item | None:
     item = sheet.items.get("production_bu" if settings.units == "us" else "production_t")
-    return item if item and item.value is not None else None
+    if item is None or item.value is None:
+        return None
+    value, low, high = (v and float(f"{v:.4g}") for v in (item.value, item.low, item.high))
+    return replace(item, value=value, low=low, high=high)
 
 
 def _answer(sheet: Sheet, settings: Settings) -> str:
@@ -128,14 +135,17 @@ def _answer(sheet: Sheet, settings: Settings) -> str:
             (
                 "Second opinion",
                 text
-                + f" ({about['status']}: {about['note']})"
-                * bool(about["note"] and about["note"] != row["note"]),
+                + (
+                    f" ({about['status']}: {about['note']})"
+                    if about["note"] and about["note"] != row["note"]
+                    else ""
+                ),
             )
         )
     if "variance" in row:
         verdict = "no forecast" if row["status"] == NO_FIT else row["status"]
         rows += [
-            ("Status", verdict + f": {row['note']}" * bool(row["note"])),
+            ("Status", verdict + (f": {row['note']}" if row["note"] else "")),
             ("Method", wording.method(row)),
         ]
     if settings.event[1:]:

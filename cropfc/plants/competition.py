@@ -1,4 +1,4 @@
-"""`competition`: how a plant's weight depends on its neighbours on both sides (McGilchrist, 1974)."""
+"""`competition`: how a plant's weight depends on both its neighbours (McGilchrist, 1974)."""
 
 from __future__ import annotations
 
@@ -133,7 +133,10 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
     def rows_of(chosen: pd.Series) -> Array:
         return np.isin(np.arange(len(plants)), places["row"][chosen])
 
-    remedy = "The model needs every position, evenly spaced: fill it in, or split the row there with --by."
+    remedy = (
+        "The model needs every position, evenly spaced: fill it in, or split the row "
+        "there with --by."
+    )
     reader.flag(
         rows_of(gap),
         "position",
@@ -167,7 +170,10 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
 
 def _unusable(order: Order, x: Array) -> str:
     if len(x) < order.shortest_row:
-        return f"{counted(len(x), 'position')} are too few for this order, which needs {order.shortest_row}"
+        return (
+            f"{counted(len(x), 'position')} are too few for this order, which needs "
+            f"{order.shortest_row}"
+        )
     if not np.ptp(np.diff(x, order.d)) > 1e-12 * np.abs(x).max():
         return "the values do not vary about their trend"
     return ""

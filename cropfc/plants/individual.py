@@ -113,7 +113,8 @@ class Individual:
             drift / rate + spread * np.sqrt(gradient @ self.covariance @ gradient)
         )
         rates = (rate + spread * np.sqrt(self.covariance[0, 0])) / self._length
-        # A symmetric interval always ends somewhere, so also ask whether no ceiling at all would do.
+        # A symmetric interval always ends somewhere, so also ask whether no ceiling at all would
+        # do.
         line = sde.trns_at(self.t, self.z[:, None], np.array([sde.SLOWEST / self._length]))
         if (line.ss[0] / self.fit.ss[0] - 1) * self.df < spread[1] ** 2:
             capacity[1] = np.inf
@@ -136,7 +137,7 @@ class Individual:
     def forecast(self, times: Array) -> dict[str, Array]:
         """The forecast, its prediction interval, and for LRSDE the exact conditional deviation.
 
-        The interval allows for the error of the parameters; the deviation, like the paper's, does not.
+        The interval allows for the parameters' error; the deviation, like the paper's, does not.
         """
         centre = self._mean(self.theta, times)[:, 0]
         gradient = slopes(lambda theta: self._mean(theta, times), self.theta)[:, :, 0]

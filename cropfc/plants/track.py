@@ -106,7 +106,8 @@ def track(
             shapes[name] = dict(zip(("m", "m_low", "m_high"), found, strict=True))
             if np.isnan(found).any():
                 reader.note(
-                    f"the data do not bound m under {name} within -1.5 to 1.5; {found[0]:g} is used."
+                    f"the data do not bound m under {name} within -1.5 to 1.5; "
+                    f"{found[0]:g} is used."
                 )
     rows, fits = [], []
     for i in steps(range(len(records)), "Fitting"):

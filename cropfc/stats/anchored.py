@@ -9,6 +9,7 @@ component is one penalised least-squares fit, and they are averaged by their Lap
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -131,7 +132,7 @@ class _Data:
         ss, df = segments.sum(v**2), np.maximum(segments.sizes - 2.0, 0)
         shrink = np.zeros(len(v))
         if self.design is not None:
-            fields, total = self.design.fields, lambda x: self.design.totals(points, x)  # type: ignore[union-attr]
+            fields, total = self.design.fields, partial(self.design.totals, points)
             size, sampled = total(a * a), self.design.sampled(points)
             between = fields.sum(np.nan_to_num(total(a * v) ** 2 / size))
             within_df = segments.sizes - sampled - 2
@@ -206,11 +207,15 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         grams = [segments.gram(z) for _, z in linear]
         evidence = np.array(
             [
-                2 * np.log(probability) + np.linalg.slogdet(precision[1:, 1:])[1] - solution.ss
+                2 * np.log(probability)
+                + np.linalg.slogdet(precision[1:, 1:])[1]
+                - solution.ss
                 - log_determinant(gram + precision[:, :, None])
-                for (probability, precision), solution, gram in zip(priors, solutions, grams, strict=True)
+                for (probability, precision), solution, gram in zip(
+                    priors, solutions, grams, strict=True
+                )
             ]
-        )  # fmt: skip
+        )
         belief = np.exp((evidence - evidence.max(axis=0)) / 2)
         belief /= belief.sum(axis=0)
         phi = np.einsum("cp,ckp->kp", belief, np.array(modes))

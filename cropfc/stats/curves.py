@@ -134,7 +134,7 @@ class Richards(Curve):
         object.__setattr__(self, "extras", free if self.m is None else {})
 
     def _m(self, extra: tuple[Any, ...]) -> Any:
-        m = extra[0] if extra else self.m
+        m: Any = extra[0] if extra else self.m
         return np.where(np.abs(m) < 1e-100, 1e-100, m)  # log1p and expm1 do the rest near 0
 
     def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:

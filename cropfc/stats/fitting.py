@@ -96,7 +96,15 @@ def run_pass(
     return Pass(curve, points, weighting, problem, method(problem, curve, start))
 
 
-def self_start(problem: Problem, curve: Curve) -> Array:
+def starting_values(problem: Problem, curve: Curve, given: Array | None) -> Array:
+    """Those given, and the data's own for any problem that has none."""
+    if given is None:
+        return _self_start(problem, curve)
+    usable = np.isfinite(given).all(axis=0)
+    return given if usable.all() else np.where(usable, given, _self_start(problem, curve))
+
+
+def _self_start(problem: Problem, curve: Curve) -> Array:
     """Straighten the curve, taking the final weight as just above the heaviest, and fit a line."""
     segments, t, s = problem.segments, problem.rows["t"], problem.rows["s"]
     y = problem.rows["sy"] / s
@@ -123,12 +131,7 @@ def marquardt(
     search: bool = True,
 ) -> Solution:
     """Solve from one start, then search more widely wherever a better minimum could hide."""
-    own = start is None or not np.isfinite(start).all()
-    guess = self_start(problem, curve) if own else start
-    if start is not None:
-        guess = np.where(np.isfinite(start).all(axis=0), start, guess)
-    assert guess is not None
-    solution = solve(problem, guess, tolerance, trace)
+    solution = solve(problem, starting_values(problem, curve, start), tolerance, trace)
     doubtful = np.flatnonzero(_doubtful(problem, curve, solution) if search else False)
     if not len(doubtful):
         return solution

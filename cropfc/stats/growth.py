@@ -185,11 +185,11 @@ class Fitter:
 
 
 def _allowance(fit: Pass, bread: Array) -> Array | float:
-    """The variance that log final gains because each pool's sigma is estimated from few points.
+    """The variance that log final gains because each pool's sigma rests on few points.
 
     Both kinds of standard error take sigma as known. A pool's pull on the estimate is in
-    proportion to its weight, whose logarithm has a variance of about 2 / (n - 1). That counts twice:
-    it adds to the estimate's variance, and weights fitted to the same points hide as much again.
+    proportion to its weight, whose logarithm has a variance of about 2 / (n - 1). That counts
+    twice: it adds to the estimate's variance, and weights fitted to the same points hide as much.
     """
     pools, segments = fit.weighting.pools, fit.points.segments
     if pools is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cropfc.stats.batch import Array, Scale
 from cropfc.stats.curves import Curve
-from cropfc.stats.fitting import self_start
+from cropfc.stats.fitting import starting_values
 from cropfc.stats.linalg import slopes, solve_definite, times
 from cropfc.stats.solver import History, Problem, Solution
 
@@ -27,8 +27,7 @@ def gauss_newton(
 ) -> Solution:
     """Stop when the sum of squares (`ss`) or every parameter changes by less than `tolerance`."""
     segments = problem.segments
-    guess = self_start(problem, curve)
-    theta = guess if start is None else np.where(np.isfinite(start).all(axis=0), start, guess)
+    theta = starting_values(problem, curve, start)
     report = partial(curve.reported, scale=scale, reciprocal=reciprocal)
     residual, z = problem.linearise(theta)
     ss = segments.sum(residual**2)

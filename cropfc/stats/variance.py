@@ -71,7 +71,7 @@ def standard_error(basis: Basis) -> Weighting:
 
 
 def _pools(counts: Array, per_problem: Segments) -> Segments:
-    """Intervals join the next until the pool has 3 points; a short last pool joins the one before."""
+    """Intervals join the next until the pool has 3 points; a short last pool joins backward."""
     sizes: list[int] = []
     points = iter(counts.tolist())
     for intervals in per_problem.sizes.tolist():

@@ -79,7 +79,8 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
     frame = pd.concat([frame, contents.labels[others].iloc[field].reset_index(drop=True)], axis=1)
     if absent := len(contents.fields) - len(np.unique(field)):
         notes.append(
-            f"{counted(absent, 'field')} without visits left out, so a yield from this table lacks their counts."
+            f"{counted(absent, 'field')} without visits left out, so a yield from this table "
+            "lacks their counts."
         )
     notes += refinement_notes(visits.refinement)
     return Aggregate(

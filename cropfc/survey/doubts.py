@@ -73,7 +73,8 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
         "field",
         "missed visit",
         lambda i: (
-            f"field {names[field[i]]} has no samples between weeks {before[i]:.0f} and {week[i]:.0f}."
+            f"field {names[field[i]]} has no samples between weeks {before[i]:.0f} and "
+            f"{week[i]:.0f}."
         ),
     )
 

@@ -50,7 +50,7 @@ class FieldRows:
 
 
 def identify(fields: Reader, plants: Reader | None) -> FieldRows:
-    """Fields are told apart by name and, where both files carry them, by season, state and so on."""
+    """Fields are told apart by name and, where both files carry them, by season or state."""
     name = fields.label("field")
     shared = {squash(heading) for heading in plants.others} if plants else set()
     if plants and "stratum" in shared and fields.has("stratum"):

@@ -45,7 +45,10 @@ def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
                 if name.isascii()
                 else " If it is garbled, set --encoding."
             )
-            return f"field {name!r} is not in {fields.table.name}. Add it there, or correct it here.{hint}"
+            return (
+                f"field {name!r} is not in {fields.table.name}. Add it there, or "
+                f"correct it here.{hint}"
+            )
 
         plants.flag((field < 0) & own.parts[-1].filled, "field", "unknown field", describe)
     return field
@@ -81,7 +84,8 @@ def field_groups(fields: Reader, plants: Reader, known: FieldRows, field: Array)
             reader.stop(
                 "differs within a field",
                 name,
-                f"--by needs one value for each field, and field {known.name(known.first[owner[row]])} "
+                "--by needs one value for each field, and field "
+                f"{known.name(known.first[owner[row]])} "
                 "has several. If they are different fields, put this column in both files.",
                 int(reader.table.lines[row]),
             )

@@ -33,7 +33,8 @@ class Contents:
     """Dates are day numbers. Fields are in order of group; `group` and `field` are row numbers."""
 
     groups: pd.DataFrame  # the --by columns
-    # group, key, name, plants_per_acre, silked_per_acre, expansion, stratum; None if a table has no fields
+    # group, key, name, plants_per_acre, silked_per_acre, expansion, stratum; None if a table has no
+    # fields
     fields: pd.DataFrame | None
     labels: pd.DataFrame | None = None  # for each field, its other columns
     # field, date, week, days, t, weight, has_grain, auxiliary

@@ -58,7 +58,9 @@ def _times(reader: Reader, fields: Reader | None) -> tuple[Array, Array]:
     bracketed = reader.has(seen) or (
         reader.has("previous_visit_date") and not reader.has(dated) and not reader.has(since)
     )
-    roles = [dated] * reader.has(dated) + [seen, "previous_visit_date"] * bracketed
+    roles = ([dated] if reader.has(dated) else []) + (
+        [seen, "previous_visit_date"] if bracketed else []
+    )
     if reader.has(dated, seen) and not reader.has("previous_visit_date"):
         roles = [dated]
     if not roles and not reader.has(since):
@@ -96,7 +98,10 @@ def _flag_order(reader: Reader, early: str, first: Array, late: str, second: Arr
         advice = (
             "Is the year mistyped?" if first[row] - second[row] > 250 else "Correct one of them."
         )
-        return f"{written(first[row])} is after {reader.heading(late)} {written(second[row])}. {advice}"
+        return (
+            f"{written(first[row])} is after "
+            f"{reader.heading(late)} {written(second[row])}. {advice}"
+        )
 
     reader.flag(first > second, early, "dates out of order", describe)
 
@@ -177,7 +182,7 @@ def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
 
 
 def _sum_ears(reader: Reader, ears: pd.DataFrame, keys: list[Array]) -> pd.DataFrame:
-    """A plant is the sum of its ears, so one ear that is unweighed or bad leaves its weight unknown."""
+    """A plant is the sum of its ears, so one unweighed or bad ear leaves its weight unknown."""
     plant, first = numbered(keys)
 
     def total(values: Array) -> Array:

@@ -101,7 +101,8 @@ def _weights(reader: Reader, y: Array) -> Array:
             and not reader.has("survival")
         ):
             reader.note(
-                f"the column {reader.heading('weight')!r} weights the fit. Rename it if it should not."
+                f"the column {reader.heading('weight')!r} weights the fit. Rename it "
+                "if it should not."
             )
     return weight
 

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ from cropfc.survey.plants import read_plants
 from cropfc.survey.points import read_points
 from cropfc.survey.weather import WEATHER_ROLES, weather_time
 
-Input = Data | Survey | None
+Input: TypeAlias = Data | Survey | None
 
 # Settings that do not bear on reading, so a Survey already read serves for any value of them.
 _AFTER_READING = {
@@ -87,7 +87,7 @@ def read_survey(
 
 
 def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Request]:
-    """Read as far as can be, recording problems. The request comes back with what a table states."""
+    """Read as far as can be, recording problems. The request gains what a table states."""
     settings = config.resolve(request.chosen)
     columns.require_known_columns(settings, WEATHER_ROLES)
     timed = False
@@ -105,10 +105,10 @@ def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Re
                     f"its times are already in {stated['clock']}. Leave out --clock and --weather."
                 )
                 reader.stop("clock mismatch", "clock", message)
-        contents = reader and read_points(reader)
+        contents = None if reader is None else read_points(reader)
     if contents:
         contents = _finished(contents, settings, problems)
-    return contents or None, request
+    return contents, request
 
 
 def _open(source: Source, schema: Schema, settings: Settings, problems: Problems) -> Reader | None:
@@ -206,7 +206,10 @@ def _account(reader: Reader, plants: pd.DataFrame, settings: Settings, skipped: 
         (np.isnan(weight) & (grain != 0) & (plants["auxiliary"].notna() & ~np.isnan(days))).sum()
     )
     if missing > measured:
-        note = f"{counted(missing - measured, settings.plant_word)} with a missing weight or date left out of growth."
+        note = (
+            f"{counted(missing - measured, settings.plant_word)} with a missing weight or date "
+            "left out of growth."
+        )
         if np.isnan(grain).mean() > 0.1:
             note += (
                 " If most of them had kernels, survival reads low: say so in a has_kernels column."

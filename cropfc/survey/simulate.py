@@ -263,7 +263,11 @@ def _plants(
     weight = np.maximum(
         np.round(crop.final * vigour[field] * share * size, crop.decimals), 10.0**-crop.decimals
     )
-    columns = {"field": field, "unit": unit + 1, "plant": week * (BLOCK + field_only) + place + 1}
+    columns: dict[str, Array] = {
+        "field": field,
+        "unit": unit + 1,
+        "plant": week * (BLOCK + field_only) + place + 1,
+    }
     columns |= {"sample_date": sampled, "silk_date": silked}
     columns["dry_weight_g"] = np.where(kernels, np.where(for_laboratory, weight, np.nan), 0)
     if field_only:

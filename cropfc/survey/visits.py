@@ -34,9 +34,11 @@ def with_weeks(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """A table with neither weeks nor dates is cut after each distinct time."""
     if rows["week"].notna().any() or not len(rows):
         lacking = int((rows["week"].isna() & rows["t"].notna()).sum())
-        return rows, [
-            f"{counted(lacking, 'row')} with no week or date left out of the cutoffs."
-        ] * bool(lacking)
+        return rows, (
+            ([f"{counted(lacking, 'row')} with no week or date left out of the cutoffs."])
+            if lacking
+            else []
+        )
     week = rows.groupby("group")["t"].rank(method="dense")
     if week.max() > MOST_TIMES_AS_WEEKS:
         note = "there is no week or date column, so each 7 units of time count as a week."

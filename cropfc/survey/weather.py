@@ -25,7 +25,13 @@ _POSSIBLE_C = (-65.0, 58.0)
 
 
 def _temperature(name: str, end: str, plain: str) -> Role:
-    stems = (f"t{end}", f"{end} temp", f"temp {end}", f"{end} temperature", f"temperature {end}")
+    stems: tuple[str, ...] = (
+        f"t{end}",
+        f"{end} temp",
+        f"temp {end}",
+        f"{end} temperature",
+        f"temperature {end}",
+    )
     stems += (f"{end}imum temperature", f"{end}t", plain, f"temperature 2m {end}")
     return Role(name, stems, _DEGREES, numeric=True, codes={f"T2M_{end}": "c"})  # NASA POWER
 
