@@ -67,7 +67,7 @@ def checked(
 
 
 def require_version(found: Any, newest: int, file: str, line: int | None = None) -> None:
-    if isinstance(found, bool) or found not in range(1, newest + 1):
+    if str(found).removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise CropfcError(
             f"this release reads versions up to {newest}, not {found!r}. Upgrade cropfc.",
             file=file,

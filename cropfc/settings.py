@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import datetime as dt
 import math
 import numbers
@@ -98,10 +99,28 @@ def switch(value: Any) -> bool:
 
 
 def date(value: Any) -> dt.date:
-    try:
-        return dt.datetime.fromisoformat(str(value).strip()).date()
-    except ValueError:
-        raise ValueError(f"{value!r} is not a date. Write it as 2025-09-01.") from None
+    """ISO, or any other usual form that can be read in only one way."""
+    word = str(value).strip()
+    with contextlib.suppress(ValueError):
+        return dt.datetime.fromisoformat(word).date()
+    readings = set()
+    for form in (
+        "%Y %m %d",
+        "%d %m %Y",
+        "%m %d %Y",
+        "%d %b %Y",
+        "%d %B %Y",
+        "%b %d %Y",
+        "%B %d %Y",
+    ):
+        with contextlib.suppress(ValueError):
+            readings.add(
+                dt.datetime.strptime(" ".join(re.findall(r"\d+|[A-Za-z]+", word)), form).date()
+            )
+    if len(readings) != 1:
+        fault = "could be day first or month first" if readings else "is not a date"
+        raise ValueError(f"{value!r} {fault}. Write it as 2025-09-01.")
+    return readings.pop()
 
 
 def mapping(each: Check) -> Check:

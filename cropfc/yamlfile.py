@@ -32,7 +32,7 @@ def read_mapping(path: Path) -> tuple[dict[str, Any], dict[str, int]]:
         raise CropfcError(f"cannot be read ({error.strerror}).", file=name) from None
     if len(raw) > MAX_BYTES:
         raise CropfcError(f"is over the limit of {MAX_BYTES:,} bytes for YAML.", file=name)
-    builder = _Builder(name, decode(raw, name)[0])
+    builder = _Builder(name, decode(raw, name)[0].replace("\xa0", " "))
     try:
         content = builder.document()
     except yaml.YAMLError as error:

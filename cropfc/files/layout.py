@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,34 @@ from cropfc.files.headings import Schema, squash
 from cropfc.files.table import Array, Table, tidy
 
 HEADER_WITHIN = 200  # rows
+_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "summe", "gesamt"}
+_COMMON_UNITS = {
+    "g",
+    "mg",
+    "kg",
+    "lb",
+    "mm",
+    "cm",
+    "m",
+    "in",
+    "ft",
+    "pct",
+    "no",
+    "n",
+    "count",
+    "s",
+    "h",
+    "d",
+    "days",
+    "weeks",
+    "months",
+    "date",
+    "yyyymmdd",
+    "ddmmyyyy",
+    "mmddyyyy",
+    "text",
+    "id",
+}
 
 
 def header_of(rows: Sequence[Sequence[str]], schema: Schema) -> tuple[int, tuple[int, int]]:
@@ -42,6 +71,7 @@ def cleaned(table: Table, schema: Schema) -> Table:
     for kind, rows in (
         ("a repeated header", _repeated_header(table)),
         ("a remark", _remarks(table, filled, count) & ~drop),
+        ("a summary row", _totals(table, filled)),
     ):
         if rows.any():
             lines = counted(rows.sum(), "line")
@@ -49,6 +79,7 @@ def cleaned(table: Table, schema: Schema) -> Table:
             drop |= rows
     if units := _units_row(table, schema):
         drop[0] = True
+        table = table.noting(f"line {table.lines[0]} is read as the columns' units.")
         table = replace(table, headings=units)
     return table.take(np.flatnonzero(~drop)) if drop.any() else table
 
@@ -74,26 +105,29 @@ def _remarks(table: Table, filled: list[Array], count: Array) -> Array:
         np.array([word.startswith(mark) for word in first.words])[first.codes]
         for mark in ("# ", "#")
     )
-    worded = np.array([any(map(str.isalpha, word)) for word in first.words])[first.codes]
+    worded = np.array([not re.fullmatch(r"[-+.,\d]*", word) for word in first.words])[first.codes]
     under = np.logical_and.accumulate((alone | (count == 0))[::-1])[::-1]
     return (marked & alone) | (spaced & (count < len(filled))) | (under & alone & worded)
 
 
+def _totals(table: Table, filled: list[Array]) -> Array:
+    """A spreadsheet's closing Total or Mean rows, which would otherwise pass for data."""
+    found = np.zeros(len(table), bool)
+    for row in range(len(table) - 1, max(len(table) - 50, 0), -1):
+        first = next((c for c, has in zip(table.columns, filled, strict=True) if has[row]), None)
+        if first is not None and squash(first[row]) in _SUMMARIES:
+            found[row] = True
+        elif sum(has[row] for has in filled) > 1:
+            break
+    return found
+
+
 def _units_row(table: Table, schema: Schema) -> list[str]:
     """Headings with their units, where the row under the header holds nothing but units."""
-    known = {unit for role in schema.roles for unit in role.units} | {
-        "date",
-        "days",
-        "d",
-        "g",
-        "mg",
-    }
-    first = [cells[0] for cells in table.columns]
-    units = [unit.strip("()[]") for unit in first]
-    filled = [squash(unit) for unit in units if unit]
-    if not any(filled) or not all(
-        unit in known | {"", "no", "count", "yyyymmdd"} for unit in filled
-    ):
+    known = {unit for role in schema.roles for unit in role.units} | _COMMON_UNITS
+    units = [cells[0].strip("()[]") for cells in table.columns]
+    filled = [squash(unit) for unit in units if squash(unit)]
+    if not filled or not known.issuperset(filled):
         return []
     pairs = zip(table.headings, units, strict=True)
     return [f"{heading} ({unit})" if squash(unit) else heading for heading, unit in pairs]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ LARGEST = 1e100
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \u202f\u2009'\u2019]\d{3})+([.,]\d*)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*(,\d{3}))+(\.\d*)?", re.ASCII)
+_WITH_UNIT = re.compile(r"(.*\d) ?°?([A-Za-z]+)\.?")
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -29,8 +31,15 @@ class Readings:
     missing: Array
 
     @classmethod
-    def of(cls, cells: Cells) -> Readings:
+    def of(cls, cells: Cells, suffixes: Collection[str] = ()) -> Readings:
+        """`suffixes` are the spellings of the column's own unit, which a cell may repeat."""
         words = [word.replace("\u2212", "-") for word in cells.words]
+        words = [
+            found[1]
+            if (found := _WITH_UNIT.fullmatch(word)) and found[2].lower() in suffixes
+            else word
+            for word in words
+        ]
         point = np.array([_with_point(word) for word in words], float)
         comma = [
             _with_point(word.translate(_SWAP)) if "," in word or "." in word else value

@@ -52,7 +52,6 @@ class Reader:
         self.schema, self.settings, self.problems = schema, settings, problems
         self.found = schema.assign(table.headings)
         self.bad = self._misaligned = np.zeros(len(table), bool)
-        self._readings: dict[int, numbers.Readings] = {}
         problems.notes += table.notes
         self.flag(
             np.isin(table.lines, table.overflow) if len(table.overflow) else self.bad,
@@ -194,7 +193,7 @@ class Reader:
                 fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
                 message = f"{fault}. Write one of {listed(filter(None, units))} in the heading."
                 self.stop("unknown unit", self.table.headings[columns[0]], message)
-            values = self._values(self._only(columns), role, signed) * units.get(unit, 1)
+            values = self._values(self._only(columns), role, unit, signed) * units.get(unit, 1)
             result = values if result is None else self._merged(result, values, role)
         assert result is not None
         return result
@@ -206,11 +205,18 @@ class Reader:
         self.flag(differ, role, "columns disagree", lambda _: message)
         return np.where(np.isnan(first), second, first)
 
-    def _values(self, cells: Cells, role: str, signed: bool) -> Array:
+    def _values(self, cells: Cells, role: str, unit: str, signed: bool) -> Array:
         if cells.numbers is not None:
             values, unreadable = cells.numbers, np.zeros(len(self), bool)
         else:
-            readings = self._read(cells)
+            units = self.schema[role].units
+            # Temperatures share one factor, so there only the heading's own letter may recur.
+            same = [
+                name
+                for name in units
+                if units[name] == units.get(unit) and name[:1] == (unit or "g")[:1]
+            ]
+            readings = numbers.Readings.of(cells, same)
             values = self._settled(readings, cells, role)
             unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
             values = values[cells.codes]
@@ -237,11 +243,6 @@ class Reader:
             self.flag(negative, role, "negative value", lambda i: f"{cells[i]} {message}")
             unreadable = unreadable | negative
         return np.where(unreadable, np.nan, values) if unreadable.any() else values
-
-    def _read(self, cells: Cells) -> numbers.Readings:
-        if id(cells) not in self._readings:
-            self._readings[id(cells)] = numbers.Readings.of(cells)
-        return self._readings[id(cells)]
 
     def _settled(self, readings: numbers.Readings, cells: Cells, role: str) -> Array:
         """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
@@ -270,4 +271,6 @@ class Reader:
     def _file_evidence(self) -> set[str]:
         numeric = [role.name for role in self.schema.roles if role.numeric and self.has(role.name)]
         columns = [self.table.columns[self.found[name][0][0]] for name in numeric]
-        return {mark for c in columns if c.numbers is None for mark in self._read(c).evidence}
+        return {
+            mark for c in columns if c.numbers is None for mark in numbers.Readings.of(c).evidence
+        }

@@ -113,7 +113,8 @@ def prior_of(anchor: Anchor) -> ShapePrior:
 def load_anchor(name: str) -> Anchor:
     """A built-in anchor, or a file."""
     path = config.find("anchor", name)
-    values, lines = read_mapping(path)
+    written, lines = read_mapping(path)
+    values = {key: value for key, value in written.items() if value is not None}
     if values.pop("format", None) != FORMAT:
         raise CropfcError("is not an anchor. Make one with `cropfc calibrate`.", file=str(path))
     config.require_version(

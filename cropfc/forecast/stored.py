@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from cropfc import config
-from cropfc.decoding import decode
 from cropfc.errors import CropfcError, listed
 from cropfc.files.source import Source, load
 from cropfc.forecast.results import Forecasts
@@ -42,9 +41,9 @@ def fit_or_data(data: Input | Forecasts) -> Input | Forecasts:
 def _read(source: Source) -> Forecasts:
     name, remedy = source.name, "Write it again with `cropfc fit --format json`."
     try:
-        content = json.loads(decode(source.raw, name)[0])
+        content = json.loads(source.raw)
     except (ValueError, RecursionError) as error:
-        message = f"is not valid JSON ({getattr(error, 'msg', 'too large or deep')}). {remedy}"
+        message = f"is not valid JSON ({getattr(error, 'msg', 'not UTF-8, or too deep')}). {remedy}"
         raise CropfcError(message, file=name, line=getattr(error, "lineno", None)) from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise CropfcError(f"is not the JSON of a fit. {remedy}", file=name)
