@@ -1,3 +1,3 @@
-from cropfc.cli import main
+from cropfc.cli import run
 
-main(prog_name="cropfc")
+run()

@@ -1,5 +1,15 @@
 """The command line: options to settings, one library call, one renderer."""
 
+import gc
+
 from cropfc.cli.commands import main
 
-__all__ = ["main"]
+
+def run() -> None:
+    """The `cropfc` program."""
+    # Importing pandas makes many objects and no garbage, and the process ends with its one job.
+    gc.set_threshold(200_000)
+    try:
+        main(prog_name="cropfc")
+    finally:
+        gc.freeze()

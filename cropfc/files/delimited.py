@@ -20,7 +20,7 @@ from cropfc.files.layout import HEADER_WITHIN, header_of
 from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, too_large
 from cropfc.files.table import Cells, Table, tidy
 
-FAST_FROM = 300_000  # characters
+FAST_FROM = 100_000  # characters
 _CHUNK_ROWS = 100_000
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
@@ -93,13 +93,16 @@ def _find_header(
 def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table | None:
     """The fast path, taken only when every line is one row with the header's number of cells."""
     separator, width = table.separator or ",", len(table.headings)
-    rows = body.count("\n") + 1
-    if separator == " " or not separator.isascii() or body.count(separator) != rows * (width - 1):
+    data = body.encode()
+    codes = np.frombuffer(data, np.uint8)
+    rows = int(np.count_nonzero(codes == ord("\n"))) + 1
+    if separator == " " or not separator.isascii():
+        return None
+    if np.count_nonzero(codes == ord(separator)) != rows * (width - 1):
         return None
     roles = [schema.role_of(heading) for heading in table.headings]
     # Elsewhere a point may be a thousands separator, which takes the careful number reader.
     plain = [i for i, role in enumerate(roles) if role and role.numeric and not role.large]
-    data = body.encode()
     for numeric in ([plain] if separator == "," and plain else []) + [[]]:
         try:
             frame = pd.read_csv(

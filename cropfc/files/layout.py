@@ -100,14 +100,16 @@ def _remarks(table: Table, filled: list[Array], count: Array) -> Array:
     if first.numbers is not None or len(table.columns) < 2:
         return np.zeros(len(table), bool)
     alone = (count == 1) & filled[column]
-    # "#12" may be a field's name, so a comment needs a space or nothing else on its line.
-    spaced, marked = (
-        np.array([word.startswith(mark) for word in first.words])[first.codes]
-        for mark in ("# ", "#")
-    )
-    worded = np.array([not re.fullmatch(r"[-+.,\d]*", word) for word in first.words])[first.codes]
+    if not alone.any() and "#" not in "".join(first.words):
+        return alone
+
+    def matches(pattern: str) -> Array:
+        return np.array([bool(re.match(pattern, word)) for word in first.words])[first.codes]
+
     under = np.logical_and.accumulate((alone | (count == 0))[::-1])[::-1]
-    return (marked & alone) | (spaced & (count < len(filled))) | (under & alone & worded)
+    # "#12" may be a field's name, so a comment needs a space or nothing else on its line.
+    comment = (matches("#") & alone) | (matches("# ") & (count < len(filled)))
+    return comment | (under & alone & ~matches(r"[-+.,\d]*$"))
 
 
 def _totals(table: Table, filled: list[Array]) -> Array:
@@ -127,7 +129,7 @@ def _units_row(table: Table, schema: Schema) -> list[str]:
     known = {unit for role in schema.roles for unit in role.units} | _COMMON_UNITS
     units = [cells[0].strip("()[]") for cells in table.columns]
     filled = [squash(unit) for unit in units if squash(unit)]
-    if not filled or not known.issuperset(filled):
+    if not known.issuperset(filled) or not any(units):
         return []
     pairs = zip(table.headings, units, strict=True)
     return [f"{heading} ({unit})" if squash(unit) else heading for heading, unit in pairs]

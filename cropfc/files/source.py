@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from cropfc.errors import CropfcError
@@ -91,7 +92,8 @@ def _within_limits(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
         if size > MAX_BYTES:
             raise too_large(f"{MAX_BYTES:,} bytes unpacked", name)
         if len(chunk) == _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
-            ends = chunk.count(b"\n") or chunk.count(b"\r")
+            codes = np.frombuffer(chunk, np.uint8)
+            ends = int(np.count_nonzero(codes == 10) or np.count_nonzero(codes == 13))
             if not ends:
                 raise too_large(f"{MAX_LINE:,} characters a line", name, lines + 1)
             if (lines := lines + ends) > MAX_ROWS:

@@ -19,6 +19,7 @@ Array = NDArray[Any]
 # A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops
 # it.
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+_ANY_DIGIT = str.maketrans("123456789", "0" * 9)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -63,8 +64,13 @@ class Cells:
     def _labels(self) -> tuple[Array, Array]:
         codes, values = self.coded or pd.factorize(self.numbers, use_na_sentinel=False)
         plain = values.tolist() if hasattr(values, "tolist") else values
-        merged, words = pd.factorize(np.array([tidy(as_text(value)) for value in plain], object))
-        return (codes if len(words) == len(plain) else merged[codes]), words
+        texts = [
+            v if type(v) is str and v.isalnum() and v.isascii() else tidy(as_text(v)) for v in plain
+        ]
+        merged, words = pd.factorize(np.array(texts, object))
+        return (
+            codes.astype(np.intp, copy=False) if len(words) == len(plain) else merged[codes]
+        ), words
 
     @property
     def codes(self) -> Array:
@@ -74,11 +80,12 @@ class Cells:
     def words(self) -> Array:
         return self._labels[1]
 
-    @property
+    @cached_property
     def filled(self) -> Array:
         if self.numbers is not None:
             return ~np.isnan(self.numbers)
-        return (self.words != "")[self.codes]
+        blank = self.words == ""
+        return ~blank[self.codes] if blank.any() else np.ones(len(self.codes), bool)
 
     def __getitem__(self, row: int) -> str:
         if self.numbers is not None:
@@ -156,8 +163,13 @@ def combine(codes: Sequence[Array]) -> Array:
 def numbered(codes: Sequence[Array]) -> tuple[Array, Array]:
     """Number the distinct combinations from 0 in sorted order; also give each one's first row."""
     combined = combine(codes)
-    number, distinct = pd.factorize(combined, sort=True)
-    first = np.empty(len(distinct), int)
+    if combined.min(initial=0) >= 0 and combined.max(initial=0) < 16 * len(combined):
+        rank = np.zeros(combined.max() + 1, np.int32)  # counting beats sorting on a narrow range
+        rank[combined] = 1
+        number = np.cumsum(rank, out=rank)[combined].astype(np.intp) - 1
+    else:
+        number = pd.factorize(combined, sort=True)[0]
+    first = np.empty(number.max(initial=-1) + 1, int)
     first[number[::-1]] = np.arange(len(number))[::-1]
     return number, first
 
@@ -170,6 +182,8 @@ def ranked(cells: Cells) -> Array:
         order = np.argsort(values) if len(np.unique(values)) == len(words) else None
     except ValueError:
         order = None
+    if order is None and len(set("\n".join(words).translate(_ANY_DIGIT).split("\n"))) == 1:
+        order = np.argsort(words)  # all of one pattern, like F001
     if order is None:
         keys = [(re.sub(r"\d+", lambda run: run[0].zfill(20), word), word) for word in words]
         order = np.array(sorted(range(len(words)), key=keys.__getitem__), int)

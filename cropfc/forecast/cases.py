@@ -143,9 +143,13 @@ def _never_sampled(visits: pd.DataFrame, count: int) -> Array:
 
 def _in_order(case: Array, t: Array, *ties: Array) -> Array:
     """By case, time, field and date: the order that Rockwell's lags need, whatever the file's."""
-    step = np.diff(case)
-    if ((step > 0) | ((step == 0) & (np.diff(t) > 0))).all():
-        return np.arange(len(t))
+    # Complex numbers sort by real part and then imaginary: two keys in one pass.
+    key = case + 1j * t
+    order = np.argsort(key, kind="stable")
+    same = key[order[1:]] == key[order[:-1]]
+    earlier, later = order[:-1][same], order[1:][same]
+    if (ties[0][later] > ties[0][earlier]).all():
+        return order
     return np.lexsort((*ties[::-1], t, case))
 
 

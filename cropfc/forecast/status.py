@@ -114,11 +114,18 @@ def judge(cases: Cases, fits: GrowthFits, pointer: str) -> Verdicts:
         lambda i: f"{times[i]} distinct times fit any curve of {k} parameters exactly{pointer}",
     )
     runs, per_case = points.by_time
-    late = per_case.sum(
-        points.t[runs.starts]
-        >= per_case.spread(fits.curve.time_of(fits.theta, fits.scale, NEARLY_FULL))
+
+    def times_past(share: float) -> Array:
+        reached = fits.curve.time_of(fits.theta, fits.scale, share)
+        return per_case.sum(points.t[runs.starts] >= per_case.spread(reached))
+
+    verdicts.early(
+        times_past(NEARLY_FULL) < 2, f"only the last sampling time shows any levelling off{pointer}"
     )
-    verdicts.early(late < 2, f"only the last sampling time shows any levelling off{pointer}")
+    verdicts.early(
+        times_past(0.05) - times_past(0.95) < 2,
+        "too few samples fall on the rise to fix the curve's shape",
+    )
     verdicts.early(
         ~np.isfinite(fits.log_se), "the data do not fix the curve's shape, so it has no error"
     )

@@ -8,8 +8,10 @@ component is one penalised least-squares fit, and they are averaged by their Lap
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -19,12 +21,12 @@ from cropfc.stats.curves import Richards
 from cropfc.stats.design import Design
 from cropfc.stats.growth import GrowthFits
 from cropfc.stats.linalg import diagonal, invert, log_determinant, sandwich, slopes, times
-from cropfc.stats.solver import Problem, solve
+from cropfc.stats.solver import Problem, Solution, solve
 
 # (probability, multiple of the anchor's spreads, spread of a stretch of time, spread of the lag)
 USUAL, LAGGING = (0.65, 1.0, 0.0, 0.01), (0.1, 1.0, 0.0, 1.0)
-COMPONENTS = (USUAL, LAGGING, (0.2, 1.0, 0.25, 0.01), (0.05, 3.0, 0.0, 1.0))
-LAG_POWER = 4  # the lag term fades as (1 - share)^4, so it is nearly gone by half weight
+STRETCHED, WILD = (0.2, 1.0, 0.25, 0.01), (0.05, 3.0, 0.0, 1.0)
+COMPONENTS = (USUAL, LAGGING, STRETCHED, WILD)  # the last two make an odd season
 # A point scatters in proportion to the curve plus this share of the final weight.
 FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.5
 NOISE_DF = 3  # how many points the anchor's own figure for the scatter is worth
@@ -67,10 +69,11 @@ def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
     (z25, by25), (z50, by50), (z75, by75) = (_z_and_slope(share, m) for share in (0.25, 0.5, 0.75))
     spans = (t - half) / span
     share, by_z, by_m = _CURVE.shape(z50 + (z75 - z25) * spans, m)
-    fading = (1 - share) ** (LAG_POWER - 1)
-    early = fading * (1 - share)
+    rest = 1 - share
+    fading = rest * rest * rest
+    early = fading * rest  # the lag term, nearly gone by half weight
     height = final * np.exp(phi[4] * early)
-    value, by_share = height * share, height * (1 - LAG_POWER * phi[4] * share * fading)
+    value, by_share = height * share, height * (1 - 4 * phi[4] * share * fading)
     by_z = by_share * by_z
     by_shape = by_z * (by50 + (by75 - by25) * spans) + by_share * m * by_m
     return value, [
@@ -80,6 +83,10 @@ def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
         by_shape,
         value * early,
     ]
+
+
+def _value(phi: Array, points: Points) -> Array:
+    return _curve(phi if phi.shape[1] == 1 else points.segments.spread(phi), points.t)[0]
 
 
 def _residuals(
@@ -126,7 +133,7 @@ class _Data:
     def whitened(self, phi: Array, prior: ShapePrior) -> tuple[Problem, Array]:
         """The problem with its scatter estimated at phi and scaled to 1, and that estimate's df."""
         points, segments = self.points, self.points.segments
-        value = _curve(segments.spread(phi), points.t)[0]
+        value = _value(phi, points)
         scatter = self.scatter(value, phi)
         v, a = (points.y - value) / scatter, value / scatter
         ss, df = segments.sum(v**2), np.maximum(segments.sizes - 2.0, 0)
@@ -183,59 +190,78 @@ def _start(data: _Data, prior: ShapePrior) -> Array:
     """The anchor's shape, at the level that matches the data's total."""
     segments = data.points.segments
     phi = np.outer([0, *prior.centre, 0], np.ones(len(segments)))
-    share = _curve(segments.spread(phi), data.points.t)[0]
+    share = _value(phi, data.points)
     phi[0] = np.log(segments.sum(data.points.y) / segments.sum(share))
     return phi
+
+
+@dataclass(frozen=True)
+class _Component:
+    """The fit under one normal component of the prior."""
+
+    solution: Solution
+    precision: Array
+    residual: Array
+    z: Array
+    gram: Array
+    evidence: Array  # twice its logarithm, by Laplace's approximation
+
+
+def _penalised(
+    problem: Problem, prior: ShapePrior, precision: Array, start: Array, tolerance: float
+) -> Solution:
+    each = np.ones(len(problem.segments))
+    penalty = np.outer([0, *prior.centre, 0], each), np.multiply.outer(precision, each)
+    return solve(replace(problem, penalty=penalty), start, tolerance)
+
+
+def _components(problem: Problem, prior: ShapePrior, start: Array) -> Iterator[_Component]:
+    for probability, precision in prior.components():
+        solution = _penalised(problem, prior, precision, start, 1e-5)
+        residual, z = problem.linearise(solution.theta)
+        gram = problem.segments.gram(z)
+        volume = np.linalg.slogdet(precision[1:, 1:])[1] - log_determinant(
+            gram + precision[..., None]
+        )
+        evidence = 2 * np.log(probability) + volume - solution.ss
+        yield _Component(solution, precision[..., None] + 0 * gram, residual, z, gram, evidence)
 
 
 def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> GrowthFits:
     segments, scale = points.segments, Scale.of(points)
     data = _prepare(points, design, scale)
     phi = _start(data, prior)
-    centre = np.outer([0, *prior.centre, 0], np.ones(len(segments)))
-    priors = prior.components()
-    precisions = [np.multiply.outer(precision, np.ones(len(segments))) for _, precision in priors]
-    modes = [phi] * len(priors)
-    for _ in range(REWEIGHTINGS + 1):
-        problem, noise_df = data.whitened(phi, prior)
-        solutions = [
-            solve(replace(problem, penalty=(centre, precision)), start, tolerance=1e-7)
-            for precision, start in zip(precisions, modes, strict=True)
-        ]
-        modes = [solution.theta for solution in solutions]
-        linear = [problem.linearise(mode) for mode in modes]
-        grams = [segments.gram(z) for _, z in linear]
-        evidence = np.array(
-            [
-                2 * np.log(probability)
-                + np.linalg.slogdet(precision[1:, 1:])[1]
-                - solution.ss
-                - log_determinant(gram + precision[:, :, None])
-                for (probability, precision), solution, gram in zip(
-                    priors, solutions, grams, strict=True
-                )
-            ]
-        )
-        belief = np.exp((evidence - evidence.max(axis=0)) / 2)
-        belief /= belief.sum(axis=0)
-        phi = np.einsum("cp,ckp->kp", belief, np.array(modes))
+    # The components must share their weights to be compared, so a broad one settles those first.
+    broad = prior.components()[COMPONENTS.index(STRETCHED)][1]
+    for _ in range(REWEIGHTINGS):
+        phi = _penalised(data.whitened(phi, prior)[0], prior, broad, phi, 1e-3).theta
+    problem, noise_df = data.whitened(phi, prior)
+    parts = list(_components(problem, prior, phi))
+    evidence = np.array([part.evidence for part in parts])
+    belief = np.exp((evidence - evidence.max(axis=0)) / 2)
+    belief /= belief.sum(axis=0)
+    phi = np.einsum("cp,ckp->kp", belief, [part.solution.theta for part in parts])
 
     # Covariance: B (sampling + prior precision) B within components, plus their disagreement.
     borrowed, sampling = np.zeros((2, 5, 5, len(segments)))
     influence = None if design is None else np.zeros((5, len(design.stratum)))
-    for weight, mode, precision, gram, (residual, z) in zip(
-        belief, modes, precisions, grams, linear, strict=True
-    ):
-        bread = invert(gram + precision)
-        borrowed += weight * (sandwich(bread, precision) + (mode - phi)[:, None] * (mode - phi))
-        sampling += weight * sandwich(bread, gram)
+    for weight, part in zip(belief, parts, strict=True):
+        bread, away = invert(part.gram + part.precision), part.solution.theta - phi
+        borrowed += weight * (sandwich(bread, part.precision) + away[:, None] * away)
+        sampling += weight * sandwich(bread, part.gram)
         if design is not None and influence is not None:
-            pull = design.influence(points, residual, z, gram + precision)
+            pull = design.influence(points, part.residual, part.z, part.gram + part.precision)
             influence += design.fields.spread(weight) * pull
     # Real fill need not be a Richards curve. Where the residuals form a pattern, what the data
     # say of the shape is overstated by about the same factor.
-    information = np.einsum("cp,cijp->ijp", belief, np.array(grams))
-    misfit, misfit_p = _pattern(points.segments, problem.linearise(phi)[0])
+    information = np.einsum("cp,cijp->ijp", belief, [part.gram for part in parts])
+    misfit, misfit_p = _pattern(
+        points.segments,
+        sum(
+            segments.spread(weight) * part.residual
+            for weight, part in zip(belief, parts, strict=True)
+        ),
+    )
     borrowed[0, 0] += np.fmax(misfit - 1, 0) * np.fmax(sampling[0, 0] - 1 / information[0, 0], 0)
     df = noise_df
     if design is not None and influence is not None:
@@ -246,7 +272,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     covariance = borrowed + sampling
     df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
 
-    anchored = diagonal(invert(information + precisions[0]))[0]
+    anchored = diagonal(invert(information + parts[0].precision))[0]
     alone = np.nan_to_num(diagonal(invert(information[:4, :4]))[0], nan=np.inf)
     to_theta = slopes(lambda values: _as_theta(values, scale), phi)
     return GrowthFits(
@@ -254,7 +280,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         scale,
         _as_theta(phi, scale),
         segments.sizes.astype(float),
-        np.all([solution.converged for solution in solutions], axis=0),
+        np.all([part.solution.converged for part in parts], axis=0),
         sandwich(to_theta, covariance),
         np.full_like(covariance[:4, :4], np.nan),
         df,
@@ -271,7 +297,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     )
 
 
-def _pattern(segments: Segments, residual: Array) -> tuple[Array, Array]:
+def _pattern(segments: Segments, residual: Any) -> tuple[Array, Array]:
     """Chi-square over its df, and its p-value, for the mean residuals of equal slices of time."""
     place = np.arange(len(residual)) - segments.spread(segments.starts)
     slices, per_problem = segments.runs(place * SLICES // segments.spread(segments.sizes))
@@ -283,6 +309,6 @@ def _pattern(segments: Segments, residual: Array) -> tuple[Array, Array]:
 def _scatter(data: _Data, phi: Array) -> Array:
     """The relative scatter of the points about the curve."""
     segments = data.points.segments
-    value = _curve(segments.spread(phi), data.points.t)[0]
+    value = _value(phi, data.points)
     v = (data.points.y - value) / data.scatter(value, phi)
     return np.sqrt(segments.sum(v**2) / np.where(segments.sizes > 3, segments.sizes - 3, np.nan))

@@ -139,18 +139,18 @@ class Richards(Curve):
 
     def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:
         m, decay = self._m(extra), _decay(z)
-        # For m < 0 the curve starts from zero where x = -1, and is zero before that.
-        x = m * decay
-        begun = x > -1
-        x = np.where(begun, x, 0.0)
-        log_base = np.log1p(x)
-        share = np.exp(-log_base / m) * begun
-        by_z = share * decay / (1 + x)
+        x, begun = m * decay, None
+        if np.any(m < 0):  # then the curve starts from zero where x = -1, and is zero before that
+            begun = x > -1
+            x = np.where(begun, x, 0.0)
+        log_base, ratio = np.log1p(x), decay / (1 + x)
+        share = np.exp(log_base / -m) if begun is None else np.exp(log_base / -m) * begun
         if not extra:
-            return share, by_z
-        series = decay**2 * (1 / 2 - x * (2 / 3 - x * 3 / 4))
-        by_m = np.where(np.abs(x) < 1e-4, series, (log_base - x / (1 + x)) / m**2)
-        return share, by_z, share * by_m
+            return share, share * ratio
+        by_m = (log_base - m * ratio) / m**2
+        if np.any(np.abs(m) < 1e-3):  # where that difference cancels, its series does not
+            by_m = np.where(np.abs(x) < 1e-4, decay**2 * (1 / 2 - x * (2 / 3 - x * 3 / 4)), by_m)
+        return share, share * ratio, share * by_m
 
     def z_at(self, share: Any, *extra: Array) -> Array:
         m = self._m(extra)

@@ -149,7 +149,7 @@ def _doubtful(problem: Problem, curve: Curve, solution: Solution) -> Array:
     odd = ((theta <= lower) | (theta >= upper)).any(axis=0) | ~solution.converged
     odd |= (theta[2] > 15) | (theta[2] < 0.7) | (np.abs(theta[1]) > 1.2 * theta[2])
     noisy = misfit > segments.sizes * (5e-5 if curve.extras else 5e-4)
-    return (odd | noisy) & (segments.sizes >= curve.size)
+    return (odd | (noisy & (segments.sizes < 200))) & (segments.sizes >= curve.size)
 
 
 def _scattered_starts(problem: Problem, curve: Curve) -> list[Array]:

@@ -49,11 +49,15 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     flat = s * (points.y - segments.spread(mean))
     flat_ss = segments.sum(flat**2)
 
-    # Where survival does not even slope downward, the best falling curve is about the constant.
-    t = points.t / segments.spread(points.reach)
-    trend = s * segments.centred(np.exp(-2 * t), s**2)
-    slopes_down = segments.sum(trend * flat) > 0.5 * np.sqrt(flat_ss * segments.sum(trend**2) / n)
-    worth_trying = slopes_down & (points.distinct_times > 3) & (flat_ss > 1e-20)
+    # The curve is nearly linear in Q^t, so where no such line comes near a real decline, it cannot.
+    t, gain = points.t / segments.spread(points.reach), np.zeros(len(segments))
+    for rate in (0.3, 2, 8, 40):
+        trend = s * segments.centred(np.exp(-rate * t), s**2)
+        gain = np.fmax(
+            gain, np.maximum(segments.sum(trend * flat), 0) ** 2 / segments.sum(trend**2)
+        )
+    near = f_test(gain, 2, np.maximum(flat_ss - gain, 0), n - 3)[1] < 10 * REAL_DECLINE_P
+    worth_trying = near & (points.distinct_times > 3) & (flat_ss > 1e-20)
     rows = {"t": t, "s": s, "sy": s * points.y}
     problem = Problem(_residuals, segments, rows, [1e-3, -0.999, -2.0], [1.0, 0.0, 4.0])
     starts = [

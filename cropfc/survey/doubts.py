@@ -81,22 +81,22 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
 
 def _against_neighbours(visit: Array, days: Array, weight: Array) -> Array:
     """Each weight over that of the visit's other plants, allowing for differences in age."""
-    usable = np.flatnonzero((weight > 0) & (days >= 0))
-    ratio = np.full(len(weight), np.nan)
-    if len(usable) < 4:
-        return ratio
-    log_weight, age, visit = np.log(weight[usable]), days[usable], visit[usable]
+    usable = (weight > 0) & (days >= 0)
+    if usable.sum() < 4:
+        return np.full(len(weight), np.nan)
+    log_weight = np.log(weight, out=np.zeros(len(weight)), where=usable)
     # The trend with age is a cubic in its root, fitted to the mean of each whole day.
-    day = np.minimum(age, 1000).astype(int)
-    count = np.bincount(day)
+    day = np.clip(days, 0, 1000).astype(int) * usable
+    count = np.bincount(day, usable)
     seen = np.flatnonzero(count)
     basis = np.vander(np.sqrt(np.arange(len(count)) / len(count)), min(4, 1 + len(seen) // 4))
     root = np.sqrt(count[seen])
     trend = np.linalg.lstsq(
         basis[seen] * root[:, None], np.bincount(day, log_weight)[seen] / root, rcond=None
     )[0]
-    residual = log_weight - (basis @ trend)[day]
-    others = np.bincount(visit)[visit] - 1
-    neighbours = (np.bincount(visit, residual)[visit] - residual) / others
-    ratio[usable] = np.where(others >= 3, np.exp(residual - neighbours), np.nan)
-    return ratio
+    residual = (log_weight - (basis @ trend)[day]) * usable
+    plants = np.bincount(visit, usable)
+    # The gap from the mean of the others is n / (n - 1) times the gap from the mean of all.
+    residual -= (np.bincount(visit, residual) / plants)[visit]
+    residual *= np.where(plants > 3, plants / (plants - 1), np.nan)[visit]
+    return np.exp(residual, out=np.full(len(weight), np.nan), where=usable)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +34,9 @@ class FieldRows:
     def name(self, row: int) -> str:
         *keys, field = (cells[row] for cells in self.parts)
         return f"{field} ({', '.join(keys)})" if keys else field
+
+    def identities(self) -> Iterator[tuple[str, ...]]:
+        return zip(*(cells.words[cells.codes[self.first]] for cells in self.parts), strict=True)
 
     def names(self) -> list[str]:
         if len(self.parts) == 1:

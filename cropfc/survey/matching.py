@@ -25,8 +25,8 @@ def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
     """Each plant row's field number, or -1."""
     parts = [cells for key in known.keys if (cells := plants.column(key)) is not None]
     own = FieldRows.of(known.keys, [*parts, plants.label("field")])
-    numbers = {tuple(c[row] for c in known.parts): i for i, row in enumerate(known.first)}
-    found = np.array([numbers.get(tuple(c[row] for c in own.parts), -1) for row in own.first])
+    numbers = {key: i for i, key in enumerate(known.identities())}
+    found = np.array([numbers.get(key, -1) for key in own.identities()])
     field = found[own.number]
     if not plants.problems.fatal and (found < 0).any():
         names = known.names()
