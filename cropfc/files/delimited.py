@@ -104,9 +104,12 @@ def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table 
     # Elsewhere a point may be a thousands separator, which takes the careful number reader.
     plain = [i for i, role in enumerate(roles) if role and role.numeric and not role.large]
     for numeric in ([plain] if separator == "," and plain else []) + [[]]:
+        # pandas 3.1 makes numbers of categories that all look like them, so that 007 becomes 7.
+        # A last row of plain text prevents that, at half the cost of reading strings.
+        guard = "\n" + separator.join("0" if i in numeric else "~guard~" for i in range(width))
         try:
             frame = pd.read_csv(
-                io.BytesIO(data),
+                io.BytesIO(data + guard.encode()),
                 sep=separator,
                 header=None,
                 dtype={i: float if i in numeric else "category" for i in range(width)},
@@ -117,21 +120,27 @@ def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table 
             )
         except ValueError:
             continue
-        if frame.shape != (rows, width):
+        if frame.shape != (rows + 1, width):
             return None
         columns = [
-            Cells(numbers=column.to_numpy()) if i in numeric else _cells(column.array)
+            Cells(numbers=column.to_numpy()[:-1]) if i in numeric else _without_guard(column.array)
             for i, column in frame.items()
         ]
-        return replace(table, columns=columns, lines=np.arange(rows) + above + 1)
+        if any(cells is None for cells in columns):
+            return None
+        return replace(
+            table, columns=[c for c in columns if c is not None], lines=np.arange(rows) + above + 1
+        )
     return None
 
 
-def _cells(column: pd.Categorical) -> Cells:
-    words = column.categories.tolist()
-    if (column.codes < 0).any():
-        return Cells((column.codes.astype(int) + 1, ["", *words]))
-    return Cells((column.codes, words))
+def _without_guard(column: pd.Categorical) -> Cells | None:
+    """None if pandas has turned any of the text into something else."""
+    words, codes, guard = column.categories.tolist(), column.codes[:-1], column.codes[-1]
+    if not all(isinstance(word, str) for word in words) or ((codes < 0) | (codes == guard)).any():
+        return None
+    del words[guard]
+    return Cells((codes - (codes > guard), words))
 
 
 def _read_any(table: Table, body: str, above: int) -> Table:
@@ -160,7 +169,8 @@ def _read_any(table: Table, body: str, above: int) -> Table:
         for part, cells in zip(parts, zip(*(row for _, _, row in chunk), strict=True), strict=True):
             codes, words = pd.factorize(np.array(cells, object))
             part.append(pd.Categorical.from_codes(codes, pd.Index(words, dtype=object)))
-    columns = [_cells(union_categoricals(part) if part[1:] else part[0]) for part in parts]
+    joined = (union_categoricals(part) if part[1:] else part[0] for part in parts)
+    columns = [Cells((column.codes, column.categories.tolist())) for column in joined]
     table = replace(
         table, columns=columns, lines=np.concatenate(lines), overflow=np.array(overflow)
     )

@@ -166,7 +166,7 @@ def collect(runs: list[Run], weekly: bool) -> tuple[pd.DataFrame, Array, Array]:
         stacked([getattr(each.stand.cases, key) for each in runs])
         for key in ("through", "week", "group")
     ]
-    order = np.lexsort((run, *keys))
+    order = np.lexsort((run, *(np.nan_to_num(key, nan=-np.inf) for key in keys)))
     frame = {}
     for name in names:
         column = stacked(

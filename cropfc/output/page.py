@@ -16,6 +16,7 @@ import yaml
 from cropfc import config
 from cropfc.files.writing import write_all
 from cropfc.forecast.outlook import Outlook, doubt, outlook
+from cropfc.forecast.results import known
 from cropfc.output import forecast_plots as draw
 from cropfc.output import layout, wording, worksheet_text
 from cropfc.output.canvas import panels, styled, to_bytes
@@ -109,14 +110,14 @@ def _figures(found: Outlook, row: Any) -> dict[str, Any]:
     else:
         values = scale.of_rows(row) if "biological_bu" in row else (None, None, None)
         label, unit = scale.label, scale.unit
-    known = not pd.isna(values[0])
+    made = not pd.isna(values[0])
     return {
         "label": label,
         "unit": unit,
         "number": values[0],
-        "value": figure(values[0], 3) if known else "",
+        "value": figure(values[0], 3) if made else "",
         "interval": "" if pd.isna(values[1]) else layout.span(*values[1:], 3),
-        "status": row["status"] if known else NO_FIT,
+        "status": row["status"] if made else NO_FIT,
         "reason": _FLAG_HINT.sub("", row["note"]),
         "row": row,
     }
@@ -157,7 +158,8 @@ def _section(found: Outlook, index: int) -> dict[str, Any]:
     earlier = [
         week
         for week in weeks
-        if not pd.isna(week["row"]["week"]) and week["row"]["week"] < head["row"]["week"]
+        if known(week["row"]["week"]) is not None
+        and week["row"]["week"] < (known(head["row"]["week"]) or 0)
     ]
     series = [("anchored" if now.settings.anchor else "this season alone", weekly)]
     series += [] if anchored is None else [("anchored", anchored)]

@@ -13,7 +13,9 @@ from cropfc.stats.linalg import invert, times
 from cropfc.stats.solver import Problem, better_of, solve
 
 MEAN, CURVE, LATEST = "mean", "curve", "latest"
-REAL_DECLINE_P = 0.01
+REAL_DECLINE_P = (
+    0.001  # strict, since shares near 1 are far from normal and ten cutoffs each get a try
+)
 LEVELLED = 0.015  # the asymptote counts as determined when the curve ends this near it
 
 
@@ -56,7 +58,7 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
         gain = np.fmax(
             gain, np.maximum(segments.sum(trend * flat), 0) ** 2 / segments.sum(trend**2)
         )
-    near = f_test(gain, 2, np.maximum(flat_ss - gain, 0), n - 3)[1] < 10 * REAL_DECLINE_P
+    near = f_test(gain, 2, np.maximum(flat_ss - gain, 0), n - 3)[1] < 30 * REAL_DECLINE_P
     worth_trying = near & (points.distinct_times > 3) & (flat_ss > 1e-20)
     rows = {"t": t, "s": s, "sy": s * points.y}
     problem = Problem(_residuals, segments, rows, [1e-3, -0.999, -2.0], [1.0, 0.0, 4.0])
