@@ -1,0 +1,127 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import cropfc
+
+DAYS = pd.date_range("2025-07-28", "2025-08-06")
+HIGH = np.array([30, 30, 30, 30, 36, 28, 24, 30, 30, 30.0])
+LOW = np.array([20, 20, 20, 20, 22, 8, 14, 20, 20, 20.0])
+PLAIN = pd.DataFrame(
+    {
+        "date": DAYS.strftime("%Y-%m-%d"),
+        "tmax_c": HIGH,
+        "tmin_c": LOW,
+        "rain_mm": [9, 0, 0, 0, 0, 0, 4, 0, 0, 0],
+    }
+)
+FIELDS = pd.DataFrame({"field": ["A", "B"], "silked_per_acre": 18_000})
+# Silked at the end of July 31, and half a day sooner; August 1 to 3 give 16, 9 and 9 degree days.
+PLANTS = pd.DataFrame(
+    {
+        "field": ["A", "B"],
+        "sample_date": "2025-08-03",
+        "days_since_silking": [3, 3.5],
+        "dry_weight_g": 1,
+    }
+)
+
+
+@pytest.fixture
+def times(write):
+    def times(weather, clock="gdd", **settings):
+        result = cropfc.aggregate(
+            fields=FIELDS, plants=PLANTS, weather=write("w.csv", weather), clock=clock, **settings
+        )
+        return result.to_frame()["t"].tolist()
+
+    return times
+
+
+def power(**when):
+    table = pd.DataFrame(
+        {"YEAR": 2025, **when, "T2M_MAX": HIGH, "T2M_MIN": LOW, "PRECTOTCORR": -999}
+    )
+    head = (
+        "-BEGIN HEADER-\nSynthetic, in NASA POWER's layout\nT2M_MAX   Temperature at 2 Meters "
+        "Maximum (C)\n-END HEADER-\n"
+    )
+    return head + table.to_csv(index=False)
+
+
+def mesonet(high, low, form):
+    table = pd.DataFrame(
+        {
+            "station": "X",
+            "day": DAYS.strftime(form),
+            "doy": DAYS.day_of_year,
+            high: HIGH * 1.8 + 32,
+            low: LOW * 1.8 + 32,
+            "precip": "M",
+        }
+    )
+    return "# Synthetic, in Iowa Mesonet's layout\n" + table.to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    "weather",
+    [
+        PLAIN,
+        PLAIN.rename(columns={"tmax_c": "TMAX", "tmin_c": "TMIN", "date": "W_DATE"}),
+        power(DOY=DAYS.day_of_year),
+        power(MO=DAYS.month, DY=DAYS.day),
+        mesonet("high", "low", "%Y/%m/%d"),
+        mesonet("max_temp_f", "min_temp_f", "%Y-%m-%d"),
+    ],
+    ids=range(6),
+)
+def test_degree_days_by_hand(times, weather):
+    assert times(weather) == pytest.approx([34, 41.5])
+
+
+def test_stress_free_days_and_settings(times):
+    assert times(PLAIN, "stress-free") == [2, 2.5]
+    assert times(PLAIN, "stress-free", stress_rain_mm=3, stress_rain_days=2) == [1, 1]
+    assert times(PLAIN, base_temp_c=8, cap_temp_c=40) == pytest.approx([42, 50.5])
+
+
+def test_weather_for_each_field(times):
+    both = pd.concat([PLAIN.assign(field="A"), PLAIN.assign(field="B", tmax_c=20, tmin_c=20)])
+    assert times(both) == pytest.approx([34, 35])
+
+
+@pytest.mark.parametrize(
+    ("weather", "words"),
+    [
+        (PLAIN.drop([4, 5]), "no weather for 2025-08-01 to 2025-08-02"),
+        (PLAIN.replace(36, -999), "no weather for 2025-08-01,"),
+        (PLAIN.assign(field="A"), "no weather for B"),
+        (PLAIN.assign(tmax_c=86), "not a possible air temperature"),
+        (PLAIN.assign(tmin_c=31), "swapped"),
+        (pd.concat([PLAIN, PLAIN]), "already on line"),
+        (
+            PLAIN.assign(tmax_c=50).rename(columns={"tmax_c": "high", "tmin_c": "low"}),
+            "--weather-units",
+        ),
+    ],
+    ids=range(7),
+)
+def test_bad_weather_is_refused(times, weather, words):
+    with pytest.raises(cropfc.CropfcError, match=words):
+        times(weather)
+
+
+def test_an_anchor_keeps_its_clock(write, tmp_path):
+    days = pd.date_range("2024-06-01", "2025-11-01")
+    weather = write("w.csv", pd.DataFrame({"date": days, "tmax_c": 28, "tmin_c": 16}))
+    survey, clock = (
+        cropfc.simulate(seasons=2, field_count=15).survey(by="season"),
+        {"weather": weather, "clock": "gdd"},
+    )
+    anchor = cropfc.calibrate(survey, **clock).anchor
+    anchor.save(path := tmp_path / "anchor.yaml")
+    assert anchor.half_time == pytest.approx(12 * 32.5, rel=0.04)
+    assert {f.status for f in cropfc.fit(survey, anchor=path, **clock)} == {"ok"}
+    for wrong, words in (({}, "its clock is gdd"), (clock | {"base_temp_c": 8}, "base_temp_c 10")):
+        with pytest.raises(cropfc.CropfcError, match=words):
+            cropfc.fit(survey, anchor=path, **wrong)

@@ -1,0 +1,99 @@
+"""The layout's rules, the released API, and the commands that the manual shows."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cropfc
+from cropfc.cli.commands import main
+from cropfc.settings import CHECKS
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["stats", "files", "survey", "forecast", "plants", "output", "cli"]
+STRANGERS = {
+    "stats": {"pandas"},
+    "files": {"stats"},
+    "plants": {"survey", "forecast"},
+    "cli": {"numpy", "pandas", "stats"},
+}
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "cropfc").rglob("*.py"):
+        if path.parent.name == "cropfc" and path.name.startswith("__"):
+            continue
+        layer = path.parent.name
+        barred = set(
+            LAYERS[LAYERS.index(layer) + 1 :] if layer in LAYERS else LAYERS
+        ) | STRANGERS.get(layer, set())
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = {
+                    (stem + alias.name).removeprefix("cropfc.").split(".")[0]
+                    for alias in node.names
+                }
+                assert not names & barred, f"{path} imports {names}"
+
+
+def test_the_released_names_are_there_and_documented():
+    released = (
+        "Aggregate Anchor Backtest Calibration Checkup Competition CropfcError Estimate "
+        "Forecast Forecasts Growth Report Simulation Survey Tracks Worksheet "
+        "aggregate backtest calibrate check competition cutoffs fit plot read_survey render "
+        "report simulate track worksheet"
+    )
+    manual = (ROOT / "docs/python.md").read_text()
+    assert set(cropfc.__all__) == {*released.split(), "__version__"}
+    for name in released.split():
+        assert getattr(cropfc, name).__name__ == name and f"`{name}" in manual
+
+
+def test_every_command_flag_and_setting_is_in_the_manual():
+    commands, settings = (
+        (ROOT / f"docs/{name}.md").read_text() for name in ("commands", "settings")
+    )
+    for name, command in main.commands.items():
+        assert f"## {name}\n" in commands
+        for option in command.params:
+            flag = option.opts[-1]
+            assert option.name in CHECKS or flag in commands or not flag.startswith("-"), flag
+    assert [name for name in CHECKS if f"`{name}`" not in settings] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are for a POSIX shell")
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(sh|console|python)", page.read_text())],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
+    """`sh` and `python` blocks must run; a `console` block's output must match too."""
+    for folder in ("sample_data", "configs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    for kind, block in re.findall(r"```(sh|console|python)\n(.*?)```", page.read_text(), re.S):
+        script, *shown = block.removeprefix("$ ").splitlines() if kind == "console" else [block]
+        command = [sys.executable, "-c"] if kind == "python" else ["bash", "-eo", "pipefail", "-c"]
+        done = subprocess.run(
+            [*command, script], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+        )
+        assert done.returncode == 0, f"{script}\n{done.stderr}"
+        assert [
+            line for line in shown if line != "..." and line not in done.stdout.splitlines()
+        ] == []
