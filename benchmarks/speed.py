@@ -98,7 +98,7 @@ def command(scratch: Path) -> None:
 def refits(scratch: Path) -> None:
     with np.errstate(all="ignore"):
         cases = build_cases(cropfc.simulate().survey(), weekly=False)
-    points, counts = cases.growth, cases.design.draw(0, 1000, np.random.default_rng(0))
+    points, counts = cases.growth, cases.design.draw(0, 1000, np.random.default_rng(0)).round()
     fitter = Fitter(points, cases.design, Recipe(Logistic()))
     with np.errstate(all="ignore"):
         whole = fitter.fit("none")

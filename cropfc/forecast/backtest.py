@@ -30,6 +30,7 @@ from cropfc.survey.visits import sample_rows
 
 CALIBRATED = "calibrated"
 FOLDS = 10
+RIPE = 0.97
 BLEND_FROM_WEEK = 4  # House: no forecast is feasible before September 1
 _TRUTHS = (
     Role("biological_bu", ("biological bu", "biological yield bu", "yield bu"), numeric=True),
@@ -114,6 +115,13 @@ def _mature(whole: Cases, seasons: pd.DataFrame, notes: list[str]) -> tuple[str,
     """A survey's mature plants; for a series, the mean of its points on the plateau."""
     notes.append("scored against each season's own mature weight, which has sampling error too.")
     if whole.survey._contents.has_counts:
+        ripeness = seasons["ripeness"].median() if whole.survey.settings.clock == "days" else np.nan
+        if ripeness < RIPE:
+            notes.append(
+                f"the mature plants had reached only about {ripeness:.0%} of their "
+                "curves' final weight, "
+                "which flatters the methods that run low. Give --truth, or raise maturity_days."
+            )
         return "final", whole.mature_weight
     points, spread = whole.growth, whole.growth.segments.spread
     plateau_from = seasons["half_time"] + 1.3 * seasons["span"]  # about 95% of a logistic

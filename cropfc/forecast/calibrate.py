@@ -16,9 +16,9 @@ from cropfc.forecast.status import covered, judge
 from cropfc.quiet import quietly
 from cropfc.settings import Settings
 from cropfc.stats.anchored import fit_anchored, shape_of
-from cropfc.stats.batch import Array
+from cropfc.stats.batch import Array, Points
 from cropfc.stats.curves import Logistic
-from cropfc.stats.growth import Fitter, Recipe
+from cropfc.stats.growth import Fitter, GrowthFits, Recipe
 from cropfc.stats.linalg import with_errors
 from cropfc.stats.pooling import pool
 from cropfc.survey.read import Input, read_survey
@@ -67,7 +67,7 @@ def calibrate(data: Input = None, **settings: Any) -> Calibration:
             f"with only {counted(len(used), 'season')}, the spreads rest largely on an assumed "
             "usual spread."
         )
-    shown = seasons.drop(columns=["checksum", "log_m", "log_m_se"]).rename(
+    shown = seasons.drop(columns=["checksum", "log_m", "log_m_se", "ripeness"]).rename(
         columns={"name": "season"}
     )
     return Calibration(survey.settings, tuple(notes), anchor, shown)
@@ -90,7 +90,7 @@ def measure_seasons(cases: Cases) -> pd.DataFrame:
     )
     half_time = shift + stretch * np.exp(shape[0])
 
-    reach = np.fmax(covered(rough, points), covered(fits, standard))
+    reach = np.fmin(covered(rough, points), covered(fits, standard))
     verdicts.no_fit(
         points.distinct_times < FEWEST_TIMES, f"it has under {FEWEST_TIMES} distinct times"
     )
@@ -122,10 +122,19 @@ def measure_seasons(cases: Cases) -> pd.DataFrame:
             "log_m": log_m,
             "log_m_se": m_precision**-0.5,
             "scatter": fits.statistics["scatter"],
+            "ripeness": segments.mean(
+                _shares(fits, standard), points.t > cases.survey.settings.mature_after_days
+            ),
             "note": np.where(verdicts.failed, verdicts.notes(), ""),
             "checksum": [_checksum(points.y[segments.rows(i)]) for i in range(len(cases))],
         }
     )
+
+
+def _shares(fits: GrowthFits, points: Points) -> Array:
+    """How far along its season's curve each point lies."""
+    owner = points.segments.owner
+    return fits.curve.share_at(fits.theta[:, owner], fits.scale.take(owner), points.t)
 
 
 def _checksum(y: Array) -> str:

@@ -99,10 +99,7 @@ def build_cases(survey: Survey, weekly: bool) -> Cases:
     )
 
     design, field, cluster = _design(contents.fields, count, group, case, column["field"])
-    weight = column["weight"]
-    if contents.points is not None and contents.fields is not None and not contents.has_counts:
-        weight = weight * contents.fields["expansion"].to_numpy()[column["field"]]
-    s = weight ** (settings.weight_power / 2)
+    s = column["weight"] ** (settings.weight_power / 2)
 
     def points(time: str, value: str) -> Points:
         t, y = column[time], column[value]
@@ -175,10 +172,23 @@ def _mature_weight(survey: Survey, visits: pd.DataFrame) -> Array:
         np.fmin.at(first, group, t)
         young = (first < settings.mature_after_days / 2) & (settings.clock == "days")
         plants, y = (t > settings.mature_after_days) & young[group], visits["y"].to_numpy()
+        plants &= ~_still_rising(group, t, y, plants & ~np.isnan(y), count)[group]
     weight = np.where(
         np.isnan(y), 0, np.nan_to_num(plants) * visits["weight"].to_numpy() ** settings.weight_power
     )
     return np.bincount(group, weight * np.nan_to_num(y), count) / np.bincount(group, weight, count)
+
+
+def _still_rising(group: Array, t: Array, y: Array, mature: Array, count: int) -> Array:
+    """Whether the older half of a group's "mature" points is a tenth heavier than the younger."""
+
+    def mean(values: Array, among: Array) -> Array:
+        return np.bincount(group[among], values[among], count) / np.bincount(
+            group[among], minlength=count
+        )
+
+    older = t > mean(t, mature)[group]
+    return mean(y, mature & older) > 1.1 * mean(y, mature & ~older)
 
 
 def _pooled_seasons(visits: pd.DataFrame) -> list[str]:

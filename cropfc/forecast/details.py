@@ -15,7 +15,7 @@ from cropfc.stats.batch import Array
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fitting import Pass
 from cropfc.stats.linalg import sandwich, slopes, with_errors
-from cropfc.stats.survival import MEAN
+from cropfc.stats.survival import OLDEST, OLDEST_SHARE
 from cropfc.survey.visits import labelled_report
 
 
@@ -107,13 +107,10 @@ def survival(result: Forecasts, row: int) -> tuple[Scatter, Scatter] | None:
     t, y = points.t[points.segments.rows(case)], points.y[points.segments.rows(case)]
     if fits is None or not len(t):
         return None
-    line = np.linspace(t[0], t[-1], 80)
+    first = int((1 - OLDEST_SHARE) * len(t)) if fits.method[case] == OLDEST else 0
+    line = np.linspace(t[first], t[-1], 80)
     gamma, delta, q = fits.parameters[:, case]
-    fitted = (
-        np.full(80, fits.value[case])
-        if fits.method[case] == MEAN
-        else gamma / (1 + delta * q**line)
-    )
+    fitted = np.full(80, fits.value[case]) if np.isnan(gamma) else gamma / (1 + delta * q**line)
     return Scatter(t, y), Scatter(line, np.minimum(fitted, 1))
 
 

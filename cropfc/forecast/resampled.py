@@ -12,6 +12,7 @@ from cropfc.stats.bootstrap import normality_p, refit
 from cropfc.stats.growth import Fitter
 
 MOST_FAILED = 0.1  # beyond this share the refits that worked are no fair sample
+FEWEST_FIELDS = 10
 _NAMES = ("final_boot_se", "final_boot_low", "final_boot_high", "boot_failed", "boot_normality_p")
 _PARAMETER_NAMES = ("boot_normality_p_beta", "boot_normality_p_rho")
 _YIELD_NAMES = ("biological_bu_boot_low", "biological_bu_boot_high")
@@ -52,6 +53,10 @@ def bootstrap_columns(
             values += list(np.percentile(per_gram[case] * factor * final, tails))
         found[:, case] = values
     failed = found[3]
+    verdicts.remark(
+        design.sampled(cases.growth) < FEWEST_FIELDS,
+        f"under {FEWEST_FIELDS} fields, so a bootstrap interval runs narrow",
+    )
     verdicts.remark(
         failed > 0, lambda i: f"{failed[i]:.0f} of {settings.bootstrap} bootstrap refits failed"
     )

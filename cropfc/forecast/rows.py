@@ -94,7 +94,12 @@ class Stand:
         if self.survival is not None:
             falling = self.survival.method == survival_model.LATEST
             verdicts.remark(
-                falling, "survival is still falling, so its value at the oldest age sampled is used"
+                falling,
+                "survival is still falling, so its curve's value at the oldest age sampled is used",
+            )
+            verdicts.remark(
+                self.survival.method == survival_model.OLDEST,
+                "survival falls in a way that its curve misses, so the oldest visits' mean is used",
             )
         if cases.survey._contents.has_counts:
             unjudged = np.isnan(self.columns["survival"])

@@ -16,8 +16,8 @@ from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
 
 # docs/method.md gives the reason for each of these.
-COVERED, COVERED_WITH_ANCHOR = 0.9, 0.5
-NEARLY_FULL = 0.8
+COVERED, COVERED_WITH_ANCHOR = 0.92, 0.5
+NEARLY_FULL = 0.85
 SEEN_SHARE_OF_MATURITY = 0.85
 LARGEST_LOG_SE = 0.15
 ODD_SEASON_PCT = 50

@@ -179,10 +179,6 @@ def _checked_figures(**given: tuple[float | None, float | None]) -> dict[str, tu
                 figures[name] = value, math.nan if rse_pct is None else number(0, 1000)(rse_pct)
         except ValueError as error:
             raise CropfcError(str(error), column=flag) from None
-    if figures.get("silked_per_acre", (0,))[0] > figures.get("plants_per_acre", (math.inf,))[0]:
-        raise CropfcError(
-            "is more than --plants-per-acre. Correct one of them.", column="--silked-per-acre"
-        )
     return figures
 
 
@@ -193,6 +189,10 @@ def _with_figures(raw: Row, by_hand: Mapping[str, tuple[float, float]]) -> Row:
     }
     for name, (value, rse_pct) in by_hand.items():
         row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
+    if by_hand and _number(row, "silked_per_acre") > _number(row, "plants_per_acre"):
+        raise CropfcError(
+            "item 3 would be more than item 1. Correct --silked-per-acre or --plants-per-acre."
+        )
     if set(by_hand) & set(_FACTORS):  # the fields' joint error no longer applies
         row["yield_rse_pct"] = known(100 * math.hypot(*(_relative(row, name) for name in _FACTORS)))
     if "final" in by_hand:

@@ -117,7 +117,7 @@ def survival_panel(axes: Axes, result: Forecasts, row: int) -> None:
         return empty(axes, "No plant is old enough to judge.")
     (points, line), figures = found, result._frame.iloc[row]
     dots(axes, points.t, 100 * points.y, "Visits")
-    kind = "Weighted mean" if figures["survival_method"] == "mean" else "Curve, ending at"
+    kind = "Weighted mean" if pd.isna(figures["gamma"]) else "Curve, ending at"
     axes.plot(
         line.t, 100 * line.y, color=COLOURS[0], label=f"{kind} {100 * figures['survival']:.1f}%"
     )

@@ -54,6 +54,7 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
         "mean": "weighted mean of the visits",
         "curve": "gamma of the survival curve",
         "latest": "survival curve at the oldest age",
+        "oldest": "mean of the oldest visits",
     }
     arithmetic = {
         1: mean,

@@ -26,6 +26,7 @@ from cropfc.stats.batch import Array, Segments
 from cropfc.stats.bilateral import Order
 
 POSITION = Role("position", ("position", "pos", "column", "plant", "t"), numeric=True)
+LONG_ROW = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +202,13 @@ def _fit(order: Order, rows: list[Array], level: float, adjacent: int) -> dict[s
     found, k = bilateral.minimise(order, rows), len(order.names)
     ratio = max(found.null_value - found.value, 0)
     notes = []
+    p = float(special.chdtrc(k, ratio))
+    if rows[1:] and max(map(len, rows)) < LONG_ROW:
+        p = bilateral.pooled_p(order, rows)
+        notes.append(
+            "short rows bias the pooled coefficients upward, so its p is from simulated "
+            "independent rows"
+        )
     if found.at_edge:
         notes.append("the best fit lies at the edge of the stationary region, so do not rely on it")
     if found.mirror_gap < special.chdtri(k, 1 - level):
@@ -213,7 +221,7 @@ def _fit(order: Order, rows: list[Array], level: float, adjacent: int) -> dict[s
             np.mean([bilateral.criterion(order, found.coefficients, x)[1] for x in rows])
         ),
         "lr": ratio,
-        "lr_p": float(special.chdtrc(k, ratio)),
+        "lr_p": p,
         "mirror_gap": found.mirror_gap,
         "variance_ratio": np.nan
         if found.at_edge

@@ -159,7 +159,12 @@ class Individual:
         # Where y has no mean (m > 0, near the top of z's range), the median stands in.
         mean = np.where(np.isnan(mean), self.transform.back(centre), mean) + 0 * noise
         low, high = self.transform.back(centre - margin), self.transform.back(centre + margin)
-        return {"": mean, "_low": low, "_high": high, "_sd": np.sqrt(np.maximum(spread, 0))}
+        return {
+            "": mean,
+            "_low": low,
+            "_high": high,
+            "_sd": np.sqrt(np.maximum(spread, 0)) + 0 * noise,
+        }
 
 
 def profile_m(

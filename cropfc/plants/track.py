@@ -166,7 +166,9 @@ def _row(
         row |= dict.fromkeys(("capacity", "capacity_low", "capacity_high"), np.nan)
         row |= {
             "status": NO_FIT,
-            "note": "growth shows no sign of levelling off, so the data do not bound the capacity",
+            "note": (
+                "the measures show no sign of levelling off, so the data do not bound the capacity"
+            ),
         }
     elif not capacity[1] < np.inf:
         row |= {"status": EARLY, "note": "the data do not bound the capacity from above"}

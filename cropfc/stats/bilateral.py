@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 from scipy.linalg import lapack
 
 from cropfc.stats.batch import Array
@@ -140,6 +141,31 @@ def minimise(order: Order, rows: Sequence[Array]) -> Minimum:
     nudges = 1e-3 * np.vstack([np.eye(k), -np.eye(k)])
     at_edge = not all(stationary(order, best + nudge) for nudge in nudges)
     return Minimum(best, value, total(np.zeros(k)), gap, at_edge)
+
+
+def pooled_p(order: Order, rows: Sequence[Array]) -> float:
+    """A test of no competition that stays true for many short rows.
+
+    In a short row the criterion slopes away from zero even under independence. Pooling adds
+    those slopes up, so the likelihood ratio finds competition in noise. This compares the summed
+    slope with its mean and covariance over simulated independent rows of the same lengths.
+    """
+    nudges, rng = 1e-4 * np.eye(len(order.names)), np.random.default_rng(0)
+
+    def slope(x: Array) -> Array:
+        return (
+            np.array([criterion(order, h, x)[0] - criterion(order, -h, x)[0] for h in nudges])
+            / 2e-4
+        )
+
+    excess, covariance = np.sum([slope(x) for x in rows], axis=0), np.zeros_like(nudges)
+    for length, count in zip(*np.unique([len(x) for x in rows], return_counts=True), strict=True):
+        draws = int(np.clip(100 * count, 600, 5000))
+        null = np.array([slope(x) for x in rng.standard_normal((draws, length))])
+        excess -= count * null.mean(axis=0)
+        covariance += count * (1 + count / draws) * np.atleast_2d(np.cov(null.T))
+    rank = np.linalg.matrix_rank(covariance, 1e-6 * covariance.trace())
+    return float(special.chdtrc(rank, excess @ np.linalg.pinv(covariance, 1e-6) @ excess))
 
 
 def variance_ratio(order: Order, coefficients: Array, plants: int) -> float:

@@ -72,12 +72,18 @@ class Design:
         return np.where(usable, left_out * (sampled - 1) / sampled, pull)
 
     def draw(self, problem: int, replicates: int, rng: np.random.Generator) -> Array:
-        """How often each bootstrap replicate draws each field, within strata."""
+        """Each bootstrap replicate's weight for each field.
+
+        A stratum of n draws n - 1 and scales them up; drawing n would understate the variance.
+        """
         stratum = self.stratum[self.fields.rows(problem)]
         peers = self._peers[self.fields.rows(problem)]
         stratum = np.where(peers > 1, stratum, -1)  # lone fields are drawn from one pool
         counts = np.empty((replicates, len(stratum)))
         for label in np.unique(stratum):
             n = int((stratum == label).sum())
-            counts[:, stratum == label] = rng.multinomial(n, np.full(n, 1 / n), replicates)
+            drawn = max(n - 1, 1)
+            counts[:, stratum == label] = (
+                rng.multinomial(drawn, np.full(n, 1 / n), replicates) * n / drawn
+            )
         return counts

@@ -12,7 +12,8 @@ from cropfc.stats.diagnostics import f_test
 from cropfc.stats.linalg import invert, times
 from cropfc.stats.solver import Problem, better_of, solve
 
-MEAN, CURVE, LATEST = "mean", "curve", "latest"
+MEAN, CURVE, LATEST, OLDEST = "mean", "curve", "latest", "oldest"
+OLDEST_SHARE = 0.15
 REAL_DECLINE_P = (
     0.001  # strict, since shares near 1 are far from normal and ten cutoffs each get a try
 )
@@ -22,12 +23,14 @@ LEVELLED = 0.015  # the asymptote counts as determined when the curve ends this 
 @dataclass(frozen=True)
 class SurvivalFits:
     value: Array
-    method: Array  # MEAN, CURVE, or LATEST: the curve at the oldest age sampled
+    method: (
+        Array  # MEAN, CURVE, LATEST (the curve at the oldest age) or OLDEST (those visits' mean)
+    )
     se: Array
     model_se: Array
     df: Array
     influence: Array | None  # each field's, on the logarithm
-    parameters: Array  # gamma, delta and Q; NaN under MEAN
+    parameters: Array  # gamma, delta and Q; NaN where the value is a mean
 
 
 def _curve(theta: Array, t: Array, s: Array | float) -> tuple[Array, list[Array]]:
@@ -72,13 +75,24 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     falls = f_test(flat_ss - solution.ss, 2, solution.ss, n - 3)[1] < REAL_DECLINE_P
     latest, latest_slopes = _curve(theta, np.ones(len(segments)), 1.0)
     levelled = latest - theta[0] < LEVELLED
+    # House's curve can only level off. Where the oldest visits lie off it, they speak for
+    # themselves.
+    residual, z = problem.linearise(theta)
+    place = np.arange(len(t)) - segments.spread(segments.starts)
+    oldest = s * (place >= segments.spread(np.floor((1 - OLDEST_SHARE) * n)))
+    gap = segments.sum(oldest * residual) / segments.sum(oldest**2)
+    late = falls & (
+        np.abs(gap) > np.maximum(0.01, 3 * np.sqrt(solution.ss / (n - 3) / segments.sum(oldest**2)))
+    )
+    falls &= ~late
+    averaged = np.where(segments.spread(late), oldest, s)
+    mean = segments.mean(points.y, averaged**2)
     value = np.where(falls, np.where(levelled, theta[0], np.minimum(latest, 1)), mean)
 
-    # Both estimates are linearised alike: the mean is a curve whose only free parameter is gamma.
+    # All are linearised alike: a mean is a curve whose only free parameter is gamma.
     on_curve = segments.spread(falls)
-    residual, z = problem.linearise(theta)
-    residual = np.where(on_curve, residual, flat)
-    z = np.where(on_curve, z, [s, 0 * s, 0 * s])
+    residual = np.where(on_curve, residual, averaged * (points.y - segments.spread(mean)))
+    z = np.where(on_curve, z, [averaged, 0 * s, 0 * s])
     curvature = segments.gram(z)
     at_bound = (theta <= np.array(problem.lower)[:, None]) | (
         theta >= np.array(problem.upper)[:, None]
@@ -86,7 +100,7 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     for j in (1, 2):
         curvature[j, j] += np.where(falls, at_bound[j] * 1e9 * curvature[0, 0], 1.0)
     gradient = np.where(falls & ~levelled, latest_slopes, np.array([[1.0], [0.0], [0.0]]))
-    df = n - np.where(falls, 3.0, 1.0)
+    df = segments.sum(averaged > 0) - np.where(falls, 3.0, 1.0)
     spread = (gradient * times(invert(curvature), gradient)).sum(axis=0)
     se = model_se = np.sqrt(np.where(df > 0, spread * segments.sum(residual**2) / df, np.nan))
     influence = None
@@ -99,5 +113,5 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
         df = np.where(field_df > 0, field_df, df)
     q = np.exp(-np.exp(theta[2]) / points.reach)
     parameters = np.where(falls, [theta[0], theta[1], q], np.nan)
-    method = np.where(falls, np.where(levelled, CURVE, LATEST), MEAN)
+    method = np.where(falls, np.where(levelled, CURVE, LATEST), np.where(late, OLDEST, MEAN))
     return SurvivalFits(value, method, se, model_se, df, influence, parameters)

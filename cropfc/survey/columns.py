@@ -158,6 +158,7 @@ _TABLE_ROLES = (
     FIELD,
     Role("field_key", ("field key",)),
     Role("date", ("date", "sample date")),
+    Role("first_sampled", ("first sampled",)),
     replace(WEEK, name="week", stems=("week", "visit")),
     Role("survival_t", ("survival t",), numeric=True),
     Role("survival", ("survival",), numeric=True),

@@ -12,6 +12,19 @@ from cropfc.files.source import Source
 from cropfc.settings import Settings
 
 WEIGHT_DIVISOR = 10_000  # House, eq. 2
+# Settings that `aggregate` writes as columns where they are not the defaults, so a pipe keeps them.
+CARRIED_SETTINGS = (
+    "crop",
+    "event",
+    "clock",
+    "lab_factor",
+    "moisture_pct",
+    "lb_per_bushel",
+    "maturity_days",
+    "weight_power",
+    "harvest_ratio",
+    "synthetic",
+)
 VISIT_COLUMNS = (
     "date", "week", "t", "y", "weight", "survival_t", "survival", "mature_plants", "mature_y"
 )  # fmt: skip
@@ -43,6 +56,7 @@ class Contents:
     accounting: Accounting = Accounting()
     time_name: str | None = None  # the headings of a table that are not plain t and y
     value_name: str | None = None
+    calendar_weeks: bool = False  # whether a survey's weeks come from its dates, not from `visit`
 
     @property
     def has_counts(self) -> bool:

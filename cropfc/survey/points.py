@@ -12,7 +12,7 @@ from cropfc.files.reader import Reader
 from cropfc.files.table import Array, Cells
 from cropfc.files.table_roles import read_times, row_groups
 from cropfc.survey.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
-from cropfc.survey.model import Accounting, Contents
+from cropfc.survey.model import WEIGHT_DIVISOR, Accounting, Contents
 from cropfc.survey.plants import read_weeks
 
 
@@ -25,10 +25,14 @@ def read_points(reader: Reader) -> Contents | None:
 
     t, date = read_times(reader)
     y = reader.number("y", "Name the column of weights with --value.")
-    if reader.has("date") and not reader.settings.origin:
+    first_sampled = unknown
+    if reader.has("date", "first_sampled"):
+        date, first_sampled = read_dates(reader, ["date", "first_sampled"])
+    elif reader.has("date") and not reader.settings.origin:
         date = read_dates(reader, ["date"])[0]
     columns = {
         "date": date,
+        "first_sampled": first_sampled,
         "week": read_weeks(reader, "week") if reader.has("week") else unknown,
         "t": t,
         "y": y,
@@ -57,6 +61,7 @@ def read_points(reader: Reader) -> Contents | None:
             )
             fields[role] = rows.mean(values, ~np.isnan(values) & ~reader.bad)
         fields = fields.fillna({"expansion": 0.0})
+        columns["weight"] = _with_design(reader, columns["weight"], fields.iloc[field])
     if reader.problems.fatal:
         return None
 
@@ -105,6 +110,24 @@ def _weights(reader: Reader, y: Array) -> Array:
                 "if it should not."
             )
     return weight
+
+
+def _with_design(reader: Reader, weight: Array, fields: pd.DataFrame) -> Array:
+    """Each row's weight times its field's expansion, unless it is House's weight already."""
+    expansion = fields["expansion"].to_numpy()
+    house = expansion * fields["silked_per_acre"].to_numpy() / WEIGHT_DIVISOR
+    if np.isnan(house).all():
+        return weight * expansion
+    if not reader.has("weight"):
+        reader.flag(
+            np.isnan(house) & ~reader.bad,
+            "silked_per_acre",
+            "blank weight",
+            lambda _: "is blank. Give it for every field.",
+        )
+        return house
+    ratio = weight / house
+    return weight if np.fmax.reduce(ratio) < 1.001 * np.fmin.reduce(ratio) else weight * expansion
 
 
 def _identify(reader: Reader, group: Array) -> FieldRows:

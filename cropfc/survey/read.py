@@ -26,7 +26,7 @@ from cropfc.survey import columns, matching
 from cropfc.survey.doubts import doubt_plants
 from cropfc.survey.fields import identify, read_counts, read_labels
 from cropfc.survey.locate import locate
-from cropfc.survey.model import Accounting, Contents, Survey
+from cropfc.survey.model import CARRIED_SETTINGS, Accounting, Contents, Survey
 from cropfc.survey.plants import read_plants
 from cropfc.survey.points import read_points
 from cropfc.survey.weather import WEATHER_ROLES, weather_time
@@ -76,7 +76,7 @@ def read_survey(
     request = Request.of(data, {"fields": fields, "plants": plants, **settings})
     if isinstance(data, Survey):
         changed = {key for key, value in request.chosen.items() if data._chosen.get(key) != value}
-        if changed <= _AFTER_READING:
+        if changed <= _AFTER_READING and not ("weeks" in changed and data.settings.weather):
             return replace(data, settings=config.resolve(request.chosen), _chosen=request.chosen)
     problems = Problems()
     contents, request = interpret(request, problems)
@@ -120,10 +120,10 @@ def _open(source: Source, schema: Schema, settings: Settings, problems: Problems
 
 
 def _stated_settings(reader: Reader) -> dict[str, Any]:
-    """`aggregate` writes the crop, event and clock into its table, so that a pipe loses nothing."""
+    """The settings that `aggregate` wrote into its table."""
     stated = {}
     if reader.has("survival_t", "silked_per_acre"):
-        for key in ("crop", "event", "clock"):
+        for key in CARRIED_SETTINGS:
             cells = reader.column(key)
             if cells is not None and len(cells.words) == 1 and cells[0]:
                 stated[key] = cells[0]
@@ -184,13 +184,16 @@ def _read_pair(
         rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
     doubt_plants(plants, rows, counts["key"].to_numpy(object))
     accounting = _account(plants, rows, settings, int(fields.bad.sum() + plants.bad.sum()))
-    return Contents(groups, counts, labels, rows.assign(t=rows["days"]), None, accounting)
+    rows = rows.assign(t=rows["days"])
+    return Contents(
+        groups, counts, labels, rows, None, accounting, calendar_weeks=not plants.has("visit")
+    )
 
 
-def calendar_weeks(group: Array, date: Array) -> Array:
+def calendar_weeks(group: Array, date: Array, earliest: Array | None = None) -> Array:
     """Monday-to-Sunday weeks, the first being that of the group's earliest sample."""
     first = np.full(group.max(initial=0) + 1, np.inf)
-    np.fmin.at(first, group, date)
+    np.fmin.at(first, group, date if earliest is None else np.fmin(date, earliest))
     # Day 0 was a Thursday. Without a year the weekday is unknown, so count from the first sample.
     monday = np.where(has_year(first), first - (first + 3) % 7, first)
     return np.floor((date - monday[group]) / 7) + 1
@@ -205,16 +208,18 @@ def _account(reader: Reader, plants: pd.DataFrame, settings: Settings, skipped: 
     measured = int(
         (np.isnan(weight) & (grain != 0) & (plants["auxiliary"].notna() & ~np.isnan(days))).sum()
     )
+    word = settings.plant_word
     if missing > measured:
-        note = (
-            f"{counted(missing - measured, settings.plant_word)} with a missing weight or date "
-            "left out of growth."
+        reader.note(
+            f"{counted(missing - measured, word)} with a missing weight or date left out of growth."
         )
-        if np.isnan(grain).mean() > 0.1:
-            note += (
-                " If most of them had kernels, survival reads low: say so in a has_kernels column."
-            )
-        reader.note(note)
+    if np.isnan(grain).sum() > max(1, 0.01 * len(plants)) and lost:
+        reader.note(
+            f"nothing says whether {counted(np.isnan(grain).sum(), word)} had grain, so survival "
+            "leaves them out, "
+            "with any visit that has no weight back. If most had grain it reads low: add "
+            "has_kernels."
+        )
     return Accounting(growth, lost, young, missing, skipped)
 
 
@@ -223,8 +228,17 @@ def _finished(contents: Contents, settings: Settings, problems: Problems) -> Con
     is_table = contents.points is not None
     rows = contents.points if is_table else contents.plants
     assert rows is not None
-    if is_table and rows["week"].isna().all() and rows["date"].notna().any():
-        rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
+    # Weeks that came from dates start with each group's own first sample, so they are found again.
+    if (
+        is_table
+        and rows["date"].notna().any()
+        and (rows["week"].isna().all() or rows["first_sampled"].notna().any())
+    ):
+        rows = rows.assign(
+            week=calendar_weeks(
+                *(rows[name].to_numpy() for name in ("group", "date", "first_sampled"))
+            )
+        )
     for name, values in contents.groups.items():
         if (values == "").any():
             problems.notes.append(f"some rows have no {name}, and make a group of their own.")

@@ -92,6 +92,11 @@ def visit_means(contents: Contents, rows: pd.DataFrame, settings: Settings) -> V
     mature_plants, mature_y = means(
         growing & (column["days"] > settings.mature_after_days), "weight"
     )
+    # Where no weight is back yet, the barren plants are all that is known, and are no fair sample.
+    unknown = np.isnan(column["has_grain"])
+    if unknown.any():
+        awaited = (total(unknown) > 1) & (total(column["has_grain"] == 1) == 0)
+        survival_t, survival = (np.where(awaited, np.nan, each) for each in (survival_t, survival))
     date, week = column["date"][first], column["week"][first]
     if settings.group_visits == "time":  # such a mean is complete only once its last plant is in
         t = np.where(np.isnan(t), np.nan, column["t"][first])

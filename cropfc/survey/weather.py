@@ -85,15 +85,22 @@ def weather_time(
         return np.where(needed, days, np.nan)
     usable = np.flatnonzero(~reader.bad & ~np.isnan(date))
     weather = pd.DataFrame({"high": high, "low": low, "rain": rain}, index=date).iloc[usable]
+    # Samples after the cutoff may outrun the weather; they get no time, and are not used.
+    later = (rows["week"] > (settings.weeks or np.inf)).to_numpy()
+    later = later | (end > (dates.day_number(settings.through) if settings.through else np.inf))
     by_station = weather.groupby(station[usable]).indices
     for code, members in pd.Series(wanted[needed]).groupby(wanted[needed]).indices.items():
         members = np.flatnonzero(needed)[members]
         daily = weather.iloc[by_station.get(code, [])]
-        elapsed[members] = _accumulate(reader, daily, end[members] - days[members], end[members])
+        elapsed[members] = _accumulate(
+            reader, daily, end[members] - days[members], end[members], ~later[members]
+        )
     return elapsed
 
 
-def _accumulate(reader: Reader, daily: pd.DataFrame, start: Array, end: Array) -> Array:
+def _accumulate(
+    reader: Reader, daily: pd.DataFrame, start: Array, end: Array, required: Array
+) -> Array:
     """Each day after the start counts, up to and with the sample's; half a day counts half."""
     settings = reader.settings
     dry_rule = settings.clock == "stress-free" and settings.stress_rain_mm > 0
@@ -112,12 +119,11 @@ def _accumulate(reader: Reader, daily: pd.DataFrame, start: Array, end: Array) -
             ]
             step &= recent >= settings.stress_rain_mm - 1e-9
     opens, closes = (
-        np.bincount((edge + 1 - day[0]).astype(int), minlength=len(day) + 1)
+        np.bincount((edge + 1 - day[0]).astype(int), required, minlength=len(day) + 1)
         for edge in (early - lead, late)
     )
-    gaps = day[
-        (np.cumsum(opens - closes)[:-1] > 0) & np.isnan(high + low + (rain if dry_rule else 0))
-    ]
+    lacking = np.isnan(high + low + (rain if dry_rule else 0))
+    gaps = day[(np.cumsum(opens - closes)[:-1] > 0) & lacking]
     if len(gaps):
         runs = np.split(gaps, np.flatnonzero(np.diff(gaps) > 1) + 1)
         spans = [
@@ -126,7 +132,10 @@ def _accumulate(reader: Reader, daily: pd.DataFrame, start: Array, end: Array) -
         message = f"has no weather for {listed(spans)}, which the samples need. Fill in those days."
         reader.problems.stop("gap in the weather", CropfcError(message, file=reader.table.name))
     total = np.cumsum(np.nan_to_num(step.astype(float)))
-    return np.interp(end, day, total) - np.interp(start, day, total)
+    missed = np.interp(late, day, np.cumsum(lacking)) > np.interp(
+        early - lead, day, np.cumsum(lacking)
+    )
+    return np.where(missed, np.nan, np.interp(end, day, total) - np.interp(start, day, total))
 
 
 def _dates(reader: Reader) -> Array:

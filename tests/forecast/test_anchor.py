@@ -142,3 +142,10 @@ def test_an_anchor_is_never_scored_on_its_own_seasons(past, tmp_path):
     # Leaving 2025 out inside the backtest is the same as calibrating without it.
     left_out = rows.query("method == 'calibrated' and season == '2025'")["forecast"]
     np.testing.assert_allclose(left_out, rows.query("method == 'anchored'")["forecast"], rtol=1e-3)
+
+
+def test_a_mature_weight_that_is_short_of_the_final_is_said():
+    slow = cropfc.simulate(seasons=2, field_count=25, half_time=41, span=25, m=0.5)
+    assert "flatters" in " ".join(
+        cropfc.backtest(slow.survey(), by="season", variance="none").notes
+    )

@@ -195,3 +195,41 @@ def test_wheat_events_side_by_side(samples):
     large = cropfc.simulate(crop="wheat", field_count=1500)
     yields = cropfc.fit(large.survey(), event="all").to_frame()["biological_bu"]
     np.testing.assert_allclose(yields, large.truth["biological_bu"][0], rtol=0.02)
+
+
+@pytest.mark.parametrize("day", [55, 62])
+def test_survival_follows_a_loss_that_comes_late(day):
+    made = cropfc.simulate()
+    plants = made.plants
+    age = (pd.to_datetime(plants["sample_date"]) - pd.to_datetime(plants["silk_date"])).dt.days
+    lost = (age > day) & (np.random.default_rng(0).random(len(plants)) < 0.3)
+    result = cropfc.fit(
+        fields=made.fields, plants=plants.assign(dry_weight_g=plants["dry_weight_g"].mask(lost, 0))
+    )
+    assert result.survival.value == pytest.approx(0.98 * 0.7, abs=0.03)
+    assert "oldest visits" in result.note
+
+
+def test_weights_not_yet_back_do_not_pass_for_barren_fields():
+    made = cropfc.simulate()
+    weight = made.plants["dry_weight_g"]
+    awaited = made.plants.assign(
+        dry_weight_g=weight.mask((weight > 0) & (made.plants["sample_date"] > "2025-09-28"))
+    )
+    result = cropfc.fit(fields=made.fields, plants=awaited)
+    assert result.survival.value == pytest.approx(cropfc.fit(made.survey(), weeks=9).survival.value)
+    assert "has_kernels" in " ".join(result.notes)
+
+
+def test_a_table_of_means_numbers_each_groups_weeks_as_the_survey_does():
+    survey = cropfc.simulate(seasons=2, field_count=10).survey(lab_factor=1, weight_power=2)
+    piped = cropfc.cutoffs(cropfc.aggregate(survey).to_frame(), by="season").to_frame()
+    direct = cropfc.cutoffs(survey, by="season").to_frame()
+    assert piped["week"].tolist() == direct["week"].tolist()
+    same(piped.query("week > 4"), direct.query("week > 4"))
+
+
+def test_a_slow_series_has_no_mature_weight_at_corns_age():
+    t = np.arange(10.0, 140, 10)
+    frame = cropfc.cutoffs(pd.DataFrame({"t": t, "y": 100 / (1 + 9 ** ((70 - t) / 25))})).to_frame()
+    assert frame["mature_deviation_pct"].isna().all()

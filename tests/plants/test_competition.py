@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.linalg import solve_banded, toeplitz
 
 import cropfc
-from cropfc.stats.bilateral import Order, criterion, stationary, variance_ratio
+from cropfc.stats.bilateral import Order, criterion, pooled_p, stationary, variance_ratio
 
 MINIMA = [
     (0.1912, -0.4941, -1.9836),
@@ -106,3 +106,9 @@ def test_bad_rows(change, words):
         cropfc.competition(
             change(pd.DataFrame({"position": range(12), "y": long_row(12)})), log=True
         )
+
+
+def test_many_short_rows_of_noise_show_no_competition():
+    rng, order = np.random.default_rng(0), Order(1, 1, 1, 0, 0)
+    assert np.median([pooled_p(order, list(rng.standard_normal((30, 10)))) for _ in range(7)]) > 0.2
+    assert pooled_p(order, list(long_row(300).reshape(30, 10))) < 0.001

@@ -89,7 +89,7 @@ def test_a_blend_is_the_weighted_mean_and_gains_no_false_precision(corn):
 
 def test_bootstrap_refits_are_those_of_the_redrawn_fields(corn, quiet):
     cases = build_cases(corn, weekly=False)
-    points, counts = cases.growth, cases.design.draw(0, 3, np.random.default_rng(0))
+    points, counts = cases.growth, cases.design.draw(0, 3, np.random.default_rng(0)).round()
     fitter = Fitter(points, cases.design, Recipe(Logistic()))
     for variance in ("none", "std-error", "logistic", "glejser"):
         finals = np.exp(bootstrap.refit(fitter, variance, 0, counts)[0]) * points.y.max()
@@ -129,3 +129,20 @@ def test_failed_refits_are_counted_and_said(small):
     frame = cropfc.fit(small.survey(), weeks=3, variance="none", bootstrap=100).to_frame()
     assert frame["boot_failed"][0] > 0
     assert f"{frame['boot_failed'][0]} of 100 bootstrap refits failed" in frame["note"][0]
+
+
+def test_the_bootstrap_keeps_its_width_with_two_fields_a_stratum(visits):
+    paired = visits.assign(stratum=pd.factorize(visits["field"])[0] // 2)
+    row = cropfc.fit(paired, variance="none", bootstrap=500).to_frame().iloc[0]
+    assert row["final_boot_se"] == pytest.approx(row["final_se"], rel=0.1)
+
+
+def test_expansion_acts_once_in_a_table_too(small):
+    expansion = {"F1": 9.0, "F2": 4.0}
+    fields = small.fields.assign(expansion=small.fields["field"].map(expansion).fillna(1))
+    direct = cropfc.fit(fields=fields, plants=small.plants).biological_bu.value
+    added = cropfc.aggregate(small.survey()).to_frame()
+    added["expansion"] = added["field"].map(expansion).fillna(1)
+    written = cropfc.aggregate(fields=fields, plants=small.plants).to_frame()
+    for table in (added, added.drop(columns="weight"), written):
+        assert cropfc.fit(table).biological_bu.value == pytest.approx(direct)

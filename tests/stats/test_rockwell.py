@@ -130,4 +130,5 @@ def test_houses_simulation_has_the_pattern_of_her_figure_a10():
     ).to_frame()
     assert frame["alpha"].mean() == pytest.approx(141.17, rel=0.01)
     assert (frame["alpha_se_model"] / frame["alpha"]).mean() == pytest.approx(0.014, abs=0.002)
-    assert frame["resid_r"].min() < 0.48 < frame["resid_r"].max()  # hers is a single draw
+    # Her figure A-18 runs from 0.48 to 0.59 over the weeks; ours is 0.52 where her week 10 is 0.48.
+    assert 0.48 < frame["resid_r"].mean() < 0.59

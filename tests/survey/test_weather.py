@@ -125,3 +125,12 @@ def test_an_anchor_keeps_its_clock(write, tmp_path):
     for wrong, words in (({}, "its clock is gdd"), (clock | {"base_temp_c": 8}, "base_temp_c 10")):
         with pytest.raises(cropfc.CropfcError, match=words):
             cropfc.fit(survey, anchor=path, **wrong)
+
+
+def test_weather_is_needed_only_up_to_the_cutoff(write):
+    plants = pd.concat([PLANTS, PLANTS.assign(sample_date="2025-08-20", days_since_silking=20)])
+    given = {"fields": FIELDS, "plants": plants, "weather": write("w.csv", PLAIN), "clock": "gdd"}
+    survey = cropfc.read_survey(**given, weeks=1)
+    assert cropfc.aggregate(survey).to_frame()["t"].tolist() == pytest.approx([34, 41.5])
+    with pytest.raises(cropfc.CropfcError, match="2025-08-07 to 2025-08-20"):
+        cropfc.aggregate(survey, weeks=4)
