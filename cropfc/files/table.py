@@ -133,7 +133,7 @@ def from_frame(name: str, frame: pd.DataFrame) -> Table:
     columns = []
     for _, column in frame.items():
         if column.dtype.kind in "iuf" and not (
-            column.dtype.kind != "f" and column.abs().max() > 2**53
+            column.dtype.kind != "f" and (column.abs() > 2**53).any()
         ):
             columns.append(Cells(numbers=column.to_numpy(float, na_value=np.nan)))
         else:

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cropfc import config
 from cropfc.errors import CropfcError, listed
+from cropfc.files.table_roles import labelled
 from cropfc.forecast.results import Estimate, Forecasts, known
 from cropfc.forecast.run import forecast, second_opinion
 from cropfc.forecast.stored import fit_or_data, with_settings
@@ -67,24 +69,30 @@ class Worksheet:
         return Estimate(item.value, None, item.low, item.high)
 
     def to_frame(self) -> pd.DataFrame:
-        shown = ("item", "key", "label", "value", "unit", "low", "high")
-        rows = [
-            {
-                **sheet.group,
-                **{name: getattr(item, name) for name in shown},
-                **{
-                    name: about.get(name)
-                    for name in ("status", "note", "variance", "curve", "event")
-                },
-            }
-            for sheet in self._sheets
-            for item in sheet.items.values()
-            for about in [
-                sheet.anchored if sheet.anchored and item.key.startswith("anchored") else sheet.row
-            ]
-            if item.system != "metric" or self.settings.units == "metric"
-        ]
-        return pd.DataFrame(rows).astype(dict.fromkeys(("value", "low", "high"), float))
+        groups, rows = [], []
+        for sheet in self._sheets:
+            for item in sheet.items.values():
+                if item.system == "metric" and self.settings.units != "metric":
+                    continue
+                about = (
+                    sheet.anchored
+                    if sheet.anchored and item.key.startswith("anchored")
+                    else sheet.row
+                )
+                row = {
+                    name: getattr(item, name)
+                    for name in ("item", "key", "label", "value", "unit", "low", "high")
+                }
+                rows.append(
+                    row
+                    | {
+                        name: about.get(name)
+                        for name in ("status", "note", "variance", "curve", "event")
+                    }
+                )
+                groups.append(sheet.group)
+        frame = pd.DataFrame(rows).astype(dict.fromkeys(("value", "low", "high"), float))
+        return labelled(pd.DataFrame(groups, index=frame.index), np.arange(len(frame)), frame)
 
 
 @quietly

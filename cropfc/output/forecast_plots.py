@@ -38,7 +38,7 @@ def growth_panel(
             continue
         seen, alone = band.t <= points.t[-1], len(rows) == 1
         beyond = band.t >= points.t[-1]
-        final = f"{figure(figures['final'])}{' (early)' * (figures['status'] != OK)}"
+        final = figure(figures["final"]) + ("" if figures["status"] == OK else " (early)")
         name = "Fitted curve" if alone else f"{' '.join(figures[names])}: {final}"
         axes.plot(band.t[seen], band.y[seen], color=colour, label=name)
         ahead = "Extrapolated" if alone and beyond.sum() > 1 else None

@@ -15,6 +15,7 @@ from cropfc.output.layout import (
     blocks,
     column,
     figure,
+    five_digits,
     fixed,
     p_value,
     pairs,
@@ -22,18 +23,14 @@ from cropfc.output.layout import (
     row_notes,
     span,
     table,
+    three_digits,
+    whole,
     with_interval,
     words,
 )
 from cropfc.output.wording import YieldScale
 from cropfc.registry import NO_FIT
 from cropfc.stats.curves import curve_named
-
-_WHOLE, _THREE, _FIVE = (
-    partial(fixed, decimals=0),
-    partial(figure, digits=3),
-    partial(figure, digits=5),
-)
 
 
 def forecasts_text(result: Forecasts) -> str:
@@ -89,13 +86,11 @@ def _answer(result: Forecasts) -> str:
 def _heading(result: Forecasts) -> str:
     frame = result._frame
     last = frame.iloc[-1].to_dict()
-    if len(frame[result._by].drop_duplicates()) > 1 and result._by:
-        heading = f"{len(frame[result._by].drop_duplicates()):,} groups by {', '.join(result._by)}"
-        heading += (
-            f" ({result.settings.crop_name}{', synthetic data' * result.settings.synthetic})"
-            if wording.is_survey(result)
-            else ""
-        )
+    groups = len(frame[result._by].drop_duplicates()) if result._by else 1
+    if groups > 1:
+        heading = f"{groups:,} groups by {', '.join(result._by)}"
+        if wording.is_survey(result):
+            heading = f"{wording.crop(result.settings)}, {heading}"
     else:
         heading = wording.title(result.settings, last, {name: last[name] for name in result._by})
     return paragraph(heading + (f"; {wording.method(last)}" if not wording.varying(result) else ""))
@@ -119,7 +114,7 @@ def _forecasts(result: Forecasts, keys: list[Column]) -> str | None:
         scale = YieldScale.of(settings)
         shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
         columns += [
-            column(shown, scale.unit, "value", _THREE),
+            column(shown, scale.unit, "value", three_digits),
             column(shown, interval, "low|high", partial(span, digits=3)),
         ]
         title += f" and the {scale.label.lower()}"
@@ -154,7 +149,7 @@ def _parameters(result: Forecasts, keys: list[Column]) -> str | None:
     columns = []
     for name in ("alpha", "beta", "rho", "m"):
         columns += [
-            column(frame, name, name, _FIVE),
+            column(frame, name, name, five_digits),
             column(frame, "rse %", f"{name}_se_model|{name}", _relative),
         ]
     if "fields" in frame:
@@ -221,7 +216,7 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
         "Glejser's sigma = tau t, and the test of an intercept",
         keys,
         [
-            show("tau", "tau", _FIVE),
+            show("tau", "tau", five_digits),
             show("intercept", "intercept"),
             show("p", "intercept_p", p_value),
         ],
@@ -241,8 +236,8 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
         "The anchor",
         keys,
         [
-            show("% of the answer resting on it", "anchor_share_pct", _WHOLE),
-            show("% chance of an odd season", "odd_season_pct", _WHOLE),
+            show("% of the answer resting on it", "anchor_share_pct", whole),
+            show("% chance of an odd season", "odd_season_pct", whole),
         ],
     )
     if "gamma" in frame and frame["gamma"].notna().any():
@@ -250,7 +245,7 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
         yield table(
             "Survival, falling as gamma / (1 + delta q^t)",
             keys,
-            [show(name, name, _THREE) for name in names],
+            [show(name, name, three_digits) for name in names],
         )
     yield table(
         f"Bootstrap over fields ({result.settings.bootstrap:,} refits), with Shapiro and Wilk's "
@@ -258,13 +253,13 @@ def _diagnostics(result: Forecasts, keys: list[Column]) -> Iterator[str | None]:
         keys,
         [
             show("final weight", "final_boot_low|final_boot_high", span),
-            show("standard error", "final_boot_se", _THREE),
+            show("standard error", "final_boot_se", three_digits),
             show(
                 "biological bu/acre",
                 "biological_bu_boot_low|biological_bu_boot_high",
                 partial(span, digits=3),
             ),
-            show("failed", "boot_failed", _WHOLE),
+            show("failed", "boot_failed", whole),
             show("normality p", "boot_normality_p", p_value),
         ],
     )
@@ -288,10 +283,10 @@ def refinement_text(report: pd.DataFrame | None) -> str | None:
         "0 is a gain)",
         keys,
         [
-            column(report, "laboratory", "lab_plants", _WHOLE),
-            column(report, "field only", "field_plants", _WHOLE),
+            column(report, "laboratory", "lab_plants", whole),
+            column(report, "field only", "field_plants", whole),
             column(report, "correlation", "r", partial(fixed, decimals=2)),
-            column(report, "slope", "slope", _THREE),
+            column(report, "slope", "slope", three_digits),
             column(
                 report,
                 "variance change %",
@@ -310,7 +305,7 @@ def trace_text(result: Forecasts) -> str | None:
     names = [*result._by, *(["week"] if result._weekly else []), *wording.varying(result)]
 
     def five(value: float) -> str:
-        return fixed(value, 5) if value == 0 or not abs(value) < 1e-3 else _FIVE(value)
+        return fixed(value, 5) if value == 0 or not abs(value) < 1e-3 else five_digits(value)
 
     for i in range(len(result)):
         which = wording.group_name(result._frame[names].iloc[i].to_dict())

@@ -18,7 +18,7 @@ from cropfc.files.table import FORMULA_START
 from cropfc.forecast import details, stored
 from cropfc.forecast.results import Forecasts, known
 from cropfc.forecast.run import second_opinion
-from cropfc.output import other_text
+from cropfc.output import anchor_text, plants_text, survey_text
 from cropfc.output.forecast_text import forecasts_text
 from cropfc.output.worksheet_text import worksheet_text
 from cropfc.settings import argument, choice
@@ -47,30 +47,30 @@ def _attributes(*names: str) -> Callable[[Any], dict[str, Any]]:
 _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any]]]] = {
     "Forecasts": (stored.FORMAT, forecasts_text, _forecast_extras),
     "Worksheet": ("cropfc-worksheet", worksheet_text, _attributes()),
-    "Aggregate": ("cropfc-aggregate", other_text.aggregate_text, _attributes("double_sampling")),
+    "Aggregate": ("cropfc-aggregate", survey_text.aggregate_text, _attributes("double_sampling")),
     "Checkup": (
         "cropfc-check",
-        other_text.checkup_text,
+        survey_text.checkup_text,
         _attributes("summary", "errors", "warnings"),
     ),
     "Calibration": (
         "cropfc-calibration",
-        other_text.calibration_text,
+        anchor_text.calibration_text,
         lambda r: {"anchor": asdict(r.anchor)},
     ),
     "Backtest": (
         "cropfc-backtest",
-        other_text.backtest_text,
+        anchor_text.backtest_text,
         _attributes("measure", "blend_weight"),
     ),
     "Tracks": (
         "cropfc-track",
-        other_text.tracks_text,
+        plants_text.tracks_text,
         _attributes("variance_by_age", "lack_of_fit"),
     ),
     "Competition": (
         "cropfc-competition",
-        other_text.competition_text,
+        plants_text.competition_text,
         _attributes("order", "adjacent", "pooled"),
     ),
 }

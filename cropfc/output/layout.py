@@ -6,6 +6,7 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -30,6 +31,13 @@ def fixed(value: Any, decimals: int = 1, sign: str = "") -> str:
     if pd.isna(value) or not math.isfinite(value):
         return UNKNOWN
     return f"{value:{sign}z,.{decimals}f}" if abs(value) < 1e7 else f"{value:.1e}"
+
+
+whole, three_digits, five_digits = (
+    partial(fixed, decimals=0),
+    partial(figure, digits=3),
+    partial(figure, digits=5),
+)
 
 
 def p_value(value: Any) -> str:
@@ -58,7 +66,7 @@ def paragraph(text: str, lead: str = "") -> str:
         text,
         WIDTH,
         initial_indent=lead,
-        subsequent_indent=(" " if len(lead) else ""),
+        subsequent_indent=" " * len(lead),
         break_on_hyphens=False,
     )
 

@@ -11,9 +11,9 @@ from cropfc.errors import CropfcError
 from cropfc.forecast.results import Forecasts
 from cropfc.output import forecast_plots as draw
 from cropfc.output import wording
+from cropfc.output.anchor_text import MEASURES
 from cropfc.output.canvas import COLOURS, GREY, dots, empty, label, panels, style, styled
 from cropfc.output.layout import sentence
-from cropfc.output.other_text import MEASURES
 from cropfc.quiet import quietly
 
 if TYPE_CHECKING:

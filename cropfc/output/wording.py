@@ -69,15 +69,17 @@ def group_name(group: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} {value}" for name, value in group.items())
 
 
+def crop(settings: Settings) -> str:
+    name = settings.crop_name[:1].upper() + settings.crop_name[1:]
+    return f"{name} (synthetic data)" if settings.synthetic else name
+
+
 def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) -> str:
     """Corn, 78 fields, samples through 2025-09-19 (week 8)"""
     from_survey = "silked_per_acre" in row
-    parts = (
-        ([settings.crop_name.capitalize() + (" (synthetic data)" if settings.synthetic else "")])
-        if from_survey
-        else []
-    )
-    parts += [group_name(group)] if group else []
+    parts = [crop(settings)] if from_survey else []
+    if group:
+        parts.append(group_name(group))
     if not pd.isna(row.get("fields")):
         parts.append(counted(row["fields"], "field"))
     if not from_survey:

@@ -75,6 +75,12 @@ def read_points(reader: Reader) -> Contents | None:
         reader.note(
             f"{counted(weightless, 'row')} with a {reader.heading('weight')} of zero left out."
         )
+    if (y == 0).any() and (barren := int(((y == 0) & (t > np.nanmedian(t))).sum())):
+        reader.note(
+            f"{counted(barren, 'late value')} of zero fitted as growth. If those "
+            "are plants without "
+            "grain, leave them blank, or read this as a survey's plants file."
+        )
     points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)
     accounting = Accounting(
         int((complete & keep).sum()), 0, 0, missing + weightless, int(reader.bad.sum())

@@ -233,3 +233,9 @@ def test_a_slow_series_has_no_mature_weight_at_corns_age():
     t = np.arange(10.0, 140, 10)
     frame = cropfc.cutoffs(pd.DataFrame({"t": t, "y": 100 / (1 + 9 ** ((70 - t) / 25))})).to_frame()
     assert frame["mature_deviation_pct"].isna().all()
+
+
+def test_barren_plants_in_a_bare_table_are_pointed_out():
+    table = series([0, 12, 40, 75, 93, 0, 100]).assign(week=pd.array([None] * 7, "Int64"))
+    assert "1 late value of zero" in " ".join(cropfc.fit(table.drop(columns="week")).notes)
+    assert cropfc.check(table).errors == 7

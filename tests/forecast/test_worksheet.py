@@ -106,3 +106,15 @@ def test_unusable_json_is_refused(root, write, change, message):
     content = json.loads((root / "tests/frozen/fit-1.json").read_text()) | change
     with pytest.raises(cropfc.CropfcError, match=message):
         cropfc.worksheet(write("fit.json", json.dumps(content)))
+
+
+def test_long_lines_hang_under_their_label(corn):
+    lines = cropfc.render(cropfc.worksheet(corn, weeks=4)).splitlines()
+    assert lines[2].startswith("Second opinion   1") and lines[3].startswith(" " * 17 + "the data")
+
+
+def test_a_group_named_like_a_result_column_keeps_both(small):
+    frame = cropfc.worksheet(
+        fields=small.fields.assign(label="north"), plants=small.plants, by="label"
+    ).to_frame()
+    assert (frame["by_label"][0], frame["label"][0]) == ("north", "Plants")
