@@ -137,8 +137,10 @@ def coherent(settings: Settings) -> Settings:
         (unknown, f"{s.crop_name} is timed from {listed(s.events)}, not {listed(unknown)}."),
         (clash, f"--anchor brings its own curve and interval, so leave out {listed(clash)}."),
         (s.cap_temp_c <= s.base_temp_c, "cap_temp_c must be above base_temp_c."),
-        (len(s.density_range) not in (0, 2), "density_range takes a low and a high figure."),
-        (len(s.row_width_range) not in (0, 2), "row_width_range takes a low and a high figure."),
+        *(
+            (len(getattr(s, key)) not in (0, 2), f"{key} takes a low and a high figure.")
+            for key in ("density_range", "row_width_range", "weight_range")
+        ),
         (s.weather and s.clock == "days", "--weather needs --clock gdd or --clock stress-free."),
         (s.form == "reciprocal" and s.curve != Settings.curve, "--form is for the logistic only."),
         (

@@ -156,6 +156,12 @@ def _decimal(value: Any) -> str:
     return choice(("point", "comma"))({".": "point", ",": "comma"}.get(str(value), value))
 
 
+def _moisture(value: Any) -> float:
+    if 0 < (percent := number(0, 95)(value)) < 1:
+        raise ValueError(f"{value!r} looks like a share. Write it as a percent, such as 15.5.")
+    return percent
+
+
 def _date_order(value: Any) -> str:
     words = {"us": "mdy", "month-first": "mdy", "eu": "dmy", "day-first": "dmy"}
     return choice(("dmy", "mdy", "ymd"))(words.get(str(value).lower(), value))
@@ -182,12 +188,13 @@ class Settings:
     counted_word: str = _setting("flowering", text)
     events: Mapping[str, float] = _setting({}, mapping(number(-100, 100)))
     lb_per_bushel: float = _setting(math.nan, POSITIVE)
-    moisture_pct: float = _setting(math.nan, number(0, 95))
+    moisture_pct: float = _setting(math.nan, _moisture)
     lab_factor: float = _setting(1.0, number(0, 1.5, strict=True))
     maturity_days: float = _setting(math.nan, POSITIVE)
     survival_after_days: float = _setting(6.0, number(0))
     density_range: tuple[float, ...] = _setting((), several(POSITIVE))
     row_width_range: tuple[float, ...] = _setting((), several(POSITIVE))
+    weight_range: tuple[float, ...] = _setting((), several(POSITIVE))
     second_opinion: str | None = _setting(None, text)
     studied: bool = _setting(False, switch)
 

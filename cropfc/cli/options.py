@@ -68,6 +68,23 @@ def _plot_file(context: click.Context, option: click.Parameter, value: Path | No
     return value
 
 
+def _output_file(
+    context: click.Context, option: click.Parameter, value: Path | None
+) -> Path | None:
+    if value is not None and value.suffix.lower()[1:] in (
+        *PLOT_KINDS,
+        "xlsx",
+        "xls",
+        "ods",
+        "docx",
+        "gz",
+    ):
+        raise click.BadParameter(
+            f"this command does not write {value.suffix} files. See --format and --plot."
+        )
+    return value
+
+
 def output(text: str, required: bool = False) -> Option:
     return click.option(
         "-o",
@@ -75,6 +92,7 @@ def output(text: str, required: bool = False) -> Option:
         type=click.Path(path_type=Path),
         metavar="PATH",
         required=required,
+        callback=_output_file,
         help=text,
     )
 

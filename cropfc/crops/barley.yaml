@@ -11,5 +11,6 @@ maturity_days: 35
 survival_after_days: 6
 density_range: [200000, 6000000]
 row_width_range: [3, 16]  # inches
+weight_range: [0.1, 5]  # grams of ripe grain
 base_temp_c: 0
 cap_temp_c: 35

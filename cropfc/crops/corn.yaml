@@ -11,6 +11,7 @@ maturity_days: 60
 survival_after_days: 6
 density_range: [4000, 60000]  # plants per acre outside this draw a warning
 row_width_range: [12, 48]  # inches
+weight_range: [20, 500]  # grams of ripe grain
 base_temp_c: 10
 cap_temp_c: 30
 stress_high_c: 35

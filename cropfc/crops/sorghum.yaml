@@ -11,5 +11,6 @@ maturity_days: 45
 survival_after_days: 6
 density_range: [10000, 250000]
 row_width_range: [6, 48]  # inches
+weight_range: [5, 200]  # grams of ripe grain
 base_temp_c: 10
 cap_temp_c: 38

@@ -11,5 +11,6 @@ maturity_days: 75
 survival_after_days: 30
 density_range: [20000, 350000]
 row_width_range: [6, 48]  # inches
+weight_range: [1, 100]  # grams of ripe grain
 base_temp_c: 10
 cap_temp_c: 30

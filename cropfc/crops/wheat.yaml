@@ -11,6 +11,7 @@ maturity_days: 35  # their flowering curve is at 99% of its final weight
 survival_after_days: 6
 density_range: [200000, 6000000]  # stalks per acre outside this draw a warning
 row_width_range: [3, 16]  # inches
+weight_range: [0.1, 5]  # grams of ripe grain
 base_temp_c: 0
 cap_temp_c: 35
 stress_high_c: 32

@@ -29,6 +29,7 @@ class Role:
     units: Mapping[str, float] = field(default_factory=dict)  # factor to our unit; "" is no unit
     numeric: bool = False
     codes: Mapping[str, str] = field(default_factory=dict)  # whole headings, each with its unit
+    count: bool = False  # a number of things, so a percent is another quantity
     large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
 
     @functools.cached_property
@@ -46,6 +47,8 @@ class Role:
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):
             rank, unit = found
+            if self.count and remark in ("pct", "percent"):
+                return rank, "%"
             agrees = remark in _REMARKS or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
         if self.units and stem in map(squash, self.stems):  # a known name whose unit is wanting

@@ -53,7 +53,7 @@ class Problems:
         message = first.describe(0)
         if more:
             message += f"\n{', and '.join(more)}."
-            message += f" Run `{check_command}` to list them." if check_command else ""
+            message += f" Run {check_command} to list them." if check_command else ""
         raise CropfcError(message, file=first.file, line=first.lines[0], column=first.column)
 
     def brief(self) -> Iterator[str]:

@@ -158,6 +158,8 @@ class Reader:
         """Flag the rows whose keys an earlier row has."""
         rows = np.flatnonzero(~self.bad)
         combined = combine(keys)[rows]
+        if np.diff(np.sort(combined)).all():
+            return
         order = np.argsort(combined, kind="stable")
         again = np.flatnonzero(np.diff(combined[order]) == 0)
         earlier = np.full(len(self), -1)
@@ -189,9 +191,17 @@ class Reader:
             by_unit.setdefault(unit, []).append(column)
         result = None
         for unit, columns in by_unit.items():
-            if units and unit not in units:
+            if (units and unit not in units) or unit == "%":
                 fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
-                message = f"{fault}. Write one of {listed(filter(None, units))} in the heading."
+                usual = {factor: name for name, factor in reversed(list(units.items()))}
+                remedy = (
+                    f"Write one of {listed(filter(None, reversed(usual.values())))} in the heading."
+                )
+                message = (
+                    f"{fault}. {remedy}"
+                    if any(units)
+                    else "must be a count, not a percent or a measure."
+                )
                 self.stop("unknown unit", self.table.headings[columns[0]], message)
             values = self._values(self._only(columns), role, unit, signed) * units.get(unit, 1)
             result = values if result is None else self._merged(result, values, role)

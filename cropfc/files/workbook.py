@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from cropfc.errors import CropfcError, listed, suggestion
-from cropfc.files.headings import Schema, find
+from cropfc.files.headings import Schema, find, squash
 from cropfc.files.layout import header_of
 from cropfc.files.source import MAX_BYTES, ZIP, Source, too_large
 from cropfc.files.table import Cells, Table, as_text, tidy
@@ -78,6 +78,7 @@ def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
     with _opened(source) as book:
         _refuse_vast_sheets(source)
         names: list[str] = list(book.sheet_names)
+        sequels: list[str] = []
         if wanted:
             numbered = [int(wanted) - 1] if wanted in map(str, range(1, len(names) + 1)) else []
             if not (found := find(wanted, names) or numbered):
@@ -85,7 +86,11 @@ def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
                     f"has no sheet {wanted!r}, only {listed(names)}.{suggestion(wanted, names)}"
                 )
                 raise CropfcError(message, file=source.name)
-            names = [names[found[0]]]
+            wanted = names[found[0]]
+            sequels = [
+                name for name in names if name != wanted and squash(name).startswith(squash(wanted))
+            ]
+            names = [wanted]
         sheets = {
             name: [
                 [as_text(cell) for cell in row]
@@ -112,4 +117,9 @@ def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
         np.arange(len(body)) + header + 2,
         header + 1,
         preamble="\n".join(" ".join(row) for row in rows[:header]),
+        notes=tuple(
+            f"{source.name}: sheet {name} is not read. If it continues {best[0]}, paste "
+            "its rows there."
+            for name in sequels
+        ),
     )

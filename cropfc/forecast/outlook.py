@@ -59,6 +59,7 @@ def outlook(data: Input, **settings: Any) -> Outlook:
         survey = replace(survey, settings=first)
     now = forecast(survey, weekly=False)
     weekly = forecast(replace(survey, settings=replace(survey.settings, bootstrap=0)), weekly=True)
+    sheet = from_fit(now, {}) if survey._contents.has_counts else None
     sources = list(survey._sources)
     for name in (asked.weather, asked.anchor, asked.crop):
         if name and not config.is_built_in(name):
@@ -68,9 +69,9 @@ def outlook(data: Input, **settings: Any) -> Outlook:
         now,
         weekly,
         second_opinion(weekly),
-        from_fit(now, {}) if survey._contents.has_counts else None,
+        sheet,
         {source.name: source.checksum for source in sources},
-        tuple(dict.fromkeys((*now.notes, *weekly.notes, *notes))),
+        tuple(dict.fromkeys((*(sheet or now).notes, *weekly.notes, *notes))),
     )
 
 

@@ -105,6 +105,11 @@ def assemble(survey: Survey, runs: list[Run], weekly: bool) -> Forecasts:
             f"the method was studied on corn and wheat only; for {settings.crop_name} "
             "it is untested."
         )
+    if (settings.harvest_ratio or 1) < 0.5:
+        notes.append(
+            f"a harvest ratio of {settings.harvest_ratio:g} loses most of the crop. It is the "
+            "share kept, such as 0.92."
+        )
     if settings.anchor and settings.variance:
         notes.append("the anchored forecast has weights of its own, so --variance is not used.")
     frame = labelled(contents.groups, group, frame)

@@ -158,6 +158,10 @@ def from_fit(fit: Forecasts, by_hand: Mapping[str, tuple[float, float]]) -> Work
         for group, row in rows(fit)
     )
     notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
+    if set(by_hand) == {"plants_per_acre"}:
+        notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
+    if fit.settings.acres and len({tuple(sheet.group.values()) for sheet in sheets}) > 1:
+        notes.append("each group's production is for the whole of --acres, so do not add them up.")
     return Worksheet(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 

@@ -19,7 +19,7 @@ from cropfc.output.layout import (
     table,
     with_interval,
 )
-from cropfc.registry import NO_FIT
+from cropfc.registry import NO_FIT, OK
 from cropfc.settings import GRAMS_PER_LB, Settings
 
 NO_RATIO = "give --harvest-ratio to have it"
@@ -132,17 +132,10 @@ def _answer(sheet: Sheet, settings: Settings) -> str:
     if sheet.anchored and (second := headline_item(sheet, settings, "anchored_")):
         about = sheet.anchored
         text = f"{stated(second)}, anchored; {about['anchor_share_pct']:.0f}% rests on the anchor"
-        rows.append(
-            (
-                "Second opinion",
-                text
-                + (
-                    f" ({about['status']}: {about['note']})"
-                    if about["note"] and about["note"] != row["note"]
-                    else ""
-                ),
-            )
-        )
+        if about["note"] and about["note"] != row["note"]:
+            lead = "" if about["status"] == OK else f"{about['status']}: "
+            text += f" ({lead}{about['note']})"
+        rows.append(("Second opinion", text))
     if "variance" in row:
         verdict = "no forecast" if row["status"] == NO_FIT else row["status"]
         rows += [

@@ -24,6 +24,7 @@ def _phrases(*patterns: str, words: str = "") -> tuple[str, ...]:
 _FEET = _units(
     {
         "ft|feet|foot": 1,
+        "yd|yards": 3,
         "in|inch|inches": 1 / 12,
         "m|metres|meters": 1 / 0.3048,
         "cm": 1 / 30.48,
@@ -42,13 +43,29 @@ _PER_ACRE |= {
     noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "no")
 }
 _GRAMS = _units(
-    {"g|grams|gram|gperplant|": 1, "mg": 1e-3, "kg": 1e3, "oz": 28.349523125, "lb|lbs": 453.59237}
+    {
+        "g|grams|gram|gperplant|": 1,
+        "mg|mgperplant": 1e-3,
+        "kg|kgperplant": 1e3,
+        "oz|ounces": 28.349523125,
+        "lb|lbs|pounds": 453.59237,
+    }
 )
 _PLANTS = "plants stalks stems tillers plant stalk"
 _STAGES = "silked headed flowered flowering tagged podded"
 
 FIELD = Role("field", ("field", "field id", "field name", "field no", "field number", "fl name"))
-UNIT = Role("unit", ("unit", "unit id", "unit no", "unit number", "sample unit"))
+UNIT = Role(
+    "unit",
+    (
+        "unit",
+        "unit id",
+        "unit no",
+        "unit number",
+        "sample unit",
+        *_phrases("{}", "{} id", "{} no", words="plot subplot quadrat rep sample"),
+    ),
+)
 WEEK = Role("visit", ("visit", "visit no", "visit number"), numeric=True)
 STRATUM = Role("stratum", ("stratum", "strata", "stratum id"))
 EXPANSION = Role("expansion", ("expansion", "expansion factor", "sampling weight"), numeric=True)
@@ -76,7 +93,7 @@ _SILKED = tuple(
 FIELD_ROLES = (
     FIELD,
     UNIT,
-    Role("plants_counted", _COUNTED, numeric=True),
+    Role("plants_counted", (*_COUNTED, "stand count"), numeric=True, count=True),
     Role("row_length_ft", ("row length", "length of row"), _FEET, numeric=True),
     Role(
         "row_width_in",
@@ -90,7 +107,12 @@ FIELD_ROLES = (
         _phrases("{} observed", "observed {}", "observed", words=_PLANTS),
         numeric=True,
     ),
-    Role("plants_silked", _SILKED, numeric=True),
+    Role(
+        "plants_silked",
+        (*_SILKED, "plants with pods", "plants with silks"),
+        numeric=True,
+        count=True,
+    ),
     PLANTS_PER_ACRE,
     SILKED_PER_ACRE,
     EXPANSION,

@@ -76,6 +76,11 @@ def identify(fields: Reader, plants: Reader | None) -> FieldRows:
     for heading in sorted(set(candidates) - set(keys), key=lambda h: (-distinct([h]), h)):
         if distinct([*keys, heading]) > distinct(keys):
             keys.append(heading)
+            fields.note(
+                f"rows with one field name but another {heading} are taken as "
+                "different fields. If it "
+                f"names the sample units, put `unit: {heading}` under `columns:` in the settings."
+            )
     return FieldRows.of(keys, [*(candidates[heading] for heading in keys), name])
 
 
@@ -145,7 +150,10 @@ def _flag_varying(reader: Reader, rows: FieldRows, role: str, codes: Array) -> N
 
 
 def _from_counts(reader: Reader) -> tuple[Array, Array]:
-    remedy = "Rename a column, or give ready figures in plants_per_acre and silked_per_acre."
+    remedy = (
+        "Rename a column, map it under `columns:` in the settings, or give ready figures in "
+        "plants_per_acre and silked_per_acre."
+    )
     counted, length_ft, width_in, observed, silked = (reader.number(role, remedy) for role in _RAW)
     for role, values in (("row_length_ft", length_ft), ("row_width_in", width_in)):
         reader.flag(values == 0, role, "zero measure", lambda _: "is zero. Give the measure.")

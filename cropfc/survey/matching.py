@@ -86,7 +86,7 @@ def field_groups(fields: Reader, plants: Reader, known: FieldRows, field: Array)
                 name,
                 "--by needs one value for each field, and field "
                 f"{known.name(known.first[owner[row]])} "
-                "has several. If they are different fields, put this column in both files.",
+                "has several. Choose a column that describes whole fields, and is in both files.",
                 int(reader.table.lines[row]),
             )
         columns.append(Cells((codes, [*cells.words, ""])))

@@ -113,7 +113,8 @@ def _weights(reader: Reader) -> Array:
     )
     if reader.has("dry_weight_g") or not from_rows:
         weight = reader.number(
-            "dry_weight_g", "Rename a column, or give kernel_rows, row1_g and row2_g."
+            "dry_weight_g",
+            "Rename a column, map it under `columns:`, or give kernel_rows, row1_g and row2_g.",
         )
     if from_rows:
         count, first, second = (reader.number(role) for role in _LABORATORY)
@@ -175,7 +176,7 @@ def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
     ear = [reader.cells("ear").codes] if reader.has("ear") else []
     what = "this ear of plant" if ear else "plant"
     remedy = "Remove one, or number them apart" + (
-        "." if ear else "; a row per ear needs an `ear` column."
+        "." if ear else " (if they are ears of one plant, in an `ear` column)."
     )
     reader.repeated(keys + ear, "plant", lambda i: f"{what} {plant[i]} at this visit", remedy)
     return keys

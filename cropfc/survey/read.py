@@ -20,6 +20,7 @@ from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
 from cropfc.files.table import Array
 from cropfc.files.table_roles import number_groups
+from cropfc.files.workbook import sheet_names
 from cropfc.quiet import quietly
 from cropfc.settings import Settings
 from cropfc.survey import columns, matching
@@ -61,6 +62,11 @@ class Request:
         command = "cropfc check"
         if isinstance(data, str | Path):
             command += f" {shlex.quote(str(data))}"
+        command = f"`{command}`" + (
+            " with the same reading flags"
+            if fields is not None or set(chosen) - _AFTER_READING
+            else ""
+        )
         return cls(sources, {**(config.read_layer(own) if own else {}), **chosen}, command)
 
 
@@ -91,6 +97,8 @@ def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Re
     settings = config.resolve(request.chosen)
     columns.require_known_columns(settings, WEATHER_ROLES)
     timed = False
+    if len(request.sources) == 1 and _holds_both(request.sources[0], settings):
+        request = replace(request, sources=request.sources * 2)
     if len(request.sources) == 2:
         contents = _read_pair(request.sources, settings, problems)
     else:
@@ -105,10 +113,46 @@ def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Re
                     f"its times are already in {stated['clock']}. Leave out --clock and --weather."
                 )
                 reader.stop("clock mismatch", "clock", message)
+        if reader is not None and not reader.has("t") and _kind_of(reader.table.headings, settings):
+            message = (
+                f"this is a survey's {_kind_of(reader.table.headings, settings)} file. Name the "
+                "folder that holds both files, or give --fields and --plants."
+            )
+            reader.stop("half a survey", None, message)
+            reader = None
         contents = None if reader is None else read_points(reader)
     if contents:
         contents = _finished(contents, settings, problems)
     return contents, request
+
+
+def _kind_of(headings: list[str], settings: Settings) -> str | None:
+    """Whether these headings are a survey's fields or plants, unless flags name a table's."""
+    if settings.time or settings.value or settings.origin:
+        return None
+    plants, fields = (
+        set(schema(settings).assign(headings))
+        for schema in (columns.plants_schema, columns.fields_schema)
+    )
+    if "field" in plants and plants & set(columns.event_columns(settings)):
+        return "plants"
+    return (
+        "fields" if "field" in fields and fields & {"plants_counted", "silked_per_acre"} else None
+    )
+
+
+def _holds_both(source: Source, settings: Settings) -> bool:
+    """A workbook whose sheets have other names than `fields` and `plants`."""
+    if not source.is_workbook or settings.sheet or len(sheet_names(source)) < 2:
+        return False
+    readers = (
+        _open(source, schema(settings), settings, Problems())
+        for schema in (columns.fields_schema, columns.plants_schema)
+    )
+    return [reader and _kind_of(reader.table.headings, settings) for reader in readers] == [
+        "fields",
+        "plants",
+    ]
 
 
 def _open(source: Source, schema: Schema, settings: Settings, problems: Problems) -> Reader | None:
@@ -242,6 +286,11 @@ def _finished(contents: Contents, settings: Settings, problems: Problems) -> Con
     for name, values in contents.groups.items():
         if (values == "").any():
             problems.notes.append(f"some rows have no {name}, and make a group of their own.")
+        names = set(values)
+        if len({name.casefold() for name in names}) < len(names):
+            problems.notes.append(
+                f"some values of {name} differ only by letter case, and make separate groups."
+            )
     if settings.weather:
         t = weather_time(
             load(settings.weather), settings, problems, contents, rows, rows["t"].to_numpy()

@@ -95,6 +95,13 @@ def weather_time(
         elapsed[members] = _accumulate(
             reader, daily, end[members] - days[members], end[members], ~later[members]
         )
+    if np.nanmax(elapsed, initial=0) == 0 and np.nanmax(days, initial=0) > 7 and not problems.fatal:
+        reader.stop(
+            "clock never runs",
+            None,
+            f"gives no {settings.clock} at all. Check the temperatures' unit, and the limits in "
+            "the settings.",
+        )
     return elapsed
 
 

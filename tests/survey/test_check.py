@@ -68,3 +68,69 @@ def test_missing_columns_of_both_files_are_listed_together(small):
         plants=small.plants.drop(columns="silk_date"),
     )
     assert result.to_frame()["column"].tolist() == ["plants_silked", "silk_date"]
+
+
+def last_week(plants):
+    return plants["sample_date"] > "2025-09-28"
+
+
+@pytest.mark.parametrize(
+    ("rows", "factor", "kind"),
+    [
+        (last_week, 0.001, "unlikely visit"),
+        (last_week, 0.1, "unlikely visit"),
+        (last_week, 1000, "unlikely visit"),
+        (last_week, 0, "visit without grain"),
+        (lambda plants: plants["field"] == "F3", 1 / 28.35, "unlikely field"),
+        (lambda plants: plants["unit"] > 0, 10, "unlikely unit"),
+        (lambda plants: plants["unit"] > 0, 0.001, "unlikely unit"),
+    ],
+)
+def test_a_week_a_field_or_a_file_in_the_wrong_unit(small, rows, factor, kind):
+    weight = small.plants["dry_weight_g"]
+    plants = small.plants.assign(dry_weight_g=weight.mask(rows(small.plants), weight * factor))
+    assert kind in set(cropfc.check(fields=small.fields, plants=plants).to_frame()["kind"])
+
+
+def test_barren_plants_without_a_date_are_pointed_out(small):
+    barren = small.plants["dry_weight_g"] == 0
+    plants = small.plants.assign(silk_date=small.plants["silk_date"].mask(barren))
+    assert cropfc.check(fields=small.fields, plants=plants).warnings == barren.sum()
+
+
+def test_plots_are_units_and_any_other_split_is_said(small):
+    def fit(heading):
+        return cropfc.fit(
+            **{
+                name: getattr(small, name).rename(columns={"unit": heading})
+                for name in ("fields", "plants")
+            }
+        )
+
+    assert fit("Plot").biological_bu == fit("unit").biological_bu
+    assert "taken as different fields" in fit("Strip").notes[0]
+
+
+def test_a_percent_is_not_a_count(small):
+    with pytest.raises(cropfc.CropfcError, match="must be a count"):
+        cropfc.fit(
+            fields=small.fields.rename(columns={"plants_silked": "Silked (%)"}), plants=small.plants
+        )
+
+
+def test_sheets_of_other_names_and_a_sheet_that_is_not_read(small, tmp_path):
+    def book(**sheets):
+        with pd.ExcelWriter(path := tmp_path / "survey.xlsx") as writer:
+            for name, table in sheets.items():
+                table.to_excel(writer, sheet_name=name, index=False)
+        return cropfc.fit(path)
+
+    assert book(Stand=small.fields, Lab=small.plants).biological_bu.value == pytest.approx(
+        cropfc.fit(small.survey()).biological_bu.value
+    )
+    assert (
+        "plants2 is not read"
+        in book(fields=small.fields, plants=small.plants, plants2=small.plants.head()).notes[0]
+    )
+    with pytest.raises(cropfc.CropfcError, match="a survey's plants file"):
+        cropfc.fit(small.plants)
