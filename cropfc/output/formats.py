@@ -66,12 +66,12 @@ _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any
     "Tracks": (
         "cropfc-track",
         plants_text.tracks_text,
-        _attributes("variance_by_age", "lack_of_fit"),
+        _attributes("holdout", "variance_by_age", "lack_of_fit"),
     ),
     "Competition": (
         "cropfc-competition",
         plants_text.competition_text,
-        _attributes("order", "adjacent", "pooled"),
+        _attributes("order", "adjacent", "log", "pooled"),
     ),
 }
 

@@ -37,6 +37,7 @@ class Competition:
     notes: tuple[str, ...]
     order: tuple[int, ...]
     adjacent: int
+    log: bool
     pooled: Mapping[str, Any] | None
     _frame: pd.DataFrame = field(repr=False)
     _rows: tuple[Array, ...] = field(repr=False)
@@ -87,6 +88,7 @@ def competition(
         tuple(reader.problems.brief()),
         tuple(model),
         adjacent,
+        bool(log),
         pooled,
         frame,
         tuple(rows),

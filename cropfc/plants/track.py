@@ -45,6 +45,7 @@ class Tracks:
 
     settings: Settings
     notes: tuple[str, ...]
+    holdout: int
     # Across individuals, under TRNS: the residual variance at each age, and eq. 8's F, df and p.
     variance_by_age: pd.DataFrame | None
     lack_of_fit: dict[str, float] | None
@@ -121,6 +122,7 @@ def track(
     return Tracks(
         resolved,
         tuple(reader.problems.brief()),
+        holdout,
         _variance_by_age(curves),
         _across_individuals(curves),
         labelled(groups, np.repeat(np.arange(len(groups)), len(models)), frame),

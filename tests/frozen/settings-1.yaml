@@ -11,6 +11,7 @@ maturity_days: 60.0
 survival_after_days: 6.0
 density_range: [4000.0, 60000.0]
 row_width_range: [12.0, 48.0]
+weight_range: [20.0, 500.0]
 second_opinion: corn
 studied: true
 synthetic: false
