@@ -14,9 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# The five bytes that Windows-1252 leaves undefined stay distinct, as private characters.
+# From the stand-ins for undecodable bytes. The five that Windows-1252 leaves undefined stay
+# distinct, as private characters.
 _WINDOWS = {
-    byte: bytes([byte]).decode("cp1252", "ignore") or chr(0xE000 + byte) for byte in range(128, 160)
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(0xE000 + byte)
+    for byte in range(128, 256)
 }
 
 
@@ -33,7 +35,7 @@ def decode(raw: bytes, name: str, code_page: str | None = None) -> tuple[str, bo
         except UnicodeDecodeError:
             if marked:
                 raise
-            text, assumed = (raw.decode(code_page), False) if code_page else (_by_line(raw), True)
+            text, assumed = (raw.decode(code_page), False) if code_page else (_mixed(raw), True)
     except UnicodeDecodeError as error:
         raise CropfcError(
             "holds bytes that are not text in its encoding. Save it as UTF-8, or name its code "
@@ -49,15 +51,9 @@ def decode(raw: bytes, name: str, code_page: str | None = None) -> tuple[str, bo
     return text, assumed
 
 
-def _by_line(raw: bytes) -> str:
-    """Windows-1252, but for the lines that are UTF-8: files get pasted together."""
-    lines = []
-    for line in raw.splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append(line.decode("latin-1").translate(_WINDOWS))
-    return "".join(lines)
+def _mixed(raw: bytes) -> str:
+    """Windows-1252, but for whatever is valid UTF-8: files get pasted together."""
+    return raw.decode(errors="surrogateescape").translate(_WINDOWS)
 
 
 def _wide(raw: bytes) -> str | None:

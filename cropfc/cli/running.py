@@ -135,5 +135,5 @@ def deliver(
 
 def exit_by_status(statuses: Iterable[str]) -> None:
     if all(status == NO_FIT for status in statuses):
-        click.echo("These data support no forecast; the note in the output says why.", err=True)
+        click.echo("No forecast by this method; the note in the output says why.", err=True)
         sys.exit(NO_FORECAST)
