@@ -103,7 +103,7 @@ def worksheet(
     ):
         require_data(data, options)
     result = cropfc.worksheet(data, **given(options))
-    if result._fit is not None and result._fit._runs:
+    if result._fit is not None:
         from cropfc.output.forecast_text import trace_text
 
         _aside(trace_text(result._fit))

@@ -130,7 +130,7 @@ def _with_years(reader: Reader, role: str, day: Array, parts: Array, sample: Arr
         return day
     if np.isnan(year).any():
         leap = ((number >= 366) | ((month == 2) & (number == 29))).any()
-        year = np.full(len(rows), dates.NO_LEAP_YEAR if leap else dates.NO_YEAR)
+        year = np.full(len(rows), dates.NO_YEAR_LEAP if leap else dates.NO_YEAR)
         reader.note(
             "the dates have no year, so weeks are counted from the first sample, not from Monday, "
             "and dates are shown as days of the year. Give the year with --year."

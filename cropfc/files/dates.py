@@ -14,7 +14,7 @@ from cropfc.files.table import Array
 
 EPOCH = dt.date(1970, 1, 1)
 FIRST_YEAR, LAST_YEAR = 1700, 2200
-NO_YEAR, NO_LEAP_YEAR = 1601, 1604  # stand-ins where the data give no year; never shown
+NO_YEAR, NO_YEAR_LEAP = 1601, 1604  # stand-ins where the data give no year; never shown
 _EXCEL_EPOCH = 25_569  # Excel's serial for 1970-01-01; lower serials could be SAS's own
 
 _MONTHS = (

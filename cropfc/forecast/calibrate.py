@@ -166,19 +166,15 @@ def pooled_anchor(seasons: pd.DataFrame, cases: Cases) -> tuple[Anchor, Array]:
     evidence = max(len(seasons) - 2, 0)
     correlation = np.clip((worth * usual + evidence * seen) / (worth + evidence), -0.9, 0.9)
     noise = Anchor.noise if contents.has_counts else _usual_scatter(seasons["scatter"].to_numpy())
-    figures = (
-        np.exp(log_half),
-        half_spread,
-        np.exp(log_span),
-        span_spread,
-        np.clip(np.exp(log_m), 0.05, 10),
-        m_spread,
-    )
     anchor = Anchor(
-        *(
-            _rounded(value, 5 if i in (0, 2) else 3)
-            for i, value in enumerate((*figures, correlation, noise))
-        ),  # type: ignore[arg-type]
+        half_time=_rounded(np.exp(log_half), 5),
+        half_time_spread=_rounded(half_spread, 3),
+        span=_rounded(np.exp(log_span), 5),
+        span_spread=_rounded(span_spread, 3),
+        m=_rounded(np.clip(np.exp(log_m), 0.05, 10), 3),
+        m_spread=_rounded(m_spread, 3),
+        correlation=_rounded(correlation, 3),
+        noise=_rounded(noise, 3),
     )
     records = tuple(
         {

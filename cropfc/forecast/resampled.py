@@ -27,7 +27,7 @@ def bootstrap_columns(
         raise CropfcError(
             "--bootstrap redraws fields, and this table has none. Name them with --cluster."
         )
-    names = (*_NAMES, *_PARAMETER_NAMES, *_YIELD_NAMES * stand.has_yield)
+    names = (*_NAMES, *_PARAMETER_NAMES, *(_YIELD_NAMES if stand.has_yield else ()))
     found = np.full((len(names), len(cases)), np.nan)
     tails = 50 * (1 - settings.level), 50 * (1 + settings.level)
     if stand.has_yield:
@@ -36,7 +36,7 @@ def bootstrap_columns(
         per_gram = (
             stand.columns["silked_per_acre"] * stand.columns["survival"] * settings.bushels_per_gram
         )
-    possible = wanted & ~verdicts.failed & (design.df(design.sampled(cases.growth)) > 0)
+    possible = wanted & ~verdicts.failed & (design.df(cases.growth) > 0)
     for case in steps(np.flatnonzero(possible).tolist(), "Bootstrap"):
         # Every case starts the stream afresh, so its interval does not depend on the other cases.
         counts = design.draw(case, settings.bootstrap, np.random.default_rng(settings.seed))

@@ -80,7 +80,7 @@ class Stand:
     def remark(self, verdicts: Verdicts) -> None:
         cases, design = self.cases, self.cases.design
         if design is not None:
-            alone = design.df(design.sampled(cases.growth)) <= 0
+            alone = design.df(cases.growth) <= 0
             verdicts.remark(
                 alone, "one field cannot show how fields differ, so the error is the model's"
             )

@@ -50,7 +50,11 @@ class Sheet:
     items: Mapping[str, Item]
     row: Row
     anchored: Row | None
-    by_hand: tuple[str, ...]  # the columns of `row` that were given, not estimated
+
+    @property
+    def by_hand(self) -> tuple[str, ...]:
+        """The columns of `row` that were given, not estimated."""
+        return tuple(self.row["by_hand"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,17 +235,15 @@ def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: S
             for item in _items(anchored, settings)
             if item.item in (8, 11, 12)
         ]
-    return Sheet(group, {item.key: item for item in items}, row, anchored, row["by_hand"])
+    return Sheet(group, {item.key: item for item in items}, row, anchored)
 
 
 def _items(row: Row, settings: Settings) -> list[Item]:
     s = settings
     df = _number(row, "df")
-    count_df = df if not math.isnan(df) else _number(row, "fields") - 1
-    if (
-        row.get("variance") == "anchored"
-    ):  # the anchor's doubt adds degrees of freedom to the weight only
-        count_df = _number(row, "fields") - 1
+    # The anchor's doubt adds degrees of freedom to the weight only.
+    from_fields = math.isnan(df) or row.get("variance") == "anchored"
+    count_df = _number(row, "fields") - 1 if from_fields else df
 
     def line(
         item: int,

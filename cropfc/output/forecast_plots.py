@@ -127,9 +127,7 @@ def survival_panel(axes: Axes, result: Forecasts, row: int) -> None:
 
 def method_series(result: Forecasts, frame: pd.DataFrame) -> Series:
     """One group's weekly rows, split by method."""
-    names = [
-        name for name in wording.varying(result) if name != "variance" or result.settings.variance
-    ]
+    names = wording.series_names(result)
     if not names:
         return [(str(frame["variance"].iloc[-1]), frame)]
     return [(" ".join(key), rows) for key, rows in frame.groupby(names, sort=False)]

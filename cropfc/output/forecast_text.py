@@ -123,10 +123,7 @@ def _forecasts(result: Forecasts, keys: list[Column]) -> str | None:
 
 def _settling(result: Forecasts) -> list[str]:
     frame = result._frame
-    names = [
-        *result._by,
-        *(n for n in wording.varying(result) if n != "variance" or result.settings.variance),
-    ]
+    names = [*result._by, *wording.series_names(result)]
     last = frame.drop_duplicates(names, keep="last") if names else frame.iloc[-1:]
     rule = f"within {result.settings.settle_pct:g}% of the latest"
     weeks = ["not yet" if pd.isna(week) else f"week {week}" for week in last["settled_week"]]

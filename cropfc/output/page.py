@@ -59,6 +59,7 @@ def report(data: Input = None, **settings: Any) -> Report:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "fixed": layout.fixed, "sentence": sentence}
+    heads = [_headline(found, row) for row in range(len(frame))]
     notes = list(found.notes)
     for path in found.checksums:  # the reader has no use for this computer's folders
         notes = [note.replace(path, Path(path).name) for note in notes]
@@ -67,19 +68,15 @@ def report(data: Input = None, **settings: Any) -> Report:
         is_survey=found.sheet is not None,
         level=f"{100 * resolved.level:g}%",
         area=("acre", 1.0) if resolved.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE),
-        groups=[_headline(found, row) for row in range(len(frame))],
-        sections=[_section(found, row) for row in range(min(len(frame), MOST_SECTIONS))],
+        groups=heads,
+        sections=[_section(found, row, head) for row, head in enumerate(heads[:MOST_SECTIONS])],
         notes=notes,
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
         settings_yaml=_settings_yaml(resolved),
         version=__version__,
     )
-    statuses = (
-        set(frame["status"])
-        if any(_headline(found, row)["value"] for row in range(len(frame)))
-        else {NO_FIT}
-    )
+    statuses = set(frame["status"]) if any(head["value"] for head in heads) else {NO_FIT}
     return Report(
         next(status for status in (OK, EARLY, NO_FIT) if status in statuses), found.notes, html
     )
@@ -141,8 +138,8 @@ def _headline(found: Outlook, index: int) -> dict[str, Any]:
     }
 
 
-def _section(found: Outlook, index: int) -> dict[str, Any]:
-    head, now = _headline(found, index), found.now
+def _section(found: Outlook, index: int, head: dict[str, Any]) -> dict[str, Any]:
+    now = found.now
 
     def own(frame: pd.DataFrame) -> pd.DataFrame:
         return frame[(frame[now._by] == pd.Series(head["group"], dtype=object)).all(axis=1)]

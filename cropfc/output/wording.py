@@ -26,8 +26,8 @@ class YieldScale:
     factor: float  # from bushels an acre
 
     @classmethod
-    def of(cls, settings: Settings, harvested: bool = True) -> YieldScale:
-        name = "harvested" if harvested and settings.harvest_ratio else "biological"
+    def of(cls, settings: Settings) -> YieldScale:
+        name = "harvested" if settings.harvest_ratio else "biological"
         if settings.units == "us":
             return cls(f"{name}_bu", f"{name.capitalize()} yield", "bu/acre", 1.0)
         tonnes = settings.lb_per_bushel * GRAMS_PER_LB / 1e6 / HECTARES_PER_ACRE
@@ -40,7 +40,7 @@ class YieldScale:
 
 
 def has_yield(result: Forecasts) -> bool:
-    return "silked_per_acre" in result._frame and "biological_bu" in result._frame
+    return is_survey(result) and "biological_bu" in result._frame
 
 
 def is_survey(result: Forecasts) -> bool:
@@ -110,3 +110,8 @@ def varying(result: Forecasts) -> list[str]:
         for name in ("event", "curve", "variance")
         if name in frame and frame[name].nunique() > 1
     ]
+
+
+def series_names(result: Forecasts) -> list[str]:
+    """As `varying`, but the default adjustment is one series though it changes with the weeks."""
+    return [name for name in varying(result) if name != "variance" or result.settings.variance]

@@ -176,7 +176,7 @@ def _prepare(points: Points, design: Design | None, scale: Scale) -> _Data:
     segments = points.segments
     by_field, leader = np.zeros(len(segments), bool), np.zeros(len(points.t), int)
     if design is not None:
-        by_field = design.df(design.sampled(points)) > 0
+        by_field = design.df(points) > 0
         first = np.zeros(len(design.stratum), int)
         first[points.cluster[::-1]] = np.arange(len(points.t))[::-1]
         leader = first[points.cluster] - segments.spread(segments.starts)
@@ -267,7 +267,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     if design is not None and influence is not None:
         # A penalised fit's scores do not sum to zero; the design centres them within strata.
         sampling = np.where(data.by_field, design.covariance(influence), sampling)
-        df = np.where(data.by_field, design.df(design.sampled(points)), df)
+        df = np.where(data.by_field, design.df(points), df)
         influence = np.where(design.fields.spread(data.by_field), influence, np.nan)
     covariance = borrowed + sampling
     df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
@@ -299,8 +299,9 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
 
 def _pattern(segments: Segments, residual: Any) -> tuple[Array, Array]:
     """Chi-square over its df, and its p-value, for the mean residuals of equal slices of time."""
-    place = np.arange(len(residual)) - segments.spread(segments.starts)
-    slices, per_problem = segments.runs(place * SLICES // segments.spread(segments.sizes))
+    slices, per_problem = segments.runs(
+        segments.places() * SLICES // segments.spread(segments.sizes)
+    )
     chi_square = per_problem.sum(slices.sum(residual) ** 2 / slices.sizes)
     chi_square = np.where(segments.sizes >= 4 * SLICES, chi_square, np.nan)
     return chi_square / (SLICES - 3), special.chdtrc(SLICES - 3, chi_square)

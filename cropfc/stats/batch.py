@@ -40,6 +40,10 @@ class Segments:
         first[self.starts[self.sizes > 0]] = True
         return first
 
+    def places(self) -> Array:
+        """Each row's position within its own problem, from 0."""
+        return np.arange(self.sizes.sum()) - self.spread(self.starts)
+
     def spread(self, each: Array) -> Array:
         """A value per problem, repeated for each of its rows."""
         return np.repeat(each, self.sizes, axis=-1)

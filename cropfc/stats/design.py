@@ -36,10 +36,10 @@ class Design:
         """How many fields have points."""
         return self.fields.sum(self.totals(points, np.ones(len(points.t))) > 0)
 
-    def df(self, sampled: Array) -> Array:
+    def df(self, points: Points) -> Array:
         # A lone field is compared with the overall mean, so it costs no stratum mean of its own.
         strata = np.round(self.fields.sum(np.where(self._peers > 1, 1 / self._peers, 0)))
-        return np.minimum(sampled - 1, self.fields.sizes - np.maximum(strata, 1))
+        return np.minimum(self.sampled(points) - 1, self.fields.sizes - np.maximum(strata, 1))
 
     def covariance(self, influence: Array) -> Array:
         """Sum over strata of n/(n - 1) × the squares about the stratum's mean; (k, k, problems)."""

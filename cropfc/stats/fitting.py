@@ -145,8 +145,7 @@ def _doubtful(problem: Problem, curve: Curve, solution: Solution) -> Array:
     """Second minima belong to short noisy series, steps, and fits that end on a bound."""
     segments, theta = problem.segments, solution.theta
     misfit = solution.ss / segments.sum(problem.rows["sy"] ** 2)
-    lower, upper = np.array(problem.lower)[:, None], np.array(problem.upper)[:, None]
-    odd = ((theta <= lower) | (theta >= upper)).any(axis=0) | ~solution.converged
+    odd = problem.at_bound(theta).any(axis=0) | ~solution.converged
     odd |= (theta[2] > 15) | (theta[2] < 0.7) | (np.abs(theta[1]) > 1.2 * theta[2])
     noisy = misfit > segments.sizes * (5e-5 if curve.extras else 5e-4)
     return (odd | (noisy & (segments.sizes < 200))) & (segments.sizes >= curve.size)

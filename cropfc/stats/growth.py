@@ -116,7 +116,7 @@ class Fitter:
         covariance, influence = model, None
         if self.design is not None:
             influence = self.design.influence(self.points, residual, z, curvature)
-            field_df = self.design.df(self.design.sampled(self.points))
+            field_df = self.design.df(self.points)
             usable = (field_df > 0) & (df > 0)
             covariance = np.where(usable, self.design.covariance(influence), model)
             influence = np.where(self.design.fields.spread(usable), influence, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 from cropfc.stats.batch import Array
 
 TAIL_DF = 4  # seasons follow Student's t, so a few bad ones barely move the answer
-_T_SPREAD = 1.2  # the normal spread whose central 90% matches a t's of unit scale, near enough
+_T_SPREAD = 1.2  # a spread is reported as this many times the scale of the t
 
 
 def pool(estimates: Array, errors: Array, usual_spread: float) -> tuple[float, float, Array]:

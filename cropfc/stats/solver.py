@@ -43,6 +43,10 @@ class Problem:
         each = {name: values[problems] for name, values in self.each.items()}
         return Problem(self.model, segments, per_row, self.lower, self.upper, each, penalty)
 
+    def at_bound(self, theta: Array) -> Array:
+        """Which parameters lie on a bound; (k, problems)."""
+        return (theta <= np.array(self.lower)[:, None]) | (theta >= np.array(self.upper)[:, None])
+
     def linearise(self, theta: Array) -> tuple[Array, Array]:
         """Residuals (rows,) and derivatives (k, rows) at theta."""
         total = self.segments.sizes.sum()

@@ -14,9 +14,8 @@ from cropfc.stats.solver import Problem, better_of, solve
 
 MEAN, CURVE, LATEST, OLDEST = "mean", "curve", "latest", "oldest"
 OLDEST_SHARE = 0.15
-REAL_DECLINE_P = (
-    0.001  # strict, since shares near 1 are far from normal and ten cutoffs each get a try
-)
+# Strict, since shares near 1 are far from normal and ten cutoffs each get a try.
+REAL_DECLINE_P = 0.001
 LEVELLED = 0.015  # the asymptote counts as determined when the curve ends this near it
 
 
@@ -78,8 +77,7 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     # House's curve can only level off. Where the oldest visits lie off it, they speak for
     # themselves.
     residual, z = problem.linearise(theta)
-    place = np.arange(len(t)) - segments.spread(segments.starts)
-    oldest = s * (place >= segments.spread(np.floor((1 - OLDEST_SHARE) * n)))
+    oldest = s * (segments.places() >= segments.spread(np.floor((1 - OLDEST_SHARE) * n)))
     gap = segments.sum(oldest * residual) / segments.sum(oldest**2)
     late = falls & (
         np.abs(gap) > np.maximum(0.01, 3 * np.sqrt(solution.ss / (n - 3) / segments.sum(oldest**2)))
@@ -94,9 +92,7 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     residual = np.where(on_curve, residual, averaged * (points.y - segments.spread(mean)))
     z = np.where(on_curve, z, [averaged, 0 * s, 0 * s])
     curvature = segments.gram(z)
-    at_bound = (theta <= np.array(problem.lower)[:, None]) | (
-        theta >= np.array(problem.upper)[:, None]
-    )
+    at_bound = problem.at_bound(theta)
     for j in (1, 2):
         curvature[j, j] += np.where(falls, at_bound[j] * 1e9 * curvature[0, 0], 1.0)
     gradient = np.where(falls & ~levelled, latest_slopes, np.array([[1.0], [0.0], [0.0]]))
@@ -106,7 +102,7 @@ def fit_survival(points: Points, design: Design | None) -> SurvivalFits:
     influence = None
     if design is not None:
         pull = design.influence(points, residual, z, curvature)
-        field_df = design.df(design.sampled(points))
+        field_df = design.df(points)
         influence = (pull * design.fields.spread(gradient / value)).sum(axis=0)
         influence = np.where(design.fields.spread(field_df > 0), influence, np.nan)
         se = np.where(field_df > 0, value * design.se(influence), model_se)

@@ -7,9 +7,8 @@ import pandas as pd
 
 from cropfc.files.table import Array, numbered
 
-FEWEST_DF = (
-    8  # laboratory plants beyond one a visit; with fewer, the slope adds more noise than it removes
-)
+# Laboratory plants beyond one a visit; with fewer, the slope adds more noise than it removes.
+FEWEST_DF = 8
 
 
 def refine(

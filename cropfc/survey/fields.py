@@ -86,9 +86,7 @@ def identify(fields: Reader, plants: Reader | None) -> FieldRows:
 
 def read_counts(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     """A row per field, whose silked_per_acre is NaN if none of its rows can be used."""
-    ready = not reader.has(*_RAW) and (
-        reader.has("silked_per_acre") and not reader.has("plants_counted")
-    )
+    ready = reader.has("silked_per_acre") and not reader.has("plants_counted")
     ready = ready or (reader.has("plants_per_acre") and not reader.has("row_length_ft"))
     plants, silked = _ready_figures(reader) if ready else _from_counts(reader)
     if not reader.problems.fatal:

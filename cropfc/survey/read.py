@@ -96,34 +96,36 @@ def interpret(request: Request, problems: Problems) -> tuple[Contents | None, Re
     """Read as far as can be, recording problems. The request gains what a table states."""
     settings = config.resolve(request.chosen)
     columns.require_known_columns(settings, WEATHER_ROLES)
-    timed = False
     if len(request.sources) == 1 and _holds_both(request.sources[0], settings):
         request = replace(request, sources=request.sources * 2)
+    contents = None
     if len(request.sources) == 2:
         contents = _read_pair(request.sources, settings, problems)
-    else:
-        reader = _open(request.sources[0], columns.table_schema(settings), settings, problems)
-        if reader is not None:
-            stated = _stated_settings(reader)
-            timed = "clock" in stated
-            request = replace(request, chosen={**stated, **request.chosen})
-            reader.settings = settings = config.resolve(request.chosen)
-            if timed and (settings.clock != stated["clock"] or settings.weather):
-                message = (
-                    f"its times are already in {stated['clock']}. Leave out --clock and --weather."
-                )
-                reader.stop("clock mismatch", "clock", message)
-        if reader is not None and not reader.has("t") and _kind_of(reader.table.headings, settings):
-            message = (
-                f"this is a survey's {_kind_of(reader.table.headings, settings)} file. Name the "
-                "folder that holds both files, or give --fields and --plants."
-            )
-            reader.stop("half a survey", None, message)
-            reader = None
-        contents = None if reader is None else read_points(reader)
+    elif (
+        reader := _open(request.sources[0], columns.table_schema(settings), settings, problems)
+    ) is not None:
+        stated = _stated_settings(reader)
+        request = replace(request, chosen={**stated, **request.chosen})
+        reader.settings = settings = config.resolve(request.chosen)
+        contents = _read_table(reader, stated.get("clock"))
     if contents:
         contents = _finished(contents, settings, problems)
     return contents, request
+
+
+def _read_table(reader: Reader, stated_clock: str | None) -> Contents | None:
+    settings = reader.settings
+    if stated_clock and (settings.clock != stated_clock or settings.weather):
+        message = f"its times are already in {stated_clock}. Leave out --clock and --weather."
+        reader.stop("clock mismatch", "clock", message)
+    if not reader.has("t") and (kind := _kind_of(reader.table.headings, settings)):
+        message = (
+            f"this is a survey's {kind} file. Name the folder that holds both files, or give "
+            "--fields and --plants."
+        )
+        reader.stop("half a survey", None, message)
+        return None
+    return read_points(reader)
 
 
 def _kind_of(headings: list[str], settings: Settings) -> str | None:

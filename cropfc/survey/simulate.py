@@ -25,11 +25,9 @@ from cropfc.survey.columns import SQUARE_FEET_PER_ACRE
 from cropfc.survey.model import Survey
 from cropfc.survey.read import read_survey
 
-UNITS, BLOCK, WANTED = (
-    2,
-    10,
-    4,
-)  # units a field; plants in a visit's block; plants with kernels taken
+UNITS = 2  # in a field
+BLOCK = 10  # plants in a visit's block
+WANTED = 4  # plants with kernels taken from it
 SILKED_SHARE = 0.95
 DENSITY_SPREAD, VIGOUR_SPREAD, PLANT_SPREAD = 0.15, 0.2, 0.29  # of the logarithm
 CROWDING = 0.6  # a field 1% denser has plants this many percent lighter
@@ -178,8 +176,9 @@ def simulate(
         truth |= {"silked_per_acre": season.density * SILKED_SHARE, "survival": kept}
         truth |= {"biological_bu": bushels, "harvested_bu": bushels * ILLUSTRATIVE_HARVEST_RATIO}
         parts.append((fields, _as_recorded(plants, crop, rng), pd.DataFrame([truth])))
-        for table in parts[-1] * (seasons > 1):
-            table.insert(0, "season", year)
+        if seasons > 1:
+            for table in parts[-1]:
+                table.insert(0, "season", year)
     fields, plants, truths = (
         pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True)
     )
