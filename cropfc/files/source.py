@@ -25,6 +25,7 @@ MAX_COLUMNS = 2_000
 
 ZIP, OLD_EXCEL, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _CHUNK = 4 * 1024**2
+STDIN = "standard input"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Source:
     frame: pd.DataFrame | None = field(default=None, repr=False)
     sheet: str | None = None
     packed: bytes | None = field(default=None, repr=False)  # the file itself, if it was gzip
+
+    @property
+    def argument(self) -> str:
+        """How a command line names it."""
+        return "-" if self.name == STDIN else self.name
 
     @property
     def is_workbook(self) -> bool:
@@ -55,7 +61,7 @@ def load(data: Data, role: str = "table") -> Source:
         return Source(f"{role} DataFrame", frame=data.copy())
     if not isinstance(data, str | os.PathLike):
         raise CropfcError(f"the {role} must be a path or a DataFrame, not {type(data).__name__}.")
-    name = "standard input" if data == "-" else str(data)
+    name = STDIN if data == "-" else str(data)
     remember("/dev/stdin" if data == "-" else name)
     try:
         if data == "-":

@@ -134,16 +134,8 @@ def _mature(whole: Cases, seasons: pd.DataFrame, notes: list[str]) -> tuple[str,
 def _read_truth(truth: Data, survey: Survey, notes: list[str]) -> tuple[str, Array]:
     settings, problems = replace(survey.settings, sheet=None), Problems()
     reader = Reader(load(truth, "truth"), Schema(_TRUTHS, labels=settings.by), settings, problems)
-    possible = (
-        (
-            [
-                "biological_bu",
-                *(["harvested_bu"] if settings.harvest_ratio else []),
-            ]
-        )
-        if survey._contents.has_counts
-        else []
-    )
+    yields = ["biological_bu", *(["harvested_bu"] if settings.harvest_ratio else [])]
+    possible = yields if survey._contents.has_counts else []
     measure = next((name for name in possible if reader.has(name)), "final")
     values = reader.number(
         measure, "Give final, biological_bu, or harvested_bu with --harvest-ratio."
@@ -162,9 +154,14 @@ def _read_truth(truth: Data, survey: Survey, notes: list[str]) -> tuple[str, Arr
     problems.raise_errors(False, None)
     notes += problems.brief()
     found = dict(zip(map(tuple, groups.to_numpy(object)[group]), values, strict=True))
-    return measure, np.array(
-        [found.get(tuple(row), np.nan) for row in survey._contents.groups.to_numpy(object)]
-    )
+    wanted = list(map(tuple, survey._contents.groups.to_numpy(object)))
+    if found.keys().isdisjoint(wanted):
+        raise CropfcError(
+            f"names {listed(map(' '.join, found))}, where the data have "
+            f"{listed(map(' '.join, wanted))}. Write the names alike.",
+            file=reader.table.name,
+        )
+    return measure, np.array([found.get(names, np.nan) for names in wanted])
 
 
 def _calibrated_on(anchor: Anchor, seasons: pd.DataFrame) -> Array:

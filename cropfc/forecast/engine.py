@@ -106,9 +106,10 @@ def run_anchored(stand: Stand, anchor: Anchor, weekly: bool, name: str = ANCHORE
 def _columns(
     stand: Stand, fits: GrowthFits, verdicts: Verdicts, weekly: bool, curve: str, variance: str
 ) -> Columns:
-    for cases, sentence in {
-        sentence: (cases, sentence) for cases, sentence in fits.remarks if cases.any()
-    }.values():
+    remarks: dict[str, Array] = {}
+    for cases, sentence in fits.remarks:  # a blend's two fits may say the same of different cases
+        remarks[sentence] = cases | remarks.get(sentence, False)
+    for sentence, cases in remarks.items():
         verdicts.remark(cases, sentence)
     stand.remark(verdicts)
     names = {"curve": curve, "variance": variance, "event": stand.cases.survey.settings.timed_from}

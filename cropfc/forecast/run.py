@@ -105,15 +105,21 @@ def assemble(survey: Survey, runs: list[Run], weekly: bool) -> Forecasts:
             f"the method was studied on corn and wheat only; for {settings.crop_name} "
             "it is untested."
         )
-    if (settings.harvest_ratio or 1) < 0.5:
-        notes.append(
-            f"a harvest ratio of {settings.harvest_ratio:g} loses most of the crop. It is the "
-            "share kept, such as 0.92."
-        )
+    notes += harvest_ratio_notes(settings)
     if settings.anchor and settings.variance:
         notes.append("the anchored forecast has weights of its own, so --variance is not used.")
     frame = labelled(contents.groups, group, frame)
     return Forecasts(settings, tuple(dict.fromkeys(notes)), frame, weekly, tuple(runs), (run, case))
+
+
+def harvest_ratio_notes(settings: Settings) -> tuple[str, ...]:
+    """A ratio under a half is most likely the share lost."""
+    if (settings.harvest_ratio or 1) >= 0.5:
+        return ()
+    return (
+        f"a harvest ratio of {settings.harvest_ratio:g} loses most of the crop. It is the "
+        "share kept, such as 0.92.",
+    )
 
 
 def _settled_week(

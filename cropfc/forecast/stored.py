@@ -13,6 +13,7 @@ from cropfc import config
 from cropfc.errors import CropfcError, listed
 from cropfc.files.source import Source, load
 from cropfc.forecast.results import Forecasts
+from cropfc.forecast.run import harvest_ratio_notes
 from cropfc.registry import EARLY, NO_FIT, OK
 from cropfc.settings import Settings
 from cropfc.survey.locate import is_folder
@@ -84,4 +85,6 @@ def with_settings(fit: Forecasts, options: Mapping[str, Any]) -> Forecasts:
         raise CropfcError(
             f"the fit is already made, so {listed(late)} cannot change. Give that to `fit`."
         )
-    return replace(fit, settings=replace(fit.settings, **chosen))
+    settings = replace(fit.settings, **chosen)
+    notes = [note for note in fit.notes if note not in harvest_ratio_notes(fit.settings)]
+    return replace(fit, settings=settings, notes=(*notes, *harvest_ratio_notes(settings)))

@@ -14,7 +14,7 @@ from cropfc import config
 from cropfc.errors import CropfcError, listed
 from cropfc.files.table_roles import labelled
 from cropfc.forecast.results import Estimate, Forecasts, known
-from cropfc.forecast.run import forecast, second_opinion
+from cropfc.forecast.run import forecast, harvest_ratio_notes, second_opinion
 from cropfc.forecast.stored import fit_or_data, with_settings
 from cropfc.quiet import quietly
 from cropfc.registry import NO_FIT, OK
@@ -133,7 +133,8 @@ def worksheet(
         given = {key: value for key, value in settings.items() if key not in ("fields", "plants")}
         resolved = config.resolve(config.choices(given))
         row = _with_figures({"status": OK, "note": "", "df": math.inf}, by_hand)
-        return Worksheet(resolved, (), (_sheet({}, row, None, resolved),), None)
+        sheet = _sheet({}, row, None, resolved)
+        return Worksheet(resolved, harvest_ratio_notes(resolved), (sheet,), None)
     found = fit_or_data(data)
     if isinstance(found, Forecasts):
         return from_fit(with_settings(found, settings), by_hand)

@@ -60,8 +60,9 @@ class Request:
             return cls(data._sources, {**data._chosen, **chosen})
         sources, own = locate(data, fields, plants, chosen.get("sheet"))
         command = "cropfc check"
-        if isinstance(data, str | Path):
-            command += f" {shlex.quote(str(data))}"
+        named = data.argument if isinstance(data, Source) else data
+        if isinstance(named, str | Path):
+            command += f" {shlex.quote(str(named))}"
         command = f"`{command}`" + (
             " with the same reading flags"
             if fields is not None or set(chosen) - _AFTER_READING
@@ -83,7 +84,9 @@ def read_survey(
     if isinstance(data, Survey):
         changed = {key for key, value in request.chosen.items() if data._chosen.get(key) != value}
         if changed <= _AFTER_READING and not ("weeks" in changed and data.settings.weather):
-            return replace(data, settings=config.resolve(request.chosen), _chosen=request.chosen)
+            resolved = config.resolve(request.chosen)
+            _require_plants(data._contents, resolved)
+            return replace(data, settings=resolved, _chosen=request.chosen)
     problems = Problems()
     contents, request = interpret(request, problems)
     resolved = config.resolve(request.chosen)
@@ -301,8 +304,12 @@ def _finished(contents: Contents, settings: Settings, problems: Problems) -> Con
         contents = replace(contents, time_name=None)
     elif settings.clock != "days" and not is_table:
         problems.stop("no weather", CropfcError(f"--clock {settings.clock} needs --weather FILE."))
-    if is_table and (settings.auxiliary or settings.group_visits != "date"):
+    _require_plants(contents, settings)
+    return replace(contents, points=rows) if is_table else replace(contents, plants=rows)
+
+
+def _require_plants(contents: Contents, settings: Settings) -> None:
+    if contents.points is not None and (settings.auxiliary or settings.group_visits != "date"):
         raise CropfcError(
             "--auxiliary and --group-visits work on plants, and a table has only means."
         )
-    return replace(contents, points=rows) if is_table else replace(contents, plants=rows)

@@ -149,3 +149,11 @@ def test_a_mature_weight_that_is_short_of_the_final_is_said():
     assert "flatters" in " ".join(
         cropfc.backtest(slow.survey(), by="season", variance="none").notes
     )
+
+
+def test_a_truth_file_that_spells_the_seasons_otherwise_says_so(past, write):
+    truth = write("truth.csv", "season,biological_bu\n2025.0,114\n")
+    with pytest.raises(
+        cropfc.CropfcError, match=r"truth\.csv.*names 2025\.0, where the data have 20"
+    ):
+        cropfc.backtest(past.survey(), by="season", truth=truth)

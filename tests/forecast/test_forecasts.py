@@ -239,3 +239,26 @@ def test_barren_plants_in_a_bare_table_are_pointed_out():
     table = series([0, 12, 40, 75, 93, 0, 100]).assign(week=pd.array([None] * 7, "Int64"))
     assert "1 late value of zero" in " ".join(cropfc.fit(table.drop(columns="week")).notes)
     assert cropfc.check(table).errors == 7
+
+
+def test_a_blend_keeps_the_remarks_of_both_its_fits():
+    rng = np.random.default_rng(0)
+    t = np.tile(np.repeat(np.arange(2.0, 72, 4), 2), (60, 1))
+    y = (
+        100
+        / (1 + np.exp((35 - t) * rng.uniform(0.1, 0.4, (60, 1))))
+        * rng.lognormal(0, 0.1, t.shape)
+    )
+    table = pd.DataFrame({"g": np.repeat(range(60), 36), "t": t.ravel(), "y": y.ravel()})
+    frame = cropfc.fit(table, by="g", variance=["std-error", "logistic", "blend"]).to_frame()
+    frame["held"] = frame["note"].str.count("sigma is held")
+    held = frame.pivot(index="g", columns="variance", values="held")
+    assert (held["std-error"] > held["logistic"]).any()
+    assert (held["blend"] == held[["std-error", "logistic"]].max(axis=1)).all()
+
+
+def test_a_table_refuses_to_regroup_visits_even_once_it_is_read(small):
+    table = cropfc.aggregate(small.survey()).to_frame()
+    for data in (table, cropfc.read_survey(table)):
+        with pytest.raises(cropfc.CropfcError, match="work on plants"):
+            cropfc.fit(data, group_visits="time")

@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pytest
 
@@ -118,3 +119,26 @@ def test_a_group_named_like_a_result_column_keeps_both(small):
         fields=small.fields.assign(label="north"), plants=small.plants, by="label"
     ).to_frame()
     assert (frame["by_label"][0], frame["label"][0]) == ("north", "Plants")
+
+
+def test_a_low_harvest_ratio_is_questioned_whatever_the_worksheet_starts_from(small):
+    def questioned(data=None, **settings):
+        notes = cropfc.worksheet(data, **settings).notes
+        return [note.split()[4] for note in notes if "loses most of the crop" in note]
+
+    survey = small.survey()
+    low = cropfc.fit(survey, harvest_ratio=0.08)
+    assert questioned(survey, harvest_ratio=0.08) == ["0.08"]
+    assert questioned(**BY_HAND, harvest_ratio=0.08) == ["0.08"]
+    assert questioned(cropfc.fit(survey), harvest_ratio=0.08) == ["0.08"]
+    assert questioned(low) == ["0.08"]
+    assert questioned(low, harvest_ratio=0.1) == ["0.1"]
+    assert questioned(low, harvest_ratio=0.92) == []
+
+
+@pytest.mark.parametrize("command", ["fit", "worksheet"])
+def test_the_advice_to_check_names_the_data(run, write, command):
+    text = "t,y\n" + "".join(f"{t},x{t}\n" for t in range(9))
+    path = write("bad.csv", text)
+    assert f"cropfc check {shlex.quote(str(path))}`" in run(command, path, status=1).stderr
+    assert "`cropfc check -`" in run(command, "-", input=text, status=1).stderr
