@@ -37,10 +37,11 @@ from peers import (
 )
 
 import cropfc
-from cropfc.forecast.cases import build_cases
+from cropfc.api.wrapping import unwrap
 from cropfc.stats import bootstrap, sde
 from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, Recipe
+from cropfc.yields.cutoffs import cut_off
 
 CROPFC = [sys.executable, "-m", "cropfc"]
 
@@ -97,7 +98,7 @@ def command(scratch: Path) -> None:
 
 def refits(scratch: Path) -> None:
     with np.errstate(all="ignore"):
-        cases = build_cases(cropfc.simulate().survey(), weekly=False)
+        cases = cut_off(unwrap(cropfc.simulate().survey()).survey, weekly=False)
     points, counts = cases.growth, cases.design.draw(0, 1000, np.random.default_rng(0)).round()
     fitter = Fitter(points, cases.design, Recipe(Logistic()))
     with np.errstate(all="ignore"):
@@ -142,9 +143,12 @@ def cutoffs(scratch: Path) -> None:
 def million(scratch: Path) -> None:
     folder = scratch / "million"
     process(*CROPFC, "simulate", "-o", folder, "--field-count", 12_600)
-    ours, _ = best(lambda: process(*CROPFC, "worksheet", folder))
     script = f"import pandas; print(len(pandas.read_csv({str(folder / 'plants.csv')!r})))"
-    bare, rows = best(lambda: process(sys.executable, "-c", script))
+    ours = bare = np.inf
+    for _ in range(9):  # in turn, so that a busy spell slows both
+        ours = min(ours, best(lambda: process(*CROPFC, "worksheet", folder), 1)[0])
+        seconds, rows = best(lambda: process(sys.executable, "-c", script), 1)
+        bare = min(bare, seconds)
     child = subprocess.Popen(
         [*CROPFC, "worksheet", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )

@@ -13,40 +13,26 @@ from cropfc.errors import CropfcError
 from cropfc.version import __version__
 
 if TYPE_CHECKING:
-    from cropfc.forecast.anchor import Anchor
-    from cropfc.forecast.backtest import Backtest, backtest
-    from cropfc.forecast.calibrate import Calibration, calibrate
-    from cropfc.forecast.results import Estimate, Forecast, Forecasts, Growth
-    from cropfc.forecast.run import cutoffs, fit
-    from cropfc.forecast.worksheet import Worksheet, worksheet
-    from cropfc.output.formats import render
-    from cropfc.output.page import Report, report
-    from cropfc.output.plots import plot
-    from cropfc.plants.competition import Competition, competition
-    from cropfc.plants.track import Tracks, track
-    from cropfc.survey.aggregate import Aggregate, aggregate
-    from cropfc.survey.check import Checkup, check
-    from cropfc.survey.model import Survey
-    from cropfc.survey.read import read_survey
-    from cropfc.survey.simulate import Simulation, simulate
+    from cropfc.anchors.anchor import Anchor
+    from cropfc.api.fits import Estimate, Forecast, Forecasts, Growth, cutoffs, fit
+    from cropfc.api.past_seasons import Backtest, Calibration, backtest, calibrate
+    from cropfc.api.reports import Report, report
+    from cropfc.api.showing import plot, render
+    from cropfc.api.simulation import Simulation, simulate
+    from cropfc.api.single_plants import Competition, Tracks, competition, track
+    from cropfc.api.surveys import Aggregate, Checkup, Survey, aggregate, check, read_survey
+    from cropfc.api.worksheets import Worksheet, worksheet
 
 _HOMES = {
-    "forecast.anchor": ("Anchor",),
-    "forecast.backtest": ("Backtest", "backtest"),
-    "forecast.calibrate": ("Calibration", "calibrate"),
-    "forecast.results": ("Estimate", "Forecast", "Forecasts", "Growth"),
-    "forecast.run": ("cutoffs", "fit"),
-    "forecast.worksheet": ("Worksheet", "worksheet"),
-    "output.formats": ("render",),
-    "output.page": ("Report", "report"),
-    "output.plots": ("plot",),
-    "plants.competition": ("Competition", "competition"),
-    "plants.track": ("Tracks", "track"),
-    "survey.aggregate": ("Aggregate", "aggregate"),
-    "survey.check": ("Checkup", "check"),
-    "survey.model": ("Survey",),
-    "survey.read": ("read_survey",),
-    "survey.simulate": ("Simulation", "simulate"),
+    "anchors.anchor": ("Anchor",),
+    "api.fits": ("Estimate", "Forecast", "Forecasts", "Growth", "cutoffs", "fit"),
+    "api.past_seasons": ("Backtest", "Calibration", "backtest", "calibrate"),
+    "api.reports": ("Report", "report"),
+    "api.showing": ("plot", "render"),
+    "api.simulation": ("Simulation", "simulate"),
+    "api.single_plants": ("Competition", "Tracks", "competition", "track"),
+    "api.surveys": ("Aggregate", "Checkup", "Survey", "aggregate", "check", "read_survey"),
+    "api.worksheets": ("Worksheet", "worksheet"),
 }
 
 __all__ = [

@@ -12,35 +12,66 @@ import pytest
 
 import cropfc
 from cropfc.cli.commands import main
-from cropfc.settings import CHECKS
+from cropfc.settings.model import CHECKS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["stats", "files", "survey", "forecast", "plants", "output", "cli"]
+LAYERS = [
+    "basics",
+    "settings",
+    "stats",
+    "files",
+    "survey",
+    "reading",
+    "anchors",
+    "yields",
+    "past_seasons",
+    "plants",
+    "output",
+    "api",
+    "cli",
+]
+# What a layer may not import, though it lies above.
+READERS = {"files", "reading"}
 STRANGERS = {
+    "settings": {"numpy", "pandas"},
     "stats": {"pandas"},
     "files": {"stats"},
-    "plants": {"survey", "forecast"},
-    "cli": {"numpy", "pandas", "stats"},
+    "survey": {"files"},
+    "reading": {"stats"},
+    "anchors": READERS,
+    "yields": READERS,
+    "past_seasons": READERS,
+    "plants": READERS | {"anchors", "yields", "past_seasons"},
+    "cli": {"numpy", "pandas", "stats", "survey", "yields", *READERS},
 }
 
 
-def test_imports_run_one_way():
+def modules():
     for path in (ROOT / "cropfc").rglob("*.py"):
-        if path.parent.name == "cropfc" and path.name.startswith("__"):
-            continue
-        layer = path.parent.name
-        barred = set(
-            LAYERS[LAYERS.index(layer) + 1 :] if layer in LAYERS else LAYERS
-        ) | STRANGERS.get(layer, set())
-        for node in ast.walk(ast.parse(path.read_text())):
+        if path.parent.name != "cropfc" or not path.name.startswith("__"):
+            yield path, path.relative_to(ROOT).parts[1], list(ast.walk(ast.parse(path.read_text())))
+
+
+def test_imports_run_one_way():
+    for path, layer, nodes in modules():
+        assert layer in (*LAYERS, "errors.py", "progress.py", "version.py")
+        below = LAYERS[LAYERS.index(layer) + 1 :] if layer in LAYERS else LAYERS
+        for node in nodes:
             if isinstance(node, ast.Import | ast.ImportFrom):
                 stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                names = {
-                    (stem + alias.name).removeprefix("cropfc.").split(".")[0]
-                    for alias in node.names
-                }
-                assert not names & barred, f"{path} imports {names}"
+                names = {(stem + a.name).removeprefix("cropfc.").split(".")[0] for a in node.names}
+                assert not names & {*below, *STRANGERS.get(layer, ())}, f"{path} imports {names}"
+
+
+def test_no_module_reaches_into_another():
+    for path, _, nodes in modules():
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom):
+                assert not any(re.match("_[^_]", alias.name) for alias in node.names), path
+            elif isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr):
+                own = isinstance(node.value, ast.Name) and node.value.id == "self"
+                assert own or path.name == "wrapping.py", f"{path}:{node.lineno}"
 
 
 def test_the_released_names_are_there_and_documented():

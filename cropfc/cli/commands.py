@@ -24,7 +24,6 @@ from cropfc.cli.running import (
     show,
     tell,
 )
-from cropfc.errors import printable
 
 
 @click.group(
@@ -44,7 +43,7 @@ def main() -> None:
     """
 
 
-def _forecast(
+def _run(
     call: Callable[..., Any],
     data: str | None,
     format: str | None,
@@ -52,20 +51,10 @@ def _forecast(
     plot: Path | None,
     **options: Any,
 ) -> None:
-    from cropfc.forecast.details import double_sampling
-    from cropfc.output.forecast_text import refinement_text, trace_text
-
     require_data(data, options)
-    result, format = call(data, **given(options)), format_of(format, output)
-    if format == "csv":  # one table has no room for these
-        _aside(trace_text(result), refinement_text(double_sampling(result)))
-    deliver(result, format, output, plot)
-    exit_by_status(result._frame["status"])
-
-
-def _aside(*texts: str | None) -> None:
-    for text in filter(None, texts):
-        click.echo(printable(text), err=True)
+    result = call(data, **given(options))
+    deliver(result, format_of(format, output), output, plot)
+    exit_by_status(result.to_frame()["status"])
 
 
 @main.command(short_help="The 1976 worksheet, from plants per acre to harvested yield.")
@@ -103,12 +92,9 @@ def worksheet(
     ):
         require_data(data, options)
     result = cropfc.worksheet(data, **given(options))
-    if result._fit is not None:
-        from cropfc.output.forecast_text import trace_text
-
-        _aside(trace_text(result._fit))
     deliver(result, format_of(format, output), output, plot)
-    exit_by_status(sheet.row["status"] for sheet in result._sheets)
+    items = result.to_frame()
+    exit_by_status(items["status"][items["item"] == 1])
 
 
 @main.command(short_help="Fit growth and survival.")
@@ -121,7 +107,7 @@ def fit(**options: Any) -> None:
       cropfc fit survey --weeks 4 --anchor corn
       cropfc fit trial.csv --by hybrid --time day --value grain_g --curve all --format csv
     """
-    _forecast(cropfc.fit, **options)
+    _run(cropfc.fit, **options)
 
 
 @main.command(short_help="The fit and the yield as of each week.")
@@ -134,7 +120,7 @@ def cutoffs(**options: Any) -> None:
       cropfc cutoffs survey --variance none,logistic,std-error
       cropfc aggregate survey | cropfc cutoffs - --variance all --format csv
     """
-    _forecast(cropfc.cutoffs, **options)
+    _run(cropfc.cutoffs, **options)
 
 
 @main.command(short_help="The forecast as one page to hand on.")
@@ -184,13 +170,8 @@ def aggregate(data: str | None, format: str | None, output: Path | None, **optio
     Example:
       cropfc aggregate survey -o visits.csv
     """
-    from cropfc.output.forecast_text import refinement_text
-
     require_data(data, options)
-    result, format = cropfc.aggregate(data, **given(options)), format_of(format, output, "csv")
-    if format == "csv":
-        _aside(refinement_text(result.double_sampling))
-    deliver(result, format, output)
+    deliver(cropfc.aggregate(data, **given(options)), format_of(format, output, "csv"), output)
 
 
 @main.command(short_help="Write a synthetic survey with its true yield.")
@@ -316,7 +297,7 @@ def track(
     """
     result = cropfc.track(data, **given(options))
     deliver(result, format_of(format, output), output, plot)
-    exit_by_status(result._frame["status"])
+    exit_by_status(result.to_frame()["status"])
 
 
 @main.command(short_help="Competition between neighbours along a row.")
@@ -362,4 +343,4 @@ def competition(
         plot,
         as_csv(result.to_frame(pooled=pooled)) if format == "csv" else None,
     )
-    exit_by_status(result._frame["status"])
+    exit_by_status(result.to_frame()["status"])

@@ -11,10 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import click
+import cloup
 
-from cropfc import inputs, progress
+import cropfc
+from cropfc import progress
+from cropfc.basics import inputs
 from cropfc.errors import CropfcError, printable
-from cropfc.registry import NO_FIT
+from cropfc.settings.registry import NO_FIT
 
 BAD_DATA, NO_FORECAST = 1, 3
 QUIET_SECONDS = 1.0
@@ -22,6 +25,8 @@ QUIET_SECONDS = 1.0
 
 class Program(click.Group):
     """The one place where an error becomes a message and an exit status."""
+
+    command_class = cloup.Command
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -92,7 +97,7 @@ def tell(notes: Iterable[str]) -> None:
 
 
 def save(files: Mapping[Path, bytes]) -> None:
-    from cropfc.files.writing import refuse_inputs, write_all
+    from cropfc.basics.writing import refuse_inputs, write_all
 
     refuse_inputs(files, inputs.opened.get() or [])
     write_all(files)
@@ -115,18 +120,21 @@ def deliver(
     result: Any, format: str, output: Path | None, plot: Path | None = None, text: str | None = None
 ) -> None:
     """Notes to standard error, and the result to its files or to standard output."""
-    from cropfc.output.formats import render
+    from cropfc.api.wrapping import unwrap
+    from cropfc.output.formats import asides
 
+    for aside in asides(unwrap(result), format):
+        click.echo(aside, err=True)
     tell(result.notes)
-    text = render(result, format) if text is None else text
+    text = cropfc.render(result, format) if text is None else text
     output = None if str(output) == "-" else output
     if plot and output and plot.resolve() == output.resolve():
         raise click.UsageError("-o and --plot name the same file.")
     files = {output: text.encode(errors="replace")} if output else {}
     if plot:
-        from cropfc.output import canvas, plots
+        from cropfc.output.plots import canvas
 
-        files[plot], notes = canvas.to_bytes(plots.plot(result), plot.suffix.lower()[1:])
+        files[plot], notes = canvas.to_bytes(cropfc.plot(result), plot.suffix.lower()[1:])
         tell(notes)
     save(files)
     if not output:

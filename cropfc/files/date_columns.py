@@ -7,15 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import FIRST_YEAR, LAST_YEAR
 from cropfc.errors import counted
 from cropfc.files import dates
 from cropfc.files.dates import Spelling
-from cropfc.files.numbers import MISSING_WORDS
+from cropfc.files.missing import is_missing
 from cropfc.files.reader import Reader
-from cropfc.files.table import Array, Cells
+from cropfc.files.table import Cells
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_MISSING = MISSING_WORDS | {"-99", "-99.0", "-999", "-9999"}
 
 
 def read_dates(
@@ -32,7 +33,7 @@ def read_dates(
     for role, cells, written in zip(roles, columns, spellings, strict=True):
         read = [each and order and each.under(order) or _settled(each) for each in written]
         unread = np.array([each is None for each in read])
-        unread &= np.array([word.lower() not in _MISSING for word in cells.words])
+        unread &= np.array([not is_missing(word) for word in cells.words])
         if order is None:  # already reported, once
             unread &= np.array([each is None for each in written])
         _flag(reader, role, cells, unread, written, order)
@@ -151,6 +152,6 @@ def _stated_year(reader: Reader) -> Array:
             year = pd.to_numeric(
                 pd.Series(cells.words, dtype=object).str[:4], errors="coerce"
             ).to_numpy(float)
-            if ((year >= dates.FIRST_YEAR) & (year <= dates.LAST_YEAR)).all():
+            if ((year >= FIRST_YEAR) & (year <= LAST_YEAR)).all():
                 return year[cells.codes]
     return np.full(len(reader), settings.year or next(iter(hints), np.nan), float)

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cropfc.files.table import Array
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import FIRST_YEAR, LAST_YEAR, day_number
 
-EPOCH = dt.date(1970, 1, 1)
-FIRST_YEAR, LAST_YEAR = 1700, 2200
 NO_YEAR, NO_YEAR_LEAP = 1601, 1604  # stand-ins where the data give no year; never shown
 _EXCEL_EPOCH = 25_569  # Excel's serial for 1970-01-01; lower serials could be SAS's own
 
@@ -56,10 +55,6 @@ class Spelling:
             return _date(None, *(self.parts[::-1] if order == "dmy" else self.parts))
         named = dict(zip(order, self.parts, strict=True))
         return _date(named["y"], named["m"], named["d"])
-
-
-def day_number(date: dt.date) -> int:
-    return (date - EPOCH).days
 
 
 def _date(year: int | None, month: int, day: int) -> Spelling | None:
@@ -164,20 +159,3 @@ def after_new_year(month: Array, day: Array) -> Array:
     return (
         (position <= distinct[gaps.argmax()]) & (gaps.argmax() < len(gaps) - 1) & (gaps.max() > 120)
     )
-
-
-def has_year(days: Array | float) -> Array:
-    return np.asarray(days) >= day_number(dt.date(FIRST_YEAR, 1, 1))
-
-
-def written(day: float) -> str | None:
-    """ISO, or the day of the year where the data gave no year."""
-    if np.isnan(day):
-        return None
-    date = EPOCH + dt.timedelta(int(np.floor(day)))
-    return date.isoformat() if has_year(day) else str(date.timetuple().tm_yday)
-
-
-def all_written(days: Array) -> Array:
-    distinct, where = np.unique(days, return_inverse=True)
-    return np.array([written(day) for day in distinct], object)[where]

@@ -13,15 +13,18 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from cropfc.decoding import decode
+from cropfc.basics.decoding import decode
 from cropfc.errors import CropfcError, counted, listed
 from cropfc.files.headings import Schema
 from cropfc.files.layout import HEADER_WITHIN, header_of
-from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, too_large
+from cropfc.files.missing import MISSING_WORDS
+from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_large
 from cropfc.files.table import Cells, Table, tidy
 
 FAST_FROM = 100_000  # characters
+HEAD = 10 * MAX_LINE  # the characters within which the header is sought
 _CHUNK_ROWS = 100_000
+_BLANKS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())})
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -32,7 +35,7 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
         raise CropfcError("is empty. It needs a header line and rows of data.", file=name, line=1)
     _refuse_long_lines(text, name)
     declared = _DECLARED.match(text)
-    head = text[: 10 * MAX_LINE].split("\n")[: 2 * HEADER_WITHIN]
+    head = text[:HEAD].split("\n")[: 2 * HEADER_WITHIN]
     if declared:
         head[: declared[0].count("\n")] = [""] * declared[0].count("\n")
     separator, headings, first, last = _find_header(head, schema, declared[1] if declared else None)
@@ -42,9 +45,16 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
     table = Table(name, headings, [], np.zeros(0, int), first, separator, above)
     if assumed:
         table = table.noting("not UTF-8, so read as Windows-1252. --encoding names another.")
-    body = "".join(text.split("\n", last)[last:]).rstrip("\n")
-    fast = _read_regular(table, body, last, schema) if len(body) >= FAST_FROM else None
-    return fast or _read_any(table, body, last)
+    start, end = sum(len(line) + 1 for line in text[:HEAD].split("\n")[:last]), len(text)
+    while end > start and text[end - 1] == "\n":
+        end -= 1
+    fast = None
+    if end - start >= FAST_FROM:
+        # Copying a long file costs as much as parsing it, so use its own bytes where they serve.
+        same = text.isascii() and len(text) == len(source.raw) and b"\r" not in source.raw
+        data = memoryview(source.raw)[start:end] if same else text[start:end].encode()
+        fast = _read_regular(table, data, last, schema)
+    return fast or _read_any(table, text[start:end], last)
 
 
 def _refuse_long_lines(text: str, name: str) -> None:
@@ -90,15 +100,15 @@ def _find_header(
     return best[1]
 
 
-def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table | None:
+def _read_regular(
+    table: Table, data: bytes | memoryview, above: int, schema: Schema
+) -> Table | None:
     """The fast path, taken only when every line is one row with the header's number of cells."""
     separator, width = table.separator or ",", len(table.headings)
-    data = body.encode()
-    codes = np.frombuffer(data, np.uint8)
-    rows = int(np.count_nonzero(codes == ord("\n"))) + 1
+    rows = count_bytes(data, "\n") + 1
     if separator == " " or not separator.isascii():
         return None
-    if np.count_nonzero(codes == ord(separator)) != rows * (width - 1):
+    if count_bytes(data, separator) != rows * (width - 1):
         return None
     roles = [schema.role_of(heading) for heading in table.headings]
     # Elsewhere a point may be a thousands separator, which takes the careful number reader.
@@ -109,12 +119,12 @@ def _read_regular(table: Table, body: str, above: int, schema: Schema) -> Table 
         guard = "\n" + separator.join("0" if i in numeric else "~guard~" for i in range(width))
         try:
             frame = pd.read_csv(
-                io.BytesIO(data + guard.encode()),
+                io.BytesIO(b"".join((data, guard.encode()))),
                 sep=separator,
                 header=None,
                 dtype={i: float if i in numeric else "category" for i in range(width)},
                 keep_default_na=False,
-                na_values={i: ["", "NA", ".", "#N/A"] for i in numeric},
+                na_values=dict.fromkeys(numeric, _BLANKS),
                 skipinitialspace=True,
                 skip_blank_lines=False,
             )

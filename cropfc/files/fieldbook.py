@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.arrays import Array, combine, numbered
 from cropfc.errors import CropfcError, counted, listed
 from cropfc.files.headings import Schema, squash
-from cropfc.files.table import Array, Cells, Table, combine, numbered
+from cropfc.files.table import Cells, Table
 
 HEADINGS = ("trait", "value", "timestamp")
 _STAMPS = ("timestamp", "timetaken")

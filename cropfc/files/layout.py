@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cropfc.basics.arrays import Array
 from cropfc.errors import counted, listed
 from cropfc.files.headings import Schema, squash
-from cropfc.files.table import Array, Table, tidy
+from cropfc.files.table import Table, tidy
 
 HEADER_WITHIN = 200  # rows
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "summe", "gesamt"}

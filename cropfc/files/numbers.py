@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cropfc.files.table import Array, Cells
+from cropfc.basics.arrays import Array
+from cropfc.files.missing import MISSING_WORDS
+from cropfc.files.table import Cells
 
-MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "nat", "<na>", "#n/a", "#nv", "null", "none"}
-MISSING_WORDS |= {".", "-", "--", "\u2013", "\u2014", "m", "missing"}
-MISSING_NUMBERS = (-99.0, -99.9, -999.0, -999.9, -9999.0)
 LARGEST = 1e100
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)

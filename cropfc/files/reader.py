@@ -8,16 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
+from cropfc.basics.arrays import Array, combine
 from cropfc.errors import CropfcError, counted, listed, suggestion
 from cropfc.files import fieldbook, numbers
 from cropfc.files.delimited import read_delimited
 from cropfc.files.headings import Schema, find, squash
 from cropfc.files.layout import cleaned
+from cropfc.files.missing import MISSING_NUMBERS, is_missing
 from cropfc.files.problems import ERROR, WARNING, Finding, Problems
 from cropfc.files.source import Source
-from cropfc.files.table import Array, Cells, Table, combine, from_frame
+from cropfc.files.table import Cells, Table, from_frame
 from cropfc.files.workbook import read_sheet
-from cropfc.settings import Settings
+from cropfc.settings.model import Settings
 
 _YES = {"1", "1.0", "y", "yes", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"0", "0.0", "n", "no", "false", "f", "nein", "non", "falsch", "faux"}
@@ -46,9 +48,9 @@ class Reader:
     """One table. A column that is absent reads as blank, and is recorded as a fatal problem."""
 
     def __init__(
-        self, source: Source, schema: Schema, settings: Settings, problems: Problems
+        self, table: Table, schema: Schema, settings: Settings, problems: Problems
     ) -> None:
-        self.table = table = open_table(source, schema, settings)
+        self.table = table
         self.schema, self.settings, self.problems = schema, settings, problems
         self.found = schema.assign(table.headings)
         self.bad = self._misaligned = np.zeros(len(table), bool)
@@ -63,6 +65,10 @@ class Reader:
             ),
         )
         self._misaligned = self.bad  # their cells are in the wrong columns: say no more of them
+
+    @classmethod
+    def open(cls, source: Source, schema: Schema, settings: Settings, problems: Problems) -> Reader:
+        return cls(open_table(source, schema, settings), schema, settings, problems)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -175,7 +181,7 @@ class Reader:
         cells = self.cells(role)
         words = [word.lower() for word in cells.words]
         values = np.array([1 if w in _YES else 0 if w in _NO else np.nan for w in words])
-        missing = np.array([w in numbers.MISSING_WORDS or w == "-99" for w in words])
+        missing = np.array([is_missing(w) for w in words])
         bad = (np.isnan(values) & ~missing)[cells.codes]
         self.flag(bad, role, "not yes or no", lambda i: f"{cells[i]!r} is not yes, no, 1 or 0.")
         return values[cells.codes]
@@ -231,7 +237,7 @@ class Reader:
             unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
             values = values[cells.codes]
         lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
-        if lowest < 0 and (marks := np.isin(values, numbers.MISSING_NUMBERS)).any():
+        if lowest < 0 and (marks := np.isin(values, MISSING_NUMBERS)).any():
             self.note(
                 f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in "
                 f"{self.heading(role)} taken as missing."

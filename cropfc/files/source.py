@@ -10,13 +10,13 @@ import sys
 import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.inputs import remember
 from cropfc.errors import CropfcError
-from cropfc.inputs import remember
 
 MAX_BYTES = 2 * 1024**3
 MAX_ROWS = 20_000_000
@@ -24,7 +24,7 @@ MAX_LINE = 100_000
 MAX_COLUMNS = 2_000
 
 ZIP, OLD_EXCEL, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
-_CHUNK = 4 * 1024**2
+_CHUNK, _AT_ONCE = 4 * 1024**2, 256 * 1024**2
 STDIN = "standard input"
 
 
@@ -35,6 +35,9 @@ class Source:
     frame: pd.DataFrame | None = field(default=None, repr=False)
     sheet: str | None = None
     packed: bytes | None = field(default=None, repr=False)  # the file itself, if it was gzip
+
+    # What has been parsed of a workbook, shared by the sources that name its sheets.
+    parsed: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def argument(self) -> str:
@@ -68,7 +71,7 @@ def load(data: Data, role: str = "table") -> Source:
             raw = _within_limits(sys.stdin.buffer, name)
         else:
             with Path(data).open("rb") as file:
-                raw = _within_limits(file, name)
+                raw = _within_limits(file, name, os.fstat(file.fileno()).st_size)
     except FileNotFoundError:
         raise CropfcError("there is no such file or folder. Check the path.", file=name) from None
     except OSError as error:
@@ -88,18 +91,24 @@ def too_large(what: str, name: str, line: int | None = None) -> CropfcError:
     return CropfcError(message, file=name, line=line)
 
 
-def _within_limits(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+def count_bytes(data: bytes | memoryview, character: str) -> int:
+    """In pieces that stay in the processor's cache."""
+    codes, step = np.frombuffer(data, np.uint8), 2**18
+    pieces = (codes[at : at + step] for at in range(0, len(codes), step))
+    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def _within_limits(stream: IO[bytes] | gzip.GzipFile, name: str, known_size: int = 0) -> bytes:
     """Read in chunks, so that an endless or hugely packed input is refused early."""
     chunks: list[bytes] = []
     size = lines = 0
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(known_size if _CHUNK < known_size < _AT_ONCE else _CHUNK):
         chunks.append(chunk)
         size += len(chunk)
         if size > MAX_BYTES:
             raise too_large(f"{MAX_BYTES:,} bytes unpacked", name)
-        if len(chunk) == _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
-            codes = np.frombuffer(chunk, np.uint8)
-            ends = int(np.count_nonzero(codes == 10) or np.count_nonzero(codes == 13))
+        if len(chunk) >= _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
+            ends = count_bytes(chunk, "\n") or count_bytes(chunk, "\r")
             if not ends:
                 raise too_large(f"{MAX_LINE:,} characters a line", name, lines + 1)
             if (lines := lines + ends) > MAX_ROWS:

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from cropfc.basics.arrays import Array
 
 # A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops
 # it.
@@ -146,32 +145,6 @@ def _unhashable(column: pd.Series) -> bool:
     return column.dtype == object and any(
         isinstance(v, list | dict | set) for v in column.iloc[:50]
     )
-
-
-def combine(codes: Sequence[Array]) -> Array:
-    """One number for each distinct combination, in the order of the given codes."""
-    combined, span = np.zeros(len(codes[0]), np.int64), 1
-    for part in codes:
-        width = int(part.max(initial=0)) + 1
-        if span * width > 2**62:
-            combined = np.unique(combined, return_inverse=True)[1]
-            span = int(combined.max()) + 1
-        combined, span = combined * width + part, span * width
-    return combined
-
-
-def numbered(codes: Sequence[Array]) -> tuple[Array, Array]:
-    """Number the distinct combinations from 0 in sorted order; also give each one's first row."""
-    combined = combine(codes)
-    if combined.min(initial=0) >= 0 and combined.max(initial=0) < 16 * len(combined):
-        rank = np.zeros(combined.max() + 1, np.int32)  # counting beats sorting on a narrow range
-        rank[combined] = 1
-        number = np.cumsum(rank, out=rank)[combined].astype(np.intp) - 1
-    else:
-        number = pd.factorize(combined, sort=True)[0]
-    first = np.empty(number.max(initial=-1) + 1, int)
-    first[number[::-1]] = np.arange(len(number))[::-1]
-    return number, first
 
 
 def ranked(cells: Cells) -> Array:

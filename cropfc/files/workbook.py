@@ -76,7 +76,8 @@ def sheet_names(source: Source) -> list[str]:
 def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
     """The named sheet, or else the only one that has the columns."""
     with _opened(source) as book:
-        _refuse_vast_sheets(source)
+        if not source.parsed:
+            _refuse_vast_sheets(source)
         names: list[str] = list(book.sheet_names)
         sequels: list[str] = []
         if wanted:
@@ -91,13 +92,10 @@ def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
                 name for name in names if name != wanted and squash(name).startswith(squash(wanted))
             ]
             names = [wanted]
-        sheets = {
-            name: [
-                [as_text(cell) for cell in row]
-                for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            ]
-            for name in names
-        }
+        for name in set(names) - set(source.parsed):
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            source.parsed[name] = [[as_text(cell) for cell in row] for row in cells]
+        sheets = {name: source.parsed[name] for name in names}
     headers = {
         name: header_of(rows, schema) for name, rows in sheets.items() if any(map(any, rows))
     }

@@ -12,30 +12,31 @@ from typing import Any
 
 import pandas as pd
 
-from cropfc import config
-from cropfc.errors import CropfcError, printable
+from cropfc.basics.frames import known
+from cropfc.errors import printable
 from cropfc.files.table import FORMULA_START
-from cropfc.forecast import details, stored
-from cropfc.forecast.results import Forecasts, known
-from cropfc.forecast.run import second_opinion
-from cropfc.output import anchor_text, plants_text, survey_text
-from cropfc.output.forecast_text import forecasts_text
-from cropfc.output.worksheet_text import worksheet_text
-from cropfc.settings import argument, choice
+from cropfc.output.text.fits import forecasts_text, refinement_text, trace_text
+from cropfc.output.text.past_seasons import backtest_text, calibration_text
+from cropfc.output.text.plants import competition_text, tracks_text
+from cropfc.output.text.survey import aggregate_text, checkup_text
+from cropfc.output.text.worksheet import worksheet_text
+from cropfc.settings import layers
+from cropfc.settings.registry import FIT_FORMAT, JSON_VERSION
 from cropfc.version import __version__
+from cropfc.yields import fitted_values
+from cropfc.yields.forecasts import FitResult
 
-FORMAT_VERSION = stored.FORMAT_VERSION
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 
 
-def _forecast_extras(result: Forecasts) -> dict[str, Any]:
-    extras: dict[str, Any] = {"double_sampling": details.double_sampling(result)}
-    if not result._weekly and (opinion := second_opinion(result)):
-        extras["second_opinion"] = opinion._frame
-    if result._runs:
-        extras["accounting"] = asdict(result._runs[0].stand.cases.survey.accounting)
+def _forecast_extras(result: FitResult) -> dict[str, Any]:
+    extras: dict[str, Any] = {"double_sampling": fitted_values.double_sampling(result)}
+    if not result.weekly and (opinion := result.second_opinion):
+        extras["second_opinion"] = opinion.frame
+    if result.methods:
+        extras["accounting"] = asdict(result.methods[0].plants.cutoffs.survey.accounting)
         if result.settings.trace:
-            extras["trace"] = [details.trace(result, row) for row in range(len(result))]
+            extras["trace"] = [fitted_values.trace(result, row) for row in range(len(result.frame))]
     return extras
 
 
@@ -45,54 +46,50 @@ def _attributes(*names: str) -> Callable[[Any], dict[str, Any]]:
 
 # By class name, so that no command loads another's code: (JSON format, text, more for the JSON).
 _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any]]]] = {
-    "Forecasts": (stored.FORMAT, forecasts_text, _forecast_extras),
-    "Worksheet": ("cropfc-worksheet", worksheet_text, _attributes()),
-    "Aggregate": ("cropfc-aggregate", survey_text.aggregate_text, _attributes("double_sampling")),
-    "Checkup": (
+    "FitResult": (FIT_FORMAT, forecasts_text, _forecast_extras),
+    "WorksheetResult": ("cropfc-worksheet", worksheet_text, _attributes()),
+    "AggregateResult": ("cropfc-aggregate", aggregate_text, _attributes("double_sampling")),
+    "CheckResult": (
         "cropfc-check",
-        survey_text.checkup_text,
+        checkup_text,
         _attributes("summary", "errors", "warnings"),
     ),
-    "Calibration": (
+    "CalibrationResult": (
         "cropfc-calibration",
-        anchor_text.calibration_text,
+        calibration_text,
         lambda r: {"anchor": asdict(r.anchor)},
     ),
-    "Backtest": (
+    "BacktestResult": (
         "cropfc-backtest",
-        anchor_text.backtest_text,
+        backtest_text,
         _attributes("measure", "blend_weight"),
     ),
-    "Tracks": (
+    "TrackResult": (
         "cropfc-track",
-        plants_text.tracks_text,
+        tracks_text,
         _attributes("holdout", "variance_by_age", "lack_of_fit"),
     ),
-    "Competition": (
+    "CompetitionResult": (
         "cropfc-competition",
-        plants_text.competition_text,
+        competition_text,
         _attributes("order", "adjacent", "log", "pooled"),
     ),
 }
 
 
-def render(result: Any, format: str = "text") -> str:
-    """What the command would print for this result, as "text", "csv" or "json"."""
-    format = argument("format", format, choice(("text", "csv", "json")))
-    if type(result).__name__ not in _KINDS:
-        raise CropfcError(f"a {type(result).__name__} is not a result that can be rendered.")
+def formatted(result: Any, format: str) -> str:
     name, as_text, extras = _KINDS[type(result).__name__]
     if format == "text":
         return printable(as_text(result))
     if format == "csv":
-        return as_csv(result.to_frame())
+        return as_csv(result.frame)
     content = {
-        "format": "cropfc-cutoffs" if getattr(result, "_weekly", False) else name,
-        "format_version": FORMAT_VERSION,
+        "format": "cropfc-cutoffs" if getattr(result, "weekly", False) else name,
+        "format_version": JSON_VERSION,
         "program_version": __version__,
-        "settings": config.as_plain(result.settings),
+        "settings": layers.as_plain(result.settings),
         "notes": result.notes,
-        "results": result.to_frame(),
+        "results": result.frame,
         **{key: value for key, value in extras(result).items() if value is not None},
     }
     return json.dumps(_plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
@@ -128,3 +125,15 @@ def as_csv(frame: pd.DataFrame) -> str:
     writer.writerow(map(_as_text, frame.columns))
     writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
+
+
+def asides(result: Any, format: str) -> list[str]:
+    """What the user asked to see and this format has no room for. It goes to standard error."""
+    kind, texts = type(result).__name__, []
+    if kind == "WorksheetResult" and result.fit is not None:
+        texts = [trace_text(result.fit)]
+    elif kind == "FitResult" and format == "csv":
+        texts = [trace_text(result), refinement_text(fitted_values.double_sampling(result))]
+    elif kind == "AggregateResult" and format == "csv":
+        texts = [refinement_text(result.double_sampling)]
+    return [printable(text) for text in texts if text]

@@ -3,54 +3,38 @@
 from __future__ import annotations
 
 import base64
-import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 
-from cropfc import config
-from cropfc.files.writing import write_all
-from cropfc.forecast.outlook import Outlook, doubt, outlook
-from cropfc.forecast.results import known
-from cropfc.output import forecast_plots as draw
-from cropfc.output import layout, wording, worksheet_text
-from cropfc.output.canvas import panels, styled, to_bytes
-from cropfc.output.layout import figure, sentence
-from cropfc.quiet import quietly
-from cropfc.registry import EARLY, NO_FIT, OK
-from cropfc.settings import Settings
-from cropfc.survey.columns import HECTARES_PER_ACRE
-from cropfc.survey.read import Input
+from cropfc.basics.frames import known
+from cropfc.basics.units import HECTARES_PER_ACRE
+from cropfc.output import wording
+from cropfc.output.plots import fit_panels as draw
+from cropfc.output.plots.canvas import panels, styled, to_bytes
+from cropfc.output.text import layout
+from cropfc.output.text.layout import figure, sentence
+from cropfc.output.text.worksheet import lines, production_item
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+from cropfc.settings.registry import EARLY, NO_FIT, OK
 from cropfc.version import __version__
+from cropfc.yields.season_report import SeasonReport
+from cropfc.yields.uncertainty import uncertainty
 
 MOST_SECTIONS = 12
 _FLAG_HINT = re.compile(r" \((try|see) --[^)]*\)")  # advice for the terminal, not for this reader
 
 
-@dataclass(frozen=True)
-class Report:
-    """The page. `status` is the best among its groups."""
-
-    status: str
-    notes: tuple[str, ...]
-    html: str = field(repr=False)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_all({Path(path): self.html.encode()})
-
-
-@quietly
-def report(data: Input = None, **settings: Any) -> Report:
-    """The yield report for a survey. Keywords are settings, as for `worksheet`."""
+def as_page(found: SeasonReport) -> tuple[str, str]:
+    """The best status among the groups, and the HTML."""
     import jinja2
 
-    found = outlook(data, **settings)
-    resolved, frame = found.now.settings, found.now._frame
+    resolved, frame = found.now.settings, found.now.frame
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -77,25 +61,23 @@ def report(data: Input = None, **settings: Any) -> Report:
         version=__version__,
     )
     statuses = set(frame["status"]) if any(head["value"] for head in heads) else {NO_FIT}
-    return Report(
-        next(status for status in (OK, EARLY, NO_FIT) if status in statuses), found.notes, html
-    )
+    return next(status for status in (OK, EARLY, NO_FIT) if status in statuses), html
 
 
 def _settings_yaml(settings: Settings) -> str:
     """What differs from the built-in defaults, as a file for --config."""
-    defaults = config.as_plain(Settings())
+    defaults = layers.as_plain(Settings())
     changed = {
-        key: value for key, value in config.as_plain(settings).items() if value != defaults[key]
+        key: value for key, value in layers.as_plain(settings).items() if value != defaults[key]
     }
     for key in ("crop", "anchor", "weather", "second_opinion"):
         if key in changed:
             changed[key] = Path(changed[key]).name
-    content = {"format_version": config.FORMAT_VERSION, **changed}
+    content = {"format_version": layers.FORMAT_VERSION, **changed}
     return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
-def _figures(found: Outlook, row: Any) -> dict[str, Any]:
+def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:
     """One row's forecast, as text: the yield, or for a bare table the final weight."""
     scale = wording.YieldScale.of(found.now.settings)
     if found.sheet is None:
@@ -120,16 +102,16 @@ def _figures(found: Outlook, row: Any) -> dict[str, Any]:
     }
 
 
-def _headline(found: Outlook, index: int) -> dict[str, Any]:
-    row = found.now._frame.iloc[index].to_dict()
-    group = {name: row[name] for name in found.now._by}
-    sheet = found.sheet._sheets[index] if found.sheet else None
+def _headline(found: SeasonReport, index: int) -> dict[str, Any]:
+    row = found.now.frame.iloc[index].to_dict()
+    group = {name: row[name] for name in found.now.by}
+    sheet = found.sheet.sheets[index] if found.sheet else None
     return _figures(found, row) | {
         "group": group,
         "name": wording.group_name(group),
         "title": wording.title(found.now.settings, row, group),
         "method": wording.method(row),
-        "production": sheet and worksheet_text.production_item(sheet, found.now.settings),
+        "production": sheet and production_item(sheet, found.now.settings),
         "second": _figures(
             found, {key: float("nan") if v is None else v for key, v in sheet.anchored.items()}
         )
@@ -138,14 +120,14 @@ def _headline(found: Outlook, index: int) -> dict[str, Any]:
     }
 
 
-def _section(found: Outlook, index: int, head: dict[str, Any]) -> dict[str, Any]:
+def _section(found: SeasonReport, index: int, head: dict[str, Any]) -> dict[str, Any]:
     now = found.now
 
     def own(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[(frame[now._by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
+        return frame[(frame[now.by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
 
-    weekly = own(found.weekly._frame)
-    anchored = None if found.anchored_weekly is None else own(found.anchored_weekly._frame)
+    weekly = own(found.weekly.frame)
+    anchored = None if found.anchored_weekly is None else own(found.anchored_weekly.frame)
     weeks = [_figures(found, row) for row in weekly.to_dict("records")]
     others = (
         [None] * len(weeks)
@@ -178,12 +160,10 @@ def _section(found: Outlook, index: int, head: dict[str, Any]) -> dict[str, Any]
         )
     return head | {
         "previous": earlier[-1] if earlier and earlier[-1]["value"] and head["value"] else None,
-        "lines": worksheet_text.lines(found.sheet._sheets[index], now.settings)
-        if found.sheet
-        else [],
+        "lines": lines(found.sheet.sheets[index], now.settings) if found.sheet else [],
         "pictures": [(text, _picture(paint)) for text, paint in pictures.items()],
         "weeks": list(zip(weeks, others, strict=True)),
-        "doubt": doubt(now, index),
+        "uncertainty": uncertainty(now, index),
     }
 
 

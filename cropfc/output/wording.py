@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
 from cropfc.errors import counted
-from cropfc.forecast.results import Forecasts
-from cropfc.settings import GRAMS_PER_LB, Settings
-from cropfc.survey.columns import HECTARES_PER_ACRE
+from cropfc.settings.model import Settings
+from cropfc.yields.forecasts import FitResult
 
 _CLOCKS = {"days": "days", "gdd": "degree days (°C)", "stress-free": "stress-free days"}
 
@@ -39,22 +39,22 @@ class YieldScale:
         return value, low, high
 
 
-def has_yield(result: Forecasts) -> bool:
-    return is_survey(result) and "biological_bu" in result._frame
+def has_yield(result: FitResult) -> bool:
+    return is_survey(result) and "biological_bu" in result.frame
 
 
-def is_survey(result: Forecasts) -> bool:
-    return "silked_per_acre" in result._frame
+def is_survey(result: FitResult) -> bool:
+    return "silked_per_acre" in result.frame
 
 
-def weight_unit(result: Forecasts) -> str:
+def weight_unit(result: FitResult) -> str:
     return f"g per {result.settings.plant_word}" if is_survey(result) else ""
 
 
-def axis_names(result: Forecasts, row: int = 0) -> tuple[str, str]:
+def axis_names(result: FitResult, row: int = 0) -> tuple[str, str]:
     """What time and weight are called, with their units."""
-    survey = result._behind(row)[0].stand.cases.survey
-    settings, contents = survey.settings, survey._contents
+    survey = result.behind(row)[0].plants.cutoffs.survey
+    settings, contents = survey.settings, survey
     if contents.has_counts:
         time = f"{_CLOCKS[settings.clock]} since {settings.timed_from.replace('_', ' ')}"
         return time.capitalize().replace("°c", "°C"), f"Dry grain ({weight_unit(result)})"
@@ -102,9 +102,9 @@ def method(row: Mapping[str, Any]) -> str:
     return f"{row['curve']} curve, {adjustment}"
 
 
-def varying(result: Forecasts) -> list[str]:
+def varying(result: FitResult) -> list[str]:
     """The columns that tell the methods of one result apart."""
-    frame = result._frame
+    frame = result.frame
     return [
         name
         for name in ("event", "curve", "variance")
@@ -112,6 +112,6 @@ def varying(result: Forecasts) -> list[str]:
     ]
 
 
-def series_names(result: Forecasts) -> list[str]:
+def series_names(result: FitResult) -> list[str]:
     """As `varying`, but the default adjustment is one series though it changes with the weeks."""
     return [name for name in varying(result) if name != "variance" or result.settings.variance]

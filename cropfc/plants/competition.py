@@ -2,173 +2,69 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from cropfc.basics.arrays import Array
+from cropfc.basics.frames import labelled
 from cropfc.errors import CropfcError, counted
-from cropfc.files.headings import Role
-from cropfc.files.problems import WARNING
-from cropfc.files.reader import Reader
-from cropfc.files.source import Data
-from cropfc.files.table_roles import labelled, row_groups
-from cropfc.plants.tables import open_records
 from cropfc.progress import steps
-from cropfc.quiet import quietly
-from cropfc.registry import NO_FIT, OK
-from cropfc.settings import Settings, argument, several, whole
+from cropfc.settings.model import Settings
+from cropfc.settings.registry import NO_FIT, OK
 from cropfc.stats import bilateral
-from cropfc.stats.batch import Array, Segments
 from cropfc.stats.bilateral import Order
+from cropfc.survey.records import Records
 
-POSITION = Role("position", ("position", "pos", "column", "plant", "t"), numeric=True)
 LONG_ROW = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Competition:
-    """`to_frame()` has a row for each row of plants; `pooled` is one fit to them all."""
-
+class CompetitionResult:
     settings: Settings
     notes: tuple[str, ...]
     order: tuple[int, ...]
     adjacent: int
     log: bool
     pooled: Mapping[str, Any] | None
-    _frame: pd.DataFrame = field(repr=False)
-    _rows: tuple[Array, ...] = field(repr=False)
+    frame: pd.DataFrame
+    rows: tuple[Array, ...]
 
-    def to_frame(self, *, pooled: bool = False) -> pd.DataFrame:
-        """With `pooled`, the pooled fit is a last row, named so in the `by` columns."""
-        if not pooled or self.pooled is None:
-            return self._frame.copy()
-        labels = dict.fromkeys(self._frame.columns[: len(self.settings.by)], "pooled")
-        return pd.DataFrame([*self._frame.to_dict("records"), {**labels, **self.pooled}])
+    @cached_property
+    def with_pooled(self) -> pd.DataFrame:
+        """The pooled fit as a last row, named so in the --by columns."""
+        if self.pooled is None:
+            return self.frame
+        labels = dict.fromkeys(self.frame.columns[: len(self.settings.by)], "pooled")
+        return pd.DataFrame([*self.frame.to_dict("records"), {**labels, **self.pooled}])
 
 
-@quietly
-def competition(
-    data: Data,
-    *,
-    position: str | None = None,
-    log: bool = False,
-    order: str | Sequence[int] = (1, 1, 1, 0, 0),
-    adjacent: int = 4,
-    **settings: Any,
-) -> Competition:
-    """Fit the bilateral process of `order` (p, r, d, q, s) to each row of plants named by `by`.
-
-    Plants at one position are averaged, after `log`. `adjacent` is how many neighbouring plants
-    a survey would take together. Other keywords are settings, such as `value` and `level`.
-    """
-    model: Order = argument("order", order, _order)
-    adjacent = argument("adjacent", adjacent, whole(2, 1000))
-    reader = open_records(data, POSITION, position, settings)
-    groups, rows = _read_rows(reader, log)
+def fit_rows(found: Records, model: Order, adjacent: int, log: bool) -> CompetitionResult:
+    rows, groups, notes = found.series, found.groups, list(found.notes)
     longest = max(map(len, rows))
     if longest < model.shortest_row:
         message = (
             f"a row of {counted(longest, 'position')} is too short for the order "
             f"{','.join(map(str, model))}, which needs {model.shortest_row}. Use a lower --order."
         )
-        raise CropfcError(message, file=reader.table.name, column=reader.heading("position"))
+        raise CropfcError(message, file=found.name, column=found.axes[0])
     if model.d == 0 and any(abs(x.mean()) > x.std() for x in rows if len(x)):
-        reader.note("d = 0 takes the mean as zero, and it is far from that. Use d = 1.")
-    level = reader.settings.level
+        notes.append(
+            f"{found.name}: d = 0 takes the mean as zero, and it is far from that. Use d = 1."
+        )
+    level = found.settings.level
     fits = [_fit(model, [x], level, adjacent) for x in steps(rows, "Fitting")]
     sound = [x for x in rows if not _unusable(model, x)]
     pooled = _fit(model, sound, level, adjacent) if len(sound) > 1 else None
     frame = labelled(groups, np.arange(len(groups)), pd.DataFrame(fits))
-    return Competition(
-        reader.settings,
-        tuple(reader.problems.brief()),
-        tuple(model),
-        adjacent,
-        bool(log),
-        pooled,
-        frame,
-        tuple(rows),
+    return CompetitionResult(
+        found.settings, tuple(notes), tuple(model), adjacent, log, pooled, frame, tuple(rows)
     )
-
-
-def _order(value: Any) -> Order:
-    parts = several(whole(0, 5), repeats=True)(value)
-    if len(parts) != 5 or not Order(*parts).names:
-        raise ValueError(
-            "takes five whole numbers p,r,d,q,s, such as 1,1,1,0,0, with some neighbour in them."
-        )
-    return Order(*parts)
-
-
-def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
-    """The groups, and each one's mean value by position."""
-    place = reader.number("position", "Name the column of positions with --position.", signed=True)
-    value = reader.number("y", "Name the column of weights with --value.", signed=not log)
-    group, groups = row_groups(reader)
-    if not reader.problems.fatal:
-        reader.flag(
-            np.isnan(place) & ~reader.bad,
-            "position",
-            "blank position",
-            lambda _: "is blank. Fill it in.",
-        )
-        message = "is zero, which has no logarithm. Leave out --log, or correct it."
-        reader.flag((value == 0) & log, "y", "zero under --log", lambda _: message)
-    reader.problems.raise_errors(reader.settings.skip_bad_rows, None)
-
-    plants = pd.DataFrame(
-        {"group": group, "place": place, "value": np.log(value) if log else value}
-    )
-    by_place = plants.assign(row=np.arange(len(plants)))[~reader.bad].groupby(["group", "place"])
-    places = by_place.agg(
-        value=("value", "mean"), count=("value", "count"), row=("row", "first")
-    ).reset_index()
-    by_group = places.groupby("group")
-    step = by_group["place"].diff()
-    gap = step > 1.01 * step.groupby(places["group"]).transform("min")
-    short = (places["count"] > 0) & (places["count"] < by_group["count"].transform("max"))
-    before = dict(zip(places["row"], places["place"] - step, strict=True))
-
-    def rows_of(chosen: pd.Series) -> Array:
-        return np.isin(np.arange(len(plants)), places["row"][chosen])
-
-    remedy = (
-        "The model needs every position, evenly spaced: fill it in, or split the row "
-        "there with --by."
-    )
-    reader.flag(
-        rows_of(gap),
-        "position",
-        "missing position",
-        lambda i: f"a position is missing between {before[i]:g} and {place[i]:g}. {remedy}",
-    )
-    reader.flag(
-        rows_of(places["count"] == 0),
-        "y",
-        "missing position",
-        lambda i: f"position {place[i]:g} has no value. {remedy}",
-    )
-    reader.flag(
-        rows_of(short),
-        "position",
-        "fewer plants",
-        lambda i: f"position {place[i]:g} is the mean of fewer plants than others in its row.",
-        WARNING,
-    )
-    if (gap | (places["count"] == 0)).any():  # skipping rows cannot close a gap
-        reader.problems.findings.sort(key=lambda finding: finding.kind != "missing position")
-        reader.problems.raise_errors(False, None)
-    if (most := places["count"].max()) > 1:
-        reader.note(f"up to {most} plants at each position are averaged.")
-    segments, values = (
-        Segments.of(places["group"].to_numpy(int), len(groups)),
-        places["value"].to_numpy(),
-    )
-    return groups, [values[segments.rows(i)] for i in range(len(groups))]
 
 
 def _unusable(order: Order, x: Array) -> str:
@@ -244,12 +140,12 @@ class Surface:
     levels: Array  # where the 90% and 99% regions end
 
 
-def surface(result: Competition, index: int) -> Surface | None:
-    """For one row of `to_frame(pooled=True)`."""
-    order, row = Order(*result.order), result.to_frame(pooled=True).iloc[index]
+def surface(result: CompetitionResult, index: int) -> Surface | None:
+    """For one row of `with_pooled`."""
+    order, row = Order(*result.order), result.with_pooled.iloc[index]
     if row["status"] == NO_FIT:
         return None
-    rows = [x for x in result._rows[index : index + 1] or result._rows if not _unusable(order, x)]
+    rows = [x for x in result.rows[index : index + 1] or result.rows if not _unusable(order, x)]
     total, best = bilateral.total_criterion(order, rows), row[order.names].to_numpy(float)
     shown = min(len(best), 2)
     levels = special.chdtri(shown, [0.1, 0.01])

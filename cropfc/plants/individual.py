@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from cropfc.basics.arrays import Array
 from cropfc.stats import sde
-from cropfc.stats.batch import Array, Segments
+from cropfc.stats.batch import Segments
 from cropfc.stats.diagnostics import runs_test, t_quantile
 from cropfc.stats.linalg import invert, slopes
 

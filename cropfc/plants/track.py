@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.arrays import Array
+from cropfc.basics.frames import labelled
 from cropfc.errors import counted
-from cropfc.files.source import Data
-from cropfc.files.table_roles import TIME, labelled, read_times, row_groups
-from cropfc.plants.individual import FEWEST_POINTS, LRSDE, PROFILES, TRNS, Individual, profile_m
-from cropfc.plants.tables import open_records
+from cropfc.plants.individual import FEWEST_POINTS, TRNS, Individual, profile_m
 from cropfc.progress import steps
-from cropfc.quiet import quietly
-from cropfc.registry import EARLY, NO_FIT, OK
-from cropfc.settings import Settings, argument, choice, number, several, whole
+from cropfc.settings.model import Settings
+from cropfc.settings.registry import EARLY, NO_FIT, OK
 from cropfc.stats import sde
-from cropfc.stats.batch import Array, Segments
+from cropfc.stats.batch import Segments
 from cropfc.stats.diagnostics import lack_of_fit
+from cropfc.survey.records import Records
 
 PROFILE = "profile"
 DEFAULT_REPLICATES = 1000
@@ -40,75 +38,40 @@ Record = tuple[Array, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
-    """`to_frame()` has a row for each individual and model."""
-
+class TrackResult:
     settings: Settings
     notes: tuple[str, ...]
     holdout: int
-    # Across individuals, under TRNS: the residual variance at each age, and eq. 8's F, df and p.
     variance_by_age: pd.DataFrame | None
     lack_of_fit: dict[str, float] | None
-    _frame: pd.DataFrame = field(repr=False)
-    _fits: tuple[Individual | None, ...] = field(repr=False)
-    _records: tuple[Record, ...] = field(repr=False)  # each row's points, held-out ones included
-    _predict: tuple[float, ...] = ()
-    _axes: tuple[str, str] = ("t", "y")
-
-    def to_frame(self) -> pd.DataFrame:
-        return self._frame.copy()
+    frame: pd.DataFrame
+    fits: tuple[Individual | None, ...]
+    records: tuple[Record, ...]  # each row's points, held-out ones included
+    predict: tuple[float, ...]
+    axes: tuple[str, str]
 
 
-@quietly
-def track(
-    data: Data,
-    *,
-    model: str | Sequence[str] | None = None,
-    m: float | str = -0.5,
-    holdout: int = 0,
-    predict: str | Sequence[float] = (),
-    **settings: Any,
-) -> Tracks:
-    """Fit TRNS or LRSDE to each individual named by `by`.
-
-    `model` is lrsde by default, and both with `holdout`. `m` is a number or "profile".
-    Other keywords are settings, such as `time`, `value`, `level`, `bootstrap` and `seed`.
-    """
-    holdout = argument("holdout", holdout, whole(0))
-    models = argument("model", model or (PROFILES if holdout else LRSDE), _models)
-    times = argument("predict", predict, several(number()))
-    fixed = None if m == PROFILE else argument("m", m, number(-3, 3))
-    reader = open_records(data, TIME, None, settings)
-    t, y = read_times(reader)[0], reader.number("y", "Name the column of measures with --value.")
-    group, groups = row_groups(reader)
-    if not reader.problems.fatal:
-        if fixed is None or fixed >= 0:
-            message = "is zero, which needs a fixed m below 0. Leave it blank, or set --m."
-            reader.flag(y == 0, "y", "zero measure", lambda _: message)
-        when = pd.factorize(t)[0]
-        when = np.where(np.isnan(t + y), len(t) + np.arange(len(t)), when)
-        remedy = "Name the column that tells individuals apart with --by."
-        reader.repeated([group, when], "t", lambda i: f"this individual's time {t[i]:g}", remedy)
-    resolved = reader.settings
-    reader.problems.raise_errors(resolved.skip_bad_rows, None)
-    if missing := int((np.isnan(t + y) & ~reader.bad).sum()):
-        reader.note(f"{counted(missing, 'row')} with a missing time or value left out.")
-    order = np.flatnonzero(~np.isnan(t + y) & ~reader.bad)
-    order = order[np.lexsort((t[order], group[order]))]
-    segments = Segments.of(group[order], len(groups))
-    records = [(t[order[segments.rows(i)]], y[order[segments.rows(i)]]) for i in range(len(groups))]
+def fit_individuals(
+    found: Records,
+    models: tuple[str, ...],
+    fixed: float | None,
+    holdout: int,
+    times: tuple[float, ...],
+) -> TrackResult:
+    """`fixed` is the Richards shape m, or None to find it from the data."""
+    resolved, records, groups, notes = found.settings, found.series, found.groups, []
     seen = [(t[: max(len(t) - holdout, 0)], y[: max(len(t) - holdout, 0)]) for t, y in records]
 
     shapes = {name: {"m": fixed} for name in models}
     if fixed is None:
         enough = [record for record in seen if len(record[0]) > FEWEST_POINTS]
         for name in models:
-            found = profile_m(name, enough, resolved.level) if enough else (-0.5, np.nan, np.nan)
-            shapes[name] = dict(zip(("m", "m_low", "m_high"), found, strict=True))
-            if np.isnan(found).any():
-                reader.note(
-                    f"the data do not bound m under {name} within -1.5 to 1.5; "
-                    f"{found[0]:g} is used."
+            shape = profile_m(name, enough, resolved.level) if enough else (-0.5, np.nan, np.nan)
+            shapes[name] = dict(zip(("m", "m_low", "m_high"), shape, strict=True))
+            if np.isnan(shape).any():
+                notes.append(
+                    f"{found.name}: the data do not bound m under {name} within "
+                    f"-1.5 to 1.5; {shape[0]:g} is used."
                 )
     rows, fits = [], []
     for i in steps(range(len(records)), "Fitting"):
@@ -119,9 +82,9 @@ def track(
             fits.append(fit if usable else None)
     frame = pd.DataFrame(rows).replace([np.inf, -np.inf], np.nan)
     curves = [fit for fit in fits if fit and fit.model == TRNS]
-    return Tracks(
+    return TrackResult(
         resolved,
-        tuple(reader.problems.brief()),
+        (*found.notes, *notes),
         holdout,
         _variance_by_age(curves),
         _across_individuals(curves),
@@ -129,16 +92,8 @@ def track(
         tuple(fits),
         tuple(record for record in records for _ in models),
         times,
-        (
-            f"days since {resolved.origin}" if resolved.origin else reader.heading("t"),
-            reader.heading("y"),
-        ),
+        found.axes,
     )
-
-
-def _models(value: Any) -> tuple[str, ...]:
-    names = "all" if value in ("both", PROFILES) else value
-    return tuple(several(choice(PROFILES), tuple(PROFILES))(names))
 
 
 def _row(
@@ -223,7 +178,7 @@ def _across_individuals(fits: list[Individual]) -> dict[str, float] | None:
     z = sde.Transform(fits[0].m, float(y.mean())).forward(y)
     by_time = Segments(np.array([len(t)])).runs(t)
     f, p = lack_of_fit(by_time, z, np.ones(len(t)), sde.best_fit(sde.trns_at, t, z[:, None]).ss, 3)
-    ages = len(by_time[0])
+    ages = len(by_time.rows)
     return (
         {"f": float(f[0]), "df1": ages - 3, "df2": len(t) - ages, "p": float(p[0])}
         if np.isfinite(f[0])

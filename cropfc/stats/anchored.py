@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from cropfc.stats.batch import Array, Points, Scale, Segments
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Points, Scale, Segments
 from cropfc.stats.curves import Richards
 from cropfc.stats.design import Design
 from cropfc.stats.growth import GrowthFits

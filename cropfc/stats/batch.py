@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from cropfc.basics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -90,12 +89,18 @@ class Segments:
         shift = chosen.spread(self.starts[problems] - chosen.starts)
         return chosen, np.arange(len(shift)) + shift
 
-    def runs(self, values: Array) -> tuple[Segments, Segments]:
-        """Runs of equal values within problems: (rows by run, runs by problem)."""
+    def runs(self, values: Array) -> Runs:
         new = self.is_first.copy()
         new[1:] |= values[1:] != values[:-1]
         sizes = np.diff(np.flatnonzero(new), append=len(values))
-        return Segments(sizes), Segments(self.sum(new).astype(int))
+        return Runs(Segments(sizes), Segments(self.sum(new).astype(int)))
+
+
+class Runs(NamedTuple):
+    """Runs of equal values within problems."""
+
+    rows: Segments  # the rows of each run
+    per_problem: Segments  # the runs of each problem
 
 
 @dataclass(frozen=True)
@@ -114,12 +119,12 @@ class Points:
         return np.ones(len(self.t)) if self.count is None else self.count
 
     @cached_property
-    def by_time(self) -> tuple[Segments, Segments]:
+    def by_time(self) -> Runs:
         return self.segments.runs(self.t)
 
     @property
     def distinct_times(self) -> Array:
-        return self.by_time[1].sizes
+        return self.by_time.per_problem.sizes
 
     @cached_property
     def reach(self) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 from scipy.linalg import lapack
 
-from cropfc.stats.batch import Array
+from cropfc.basics.arrays import Array
 
 LIMIT = 10.0  # on a coefficient's size: the stationary region itself is unbounded
 

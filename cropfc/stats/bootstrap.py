@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from cropfc.basics.arrays import Array
 from cropfc.progress import steps
-from cropfc.registry import BLEND, BLENDED
-from cropfc.stats.batch import Array, Segments
+from cropfc.settings.registry import BLEND, BLENDED
+from cropfc.stats.batch import Segments
+from cropfc.stats.curves import LOG_FINAL
 from cropfc.stats.fitting import marquardt
 from cropfc.stats.growth import Fitter, ran_away
 from cropfc.stats.variance import adjusted
@@ -37,17 +39,17 @@ def refit(fitter: Fitter, variance: str, problem: int, counts: Array) -> Array:
         rows = np.broadcast_to(np.arange(len(field)), drawn.shape)[drawn > 0]
         sample = points.select(Segments((drawn > 0).sum(axis=1)), rows)
         same = np.full(len(chunk), problem)
-        start = fitter.basis.first.solution.theta[:, same]
+        start = fitter.unadjusted.fit.solution.theta[:, same]
         sample = replace(sample, count=drawn[drawn > 0])
-        basis = recipe.basis(sample, fitter.basis.scale.take(same), method, start)
+        unadjusted = recipe.unadjusted(sample, fitter.unadjusted.scale.take(same), method, start)
         theta, final = np.zeros_like(start), np.zeros(len(chunk))
         for name, share in (parts or {variance: 1.0}).items():
-            solution = adjusted(name, basis).solution
+            solution = adjusted(name, unadjusted).solution
             sound = solution.converged & ~ran_away(solution.theta)
             sound &= sample.distinct_times >= recipe.curve.size
             theta += share * np.where(sound, solution.theta, np.nan)
-            final += share * np.where(sound, np.exp(solution.theta[0]), np.nan)
-        theta[0] = np.log(final)
+            final += share * np.where(sound, np.exp(solution.theta[LOG_FINAL]), np.nan)
+        theta[LOG_FINAL] = np.log(final)
         found.append(theta)
     return np.concatenate(found, axis=1)
 

@@ -8,14 +8,27 @@ do not.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from cropfc.registry import CURVES
-from cropfc.stats.batch import Array, Scale
+from cropfc.basics.arrays import Array
+from cropfc.settings.registry import CURVES
+from cropfc.stats.batch import Scale
+
+# The rows of theta.
+LOG_FINAL, MIDDLE, SLOPE = range(3)
+EXTRAS = slice(3, None)
 
 TRAITS = ("peak_rate", "peak_time", "time_50", "time_95")
+
+
+class Extra(NamedTuple):
+    """A shape parameter beyond the usual three."""
+
+    lowest: float
+    highest: float
+    starts: tuple[float, ...]
 
 
 def _decay(z: Array) -> Array:
@@ -26,8 +39,7 @@ class Curve:
     """A curve defines `shape` and `z_at`. It rises to 1, and is steepest at z = 0."""
 
     formula: ClassVar[str]
-    # Shape parameters beyond the usual three, as name: (lowest, highest, starting values).
-    extras: dict[str, tuple[float, float, tuple[float, ...]]] = {}
+    extras: dict[str, Extra] = {}
 
     def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:
         """The share of the final weight, then its derivatives by z and by each extra."""
@@ -47,28 +59,29 @@ class Curve:
 
     def evaluate(self, theta: Array, t: Array, s: Any = 1.0) -> tuple[Array, list[Array]]:
         """s × the curve at scaled times, and its derivatives by theta."""
-        share, slope, *others = self.shape(theta[1] + theta[2] * t, *theta[3:])
-        height = s * np.exp(theta[0])
+        share, slope, *others = self.shape(theta[MIDDLE] + theta[SLOPE] * t, *theta[EXTRAS])
+        height = s * np.exp(theta[LOG_FINAL])
         value, by_z = height * share, height * slope
         return value, [value, by_z, by_z * t, *(height * other for other in others)]
 
     def share_at(self, theta: Array, scale: Scale, t: Array) -> Array:
-        z = theta[1] + theta[2] * (t - scale.centre) / scale.half_range
-        return self.shape(z, *theta[3:])[0]
+        z = theta[MIDDLE] + theta[SLOPE] * (t - scale.centre) / scale.half_range
+        return self.shape(z, *theta[EXTRAS])[0]
 
     def time_of(self, theta: Array, scale: Scale, share: float) -> Array:
         return (
-            scale.centre + scale.half_range * (self.z_at(share, *theta[3:]) - theta[1]) / theta[2]
+            scale.centre
+            + scale.half_range * (self.z_at(share, *theta[EXTRAS]) - theta[MIDDLE]) / theta[SLOPE]
         )
 
     def reported(self, theta: Array, scale: Scale, reciprocal: bool = False) -> Array:
         """alpha, beta, rho and the extras, in the data's units."""
-        rate = theta[2] / scale.half_range
-        alpha = scale.top * np.exp(theta[0])
-        beta = self.beta_factor(*theta[3:]) * np.exp(rate * scale.centre - theta[1])
+        rate = theta[SLOPE] / scale.half_range
+        alpha = scale.top * np.exp(theta[LOG_FINAL])
+        beta = self.beta_factor(*theta[EXTRAS]) * np.exp(rate * scale.centre - theta[MIDDLE])
         if reciprocal:  # Rockwell's 1 / (a + b rho^t)
             alpha, beta = 1 / alpha, beta / alpha
-        return np.array([alpha, beta, np.exp(-rate), *theta[3:]])
+        return np.array([alpha, beta, np.exp(-rate), *theta[EXTRAS]])
 
     def internal(self, reported: Array, scale: Scale, reciprocal: bool = False) -> Array:
         """The inverse of `reported`."""
@@ -81,11 +94,11 @@ class Curve:
 
     def traits(self, theta: Array, scale: Scale) -> Array:
         """The grain-fill traits named in TRAITS."""
-        rate = theta[2] / scale.half_range
-        steepest = self.shape(np.zeros_like(rate), *theta[3:])[1]
-        peak = scale.top * np.exp(theta[0]) * rate * steepest
+        rate = theta[SLOPE] / scale.half_range
+        steepest = self.shape(np.zeros_like(rate), *theta[EXTRAS])[1]
+        peak = scale.top * np.exp(theta[LOG_FINAL]) * rate * steepest
         days = [self.time_of(theta, scale, share) for share in (0.5, 0.95)]
-        return np.array([peak, scale.centre - theta[1] / rate, *days])
+        return np.array([peak, scale.centre - theta[MIDDLE] / rate, *days])
 
 
 class Logistic(Curve):
@@ -130,7 +143,7 @@ class Richards(Curve):
     m: float | None = None
 
     def __post_init__(self) -> None:
-        free = {"m": (-0.9, 20.0, (0.8, -0.3, 4.0))}
+        free = {"m": Extra(-0.9, 20.0, starts=(0.8, -0.3, 4.0))}
         object.__setattr__(self, "extras", free if self.m is None else {})
 
     def _m(self, extra: tuple[Any, ...]) -> Any:

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cropfc.stats.batch import Array, Points, Segments
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Points, Segments
 from cropfc.stats.linalg import invert, solve_definite, times
 
 FEW_FIELDS = 30  # below this the plain sandwich is too small, and the jackknife replaces it

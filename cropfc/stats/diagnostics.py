@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from cropfc.stats.batch import Array, Segments
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Runs, Segments
 
 
 def t_test(statistic: Array, df: Array) -> Array:
@@ -16,11 +17,16 @@ def t_test(statistic: Array, df: Array) -> Array:
     return 2 * special.stdtr(np.where(df > 0, df, np.nan), -np.abs(statistic))
 
 
-def f_test(gain: Array, gain_df: Any, rest: Array, rest_df: Array) -> tuple[Array, Array]:
+class FTest(NamedTuple):
+    f: Array
+    p: Array
+
+
+def f_test(gain: Array, gain_df: Any, rest: Array, rest_df: Array) -> FTest:
     """F and its p-value, for a drop of `gain` in a sum of squares that leaves `rest`."""
     usable = (gain_df > 0) & (rest_df > 0)
     f = np.where(usable, (np.maximum(gain, 0) / gain_df) / (rest / rest_df), np.nan)
-    return f, special.fdtrc(gain_df, rest_df, f)
+    return FTest(f, special.fdtrc(gain_df, rest_df, f))
 
 
 def t_quantile(level: float, df: Any) -> Array:
@@ -56,9 +62,7 @@ def straight_line(segments: Segments, x: Array, y: Array, used: Array | None = N
     return Line(mean_y - sxy / sxx * mean_x, intercept_se, r, p)
 
 
-def lack_of_fit(
-    by_time: tuple[Segments, Segments], y: Array, weight: Array, ss: Array, parameters: int
-) -> tuple[Array, Array]:
+def lack_of_fit(by_time: Runs, y: Array, weight: Array, ss: Array, parameters: int) -> FTest:
     """Ghosh and Prajneshu, eq. 8: misfit against the scatter among repeats of one time."""
     times, per_problem = by_time
     pure = per_problem.sum(times.sum(weight * times.centred(y, weight) ** 2))
@@ -77,5 +81,7 @@ def runs_test(segments: Segments, residual: Array) -> tuple[Array, Array]:
     """Wald and Wolfowitz's z and its p-value. Too few runs (z < 0) show a misfit in shape."""
     n, above = segments.sizes, segments.sum(residual > 0)
     mean = 2 * above * (n - above) / n + 1
-    z = (segments.runs(residual > 0)[1].sizes - mean) / np.sqrt((mean - 1) * (mean - 2) / (n - 1))
+    z = (segments.runs(residual > 0).per_problem.sizes - mean) / np.sqrt(
+        (mean - 1) * (mean - 2) / (n - 1)
+    )
     return z, 2 * special.ndtr(-np.abs(z))

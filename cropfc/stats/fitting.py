@@ -6,15 +6,22 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from cropfc.stats.batch import Array, Points, Segments
-from cropfc.stats.curves import Curve
-from cropfc.stats.solver import Problem, Solution, better_of, solve
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Points, Segments
+from cropfc.stats.curves import EXTRAS, LOG_FINAL, MIDDLE, SLOPE, Curve
+from cropfc.stats.solver import Linearised, Problem, Solution, better_of, solve
 
 RUNAWAY = 100.0  # a final weight this many times the heaviest sample is no estimate
 FLATTEST, STEEPEST = 1e-3, 500.0  # bounds on the slope of z over half the range of the data
+
+
+class Remark(NamedTuple):
+    applies: Array  # to which problems
+    sentence: str
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class Weighting:
     keep: Array | None = None
     pools: Segments | None = None  # the rows that share each separate estimate of sigma
     statistics: dict[str, Array] = field(default_factory=dict)  # a value per problem
-    remarks: tuple[tuple[Array, str], ...] = ()  # (the problems it applies to, a sentence)
+    remarks: tuple[Remark, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,7 @@ class Pass:
     solution: Solution
 
     @cached_property
-    def linear(self) -> tuple[Array, Array]:
-        """The scaled residuals, and Rockwell's matrix Z as (k, rows)."""
+    def linear(self) -> Linearised:
         return self.problem.linearise(self.solution.theta)
 
     @cached_property
@@ -55,7 +61,10 @@ class Pass:
 
     def predict(self, owner: Array, t: Array) -> Array:
         theta = self.solution.theta[:, owner]
-        return np.exp(theta[0]) * self.curve.shape(theta[1] + theta[2] * t, *theta[3:])[0]
+        return (
+            np.exp(theta[LOG_FINAL])
+            * self.curve.shape(theta[MIDDLE] + theta[SLOPE] * t, *theta[EXTRAS])[0]
+        )
 
 
 # (problem, curve, start or None) to solution: `marquardt` below, or Rockwell's linearization.
@@ -90,8 +99,8 @@ def run_pass(
         rows |= {"lag": weighting.lag * root, "keep": weighting.keep * root}
     rows |= {"s": s, "sy": s * points.y}
     extras = curve.extras.values()
-    lower = [-30.0, -2 * STEEPEST, FLATTEST, *(extra[0] for extra in extras)]
-    upper = [np.log(RUNAWAY), 2 * STEEPEST, STEEPEST, *(extra[1] for extra in extras)]
+    lower = [-30.0, -2 * STEEPEST, FLATTEST, *(extra.lowest for extra in extras)]
+    upper = [np.log(RUNAWAY), 2 * STEEPEST, STEEPEST, *(extra.highest for extra in extras)]
     problem = Problem(partial(_residuals, curve), points.segments, rows, lower, upper)
     return Pass(curve, points, weighting, problem, method(problem, curve, start))
 
@@ -109,7 +118,7 @@ def _self_start(problem: Problem, curve: Curve) -> Array:
     segments, t, s = problem.segments, problem.rows["t"], problem.rows["s"]
     y = problem.rows["sy"] / s
     final = 1.04 * segments.max(y)
-    extra = [np.array(values[0]) for _, _, values in curve.extras.values()]
+    extra = [np.array(each.starts[0]) for each in curve.extras.values()]
     share = np.maximum(y / segments.spread(final), 1e-3)
     z = curve.z_at(share, *extra)
     weight = (s * share * (1 - share)) ** 2  # about the inverse of the variance of z
@@ -146,7 +155,7 @@ def _doubtful(problem: Problem, curve: Curve, solution: Solution) -> Array:
     segments, theta = problem.segments, solution.theta
     misfit = solution.ss / segments.sum(problem.rows["sy"] ** 2)
     odd = problem.at_bound(theta).any(axis=0) | ~solution.converged
-    odd |= (theta[2] > 15) | (theta[2] < 0.7) | (np.abs(theta[1]) > 1.2 * theta[2])
+    odd |= (theta[SLOPE] > 15) | (theta[SLOPE] < 0.7) | (np.abs(theta[MIDDLE]) > 1.2 * theta[SLOPE])
     noisy = misfit > segments.sizes * (5e-5 if curve.extras else 5e-4)
     return (odd | (noisy & (segments.sizes < 200))) & (segments.sizes >= curve.size)
 
@@ -155,7 +164,7 @@ def _scattered_starts(problem: Problem, curve: Curve) -> list[Array]:
     """For each of several slopes (and shapes), the day of half weight that fits best."""
     segments, t = problem.segments, problem.rows["t"]
     s, sy = problem.rows["s"], problem.rows["sy"]
-    shapes = itertools.product(*(values for _, _, values in curve.extras.values()))
+    shapes = itertools.product(*(each.starts for each in curve.extras.values()))
     starts = []
     for shape, slope in itertools.product(shapes, (1.5, 5.0, 20.0)):
         extra = [np.array(value) for value in shape]
@@ -167,7 +176,7 @@ def _scattered_starts(problem: Problem, curve: Curve) -> list[Array]:
             final = cross / segments.sum(column**2)
             better = (final > 0) & (final * cross > best_gain)
             best_gain[better] = (final * cross)[better]
-            best[0, better] = np.log(final[better])
-            best[1:, better] = np.array([middle, slope, *shape])[:, None]
+            best[LOG_FINAL, better] = np.log(final[better])
+            best[MIDDLE:, better] = np.array([middle, slope, *shape])[:, None]
         starts.append(best)
     return starts

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from cropfc.registry import BLEND, BLENDED
+from cropfc.basics.arrays import Array
+from cropfc.settings.registry import BLEND, BLENDED
 from cropfc.stats import diagnostics
-from cropfc.stats.batch import Array, Points, Scale
-from cropfc.stats.curves import Curve
+from cropfc.stats.batch import Points, Scale
+from cropfc.stats.curves import LOG_FINAL, Curve
 from cropfc.stats.design import Design
-from cropfc.stats.fitting import RUNAWAY, Method, Pass, Weighting, marquardt, run_pass
+from cropfc.stats.fitting import RUNAWAY, Method, Pass, Remark, Weighting, marquardt, run_pass
 from cropfc.stats.linalg import invert
 from cropfc.stats.linearization import gauss_newton
-from cropfc.stats.variance import Basis, adjusted
+from cropfc.stats.variance import Unadjusted, adjusted
+
+
+class StopRule(NamedTuple):
+    watches: str  # ss or parameters
+    tolerance: float
 
 
 @dataclass(frozen=True)
@@ -28,24 +35,25 @@ class Recipe:
     blend_weight: float = 0.5
     reciprocal: bool = False
     start: tuple[float, ...] = ()
-    stop: tuple[str, float] | None = None  # Rockwell's rule and tolerance; None is Marquardt
+    stop: StopRule | None = None  # for Rockwell's linearization; None is Marquardt
     trace: bool = False
 
     def method(self, scale: Scale) -> Method:
         if self.stop is None:
             return partial(marquardt, trace=self.trace)
-        rule, tolerance = self.stop
         return partial(
             gauss_newton,
             scale=scale,
             reciprocal=self.reciprocal,
-            stop_rule=rule,
-            tolerance=tolerance,
+            stop_rule=self.stop.watches,
+            tolerance=self.stop.tolerance,
         )
 
-    def basis(self, points: Points, scale: Scale, method: Method, start: Array | None) -> Basis:
+    def unadjusted(
+        self, points: Points, scale: Scale, method: Method, start: Array | None
+    ) -> Unadjusted:
         first = run_pass(self.curve, scale.shrink(points), Weighting(), method, start)
-        return Basis(first, points, scale, method, self.interval_width, self.keep_first_row)
+        return Unadjusted(first, points, scale, method, self.interval_width, self.keep_first_row)
 
 
 @dataclass(frozen=True)
@@ -64,20 +72,20 @@ class GrowthFits:
     borrowed_variance: Array | float = 0.0  # the part of log final's that is owed to an anchor
     allowance: Array | float = 0.0  # intervals add this to log final's variance: see `_allowance`
     statistics: dict[str, Array] = field(default_factory=dict)
-    remarks: tuple[tuple[Array, str], ...] = ()
+    remarks: tuple[Remark, ...] = ()
     passes: tuple[Pass, ...] = ()
 
     @property
     def final(self) -> Array:
-        return self.scale.top * np.exp(self.theta[0])
+        return self.scale.top * np.exp(self.theta[LOG_FINAL])
 
     @property
     def log_se(self) -> Array:
-        return np.sqrt(self.covariance[0, 0])
+        return np.sqrt(self.covariance[LOG_FINAL, LOG_FINAL])
 
     @property
     def interval_log_se(self) -> Array:
-        return np.sqrt(self.covariance[0, 0] + self.allowance)
+        return np.sqrt(self.covariance[LOG_FINAL, LOG_FINAL] + self.allowance)
 
 
 @dataclass(frozen=True)
@@ -90,29 +98,29 @@ class Fitter:
     _done: dict[str, GrowthFits] = field(default_factory=dict)
 
     @cached_property
-    def basis(self) -> Basis:
+    def unadjusted(self) -> Unadjusted:
         recipe, scale = self.recipe, Scale.of(self.points)
         start = None
         if recipe.start:
             given = np.outer(recipe.start, np.ones(len(self.points.segments)))
             start = recipe.curve.internal(given, scale, recipe.reciprocal)
-        return recipe.basis(self.points, scale, recipe.method(scale), start)
+        return recipe.unadjusted(self.points, scale, recipe.method(scale), start)
 
     def fit(self, variance: str) -> GrowthFits:
         if variance not in self._done:
             if variance == BLEND:
                 self._done[variance] = self._blend(*(self.fit(name) for name in BLENDED))
             else:
-                self._done[variance] = self._summarise(adjusted(variance, self.basis))
+                self._done[variance] = self._summarise(adjusted(variance, self.unadjusted))
         return self._done[variance]
 
     def _summarise(self, fit: Pass) -> GrowthFits:
-        segments, k, scale = self.points.segments, fit.curve.size, self.basis.scale
+        segments, k, scale = self.points.segments, fit.curve.size, self.unadjusted.scale
         residual, z = fit.linear
         curvature, ss = segments.gram(z), segments.sum(residual**2)
         df = fit.n - k
         bread = invert(curvature)
-        model = bread * np.where(df > 0, ss / df, np.nan)
+        model = bread * np.where(df > 0, ss / df, np.nan)  # the papers' sigma^2 (Z'Z)^-1
         covariance, influence = model, None
         if self.design is not None:
             influence = self.design.influence(self.points, residual, z, curvature)
@@ -121,17 +129,19 @@ class Fitter:
             covariance = np.where(usable, self.design.covariance(influence), model)
             influence = np.where(self.design.fields.spread(usable), influence, np.nan)
             df = np.where(usable, field_df, df)
-        passes = (self.basis.first,) if fit is self.basis.first else (self.basis.first, fit)
+        passes = (
+            (self.unadjusted.fit,) if fit is self.unadjusted.fit else (self.unadjusted.fit, fit)
+        )
         return GrowthFits(
-            fit.curve,
-            scale,
-            fit.solution.theta,
-            fit.n,
-            fit.solution.converged,
-            covariance,
-            model,
-            df,
-            influence,
+            curve=fit.curve,
+            scale=scale,
+            theta=fit.solution.theta,
+            n=fit.n,
+            converged=fit.solution.converged,
+            covariance=covariance,
+            model_covariance=model,
+            df=df,
+            influence=influence,
             allowance=_allowance(fit, bread),
             statistics=self._tests(fit, ss) | fit.weighting.statistics,
             remarks=fit.weighting.remarks,
@@ -143,9 +153,11 @@ class Fitter:
         s = fit.problem.rows["s"]
         # Residuals at rounding level say nothing about the data.
         real = np.where(ss > 1e-20 * segments.sum(fit.problem.rows["sy"] ** 2), 1, np.nan)
-        line = diagnostics.straight_line(segments, fit.points.t, np.abs(fit.linear[0]), fit.used)
+        line = diagnostics.straight_line(
+            segments, fit.points.t, np.abs(fit.linear.residual), fit.used
+        )
         scaling = s if weighting.keep is None else np.where(fit.used, s * weighting.keep, 1)
-        log_scaling = segments.sum(np.log(scaling)) - fit.n * np.log(self.basis.scale.top)
+        log_scaling = segments.sum(np.log(scaling)) - fit.n * np.log(self.unadjusted.scale.top)
         f = p = np.full(len(segments), np.nan)
         if weighting.lag is None and (self.points.distinct_times < segments.sizes).any():
             f, p = diagnostics.lack_of_fit(self.points.by_time, fit.points.y, s**2, ss, k)
@@ -160,10 +172,10 @@ class Fitter:
     def _blend(self, a: GrowthFits, b: GrowthFits) -> GrowthFits:
         """The weighted mean of two forecasts. Each field's two influences add before squaring."""
         weight = self.recipe.blend_weight
-        final = weight * np.exp(a.theta[0]) + (1 - weight) * np.exp(b.theta[0])
-        share = weight * np.exp(a.theta[0]) / final
+        final = weight * np.exp(a.theta[LOG_FINAL]) + (1 - weight) * np.exp(b.theta[LOG_FINAL])
+        share = weight * np.exp(a.theta[LOG_FINAL]) / final
         theta = share * a.theta + (1 - share) * b.theta
-        theta[0] = np.log(final)
+        theta[LOG_FINAL] = np.log(final)
         # Without fields, take the two fits as perfectly correlated, which they nearly are.
         covariance, influence = share * a.covariance + (1 - share) * b.covariance, None
         if self.design is not None and a.influence is not None and b.influence is not None:
@@ -195,9 +207,9 @@ def _allowance(fit: Pass, bread: Array) -> Array | float:
     if pools is None:
         return 0.0
     (residual, z), owner = fit.linear, segments.owner[pools.starts]
-    pull = (bread[0][:, owner] * pools.sum(z * residual)).sum(axis=0)
+    pull = (bread[LOG_FINAL][:, owner] * pools.sum(z * residual)).sum(axis=0)
     return np.bincount(owner, pull**2 * 4 / (pools.sizes - 1), len(segments))
 
 
 def ran_away(theta: Array) -> Array:
-    return theta[0] >= np.log(RUNAWAY) - 1e-9
+    return theta[LOG_FINAL] >= np.log(RUNAWAY) - 1e-9

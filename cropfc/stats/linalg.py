@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cropfc.stats.batch import Array
+from cropfc.basics.arrays import Array
 
 
 def diagonal(matrices: Array) -> Array:
@@ -60,10 +60,14 @@ def slopes(function: Callable[[Array], Array], theta: Array) -> Array:
     return np.stack(changes, axis=1) / (2 * step)
 
 
+def delta_errors(gradient: Array, covariance: Array) -> Array:
+    """The delta method's standard errors, from the `slopes` of functions of the parameters."""
+    variance = np.einsum("ijp,jkp,ikp->ip", gradient, covariance, gradient)
+    return np.sqrt(np.maximum(variance, 0))
+
+
 def with_errors(
     function: Callable[[Array], Array], theta: Array, covariance: Array
 ) -> tuple[Array, Array]:
-    """Functions of the parameters, and their standard errors by the delta method."""
-    gradient = slopes(function, theta)
-    variance = np.einsum("ijp,jkp,ikp->ip", gradient, covariance, gradient)
-    return function(theta), np.sqrt(np.maximum(variance, 0))
+    """Functions of the parameters, and their standard errors."""
+    return function(theta), delta_errors(slopes(function, theta), covariance)

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cropfc.stats.batch import Array, Scale
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Scale
 from cropfc.stats.curves import Curve
 from cropfc.stats.fitting import starting_values
 from cropfc.stats.linalg import slopes, solve_definite, times

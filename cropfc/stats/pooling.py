@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cropfc.stats.batch import Array
+from cropfc.basics.arrays import Array
 
 TAIL_DF = 4  # seasons follow Student's t, so a few bad ones barely move the answer
 _T_SPREAD = 1.2  # a spread is reported as this many times the scale of the t

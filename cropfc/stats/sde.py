@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from cropfc.stats.batch import Array
+from cropfc.basics.arrays import Array
 
 # Bounds on r × the length of the record. At the lower one z is a straight line with no ceiling.
 SLOWEST, FASTEST = 1e-4, 200.0

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from cropfc.basics.arrays import Array
 from cropfc.progress import steps
-from cropfc.stats.batch import Array, Segments
+from cropfc.stats.batch import Segments
 from cropfc.stats.linalg import diagonal, solve_definite, times
 
 # model(theta, **arrays) gives the residuals (data - model) and the model's derivatives. The solver
@@ -23,6 +25,11 @@ History = list[tuple[Array, float]]
 BLOCK_CELLS = 30_000
 MAX_ITERATIONS = 200
 _NOISE = 1e-14  # a relative change in the sum of squares that rounding alone can make
+
+
+class Linearised(NamedTuple):
+    residual: Array  # (rows,)
+    z: Array  # Rockwell's matrix of derivatives, as (k, rows)
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,10 @@ class Problem:
 
     def take(self, problems: Array) -> Problem:
         segments, rows = self.segments.take(problems)
-        penalty = self.penalty and (self.penalty[0][:, problems], self.penalty[1][..., problems])
+        penalty = None
+        if self.penalty:
+            centre, precision = self.penalty
+            penalty = centre[:, problems], precision[..., problems]
         per_row = {name: values[rows] for name, values in self.rows.items()}
         each = {name: values[problems] for name, values in self.each.items()}
         return Problem(self.model, segments, per_row, self.lower, self.upper, each, penalty)
@@ -47,8 +57,7 @@ class Problem:
         """Which parameters lie on a bound; (k, problems)."""
         return (theta <= np.array(self.lower)[:, None]) | (theta >= np.array(self.upper)[:, None])
 
-    def linearise(self, theta: Array) -> tuple[Array, Array]:
-        """Residuals (rows,) and derivatives (k, rows) at theta."""
+    def linearise(self, theta: Array) -> Linearised:
         total = self.segments.sizes.sum()
         residual, jacobian = np.empty(total), np.empty((len(theta), total))
         for members in _blocks(self.segments.sizes):
@@ -56,7 +65,7 @@ class Problem:
             r, derivatives = self.model(theta[:, members], **block.arrays)
             for flat, padded in zip((residual, *jacobian), (r, *derivatives), strict=True):
                 flat[block.rows] = padded.T[block.filled]
-        return residual, jacobian
+        return Linearised(residual, jacobian)
 
 
 @dataclass(frozen=True)
@@ -169,6 +178,14 @@ def _step(
     return np.clip(theta + step * share, lower, upper)
 
 
+def _next_damping(damping: Array, gain: Array, accepted: Array, in_noise: Array) -> Array:
+    """Less where the step gained about what it promised, and more where it failed."""
+    change = np.where(gain > 0.6, 0.1, np.where(gain > 0.25, 1, 3))
+    change = np.where(accepted, np.where(in_noise, 1, change), 10)
+    # Damping far below the curvature's weakest direction changes nothing, so jump past it.
+    return np.maximum(damping * change, np.where(accepted, 1e-15, 1e-7))
+
+
 def _descend(
     block: _Block,
     theta: Array,
@@ -177,6 +194,7 @@ def _descend(
     found: Solution,
     history: dict[int, History] | None,
 ) -> None:
+    lower, upper = bounds
     ss, gradient, curvature = block.normal_equations(theta)
     damping, stalls = np.full(len(ss), 1e-4), np.zeros(len(ss))
     accepted = np.ones(len(ss), bool)
@@ -189,7 +207,7 @@ def _descend(
         promised = (step * (2 * gradient - times(curvature, step))).sum(axis=0)
         small = (np.abs(step) <= tolerance * (1 + np.abs(theta))).all(axis=0) & (damping < 0.1)
         # A step that is short only because it met a bound is no sign of arrival.
-        small &= ~((step != 0) & ((trial == bounds[0]) | (trial == bounds[1]))).any(axis=0)
+        small &= ~((step != 0) & ((trial == lower) | (trial == upper))).any(axis=0)
         in_noise = np.abs(promised) <= _NOISE * ss
         stalls = stalls + in_noise
         arrived = small | (stalls > 8) | (damping > 1e12)
@@ -210,10 +228,7 @@ def _descend(
         gain = (ss - new_ss) / promised
         accepted = new_ss <= ss * (1 + _NOISE * in_noise)
         accepted &= np.isfinite(new_curvature.sum(axis=(0, 1)))
-        change = np.where(gain > 0.6, 0.1, np.where(gain > 0.25, 1, 3))
-        change = np.where(accepted, np.where(in_noise, 1, change), 10)
-        # Damping far below the curvature's weakest direction changes nothing, so jump past it.
-        damping = np.maximum(damping * change, np.where(accepted, 1e-15, 1e-7))
+        damping = _next_damping(damping, gain, accepted, in_noise)
         theta, ss = np.where(accepted, trial, theta), np.where(accepted, new_ss, ss)
         gradient = np.where(accepted, new_gradient, gradient)
         curvature = np.where(accepted, new_curvature, curvature)

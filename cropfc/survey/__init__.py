@@ -1,1 +1,1 @@
-"""Plant counts, plant weights, field-visit means, checks and simulation."""
+"""What a survey is: counts, plants, visit means, clocks and simulation."""

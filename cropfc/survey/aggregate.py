@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cropfc import config
-from cropfc.errors import CropfcError, counted
-from cropfc.files import dates
-from cropfc.files.headings import find
-from cropfc.files.table_roles import labelled
-from cropfc.quiet import quietly
-from cropfc.settings import Settings
-from cropfc.survey.columns import table_schema
-from cropfc.survey.model import CARRIED_SETTINGS, VISIT_COLUMNS
-from cropfc.survey.read import Input, read_survey
+from cropfc.basics.days import all_written
+from cropfc.basics.frames import labelled
+from cropfc.errors import counted
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+from cropfc.survey.model import CARRIED_SETTINGS, VISIT_COLUMNS, SurveyData
 from cropfc.survey.visits import (
     labelled_report,
     refinement_notes,
@@ -27,20 +24,15 @@ from cropfc.survey.visits import (
 
 
 @dataclass(frozen=True, eq=False)
-class Aggregate:
-    """Field-visit means, as a table that the fitting commands read back."""
-
+class AggregateResult:
     settings: Settings
     notes: tuple[str, ...]
     double_sampling: pd.DataFrame | None
-    _frame: pd.DataFrame
-
-    def to_frame(self) -> pd.DataFrame:
-        return self._frame.copy()
+    frame: pd.DataFrame
 
 
 def _changed_settings(settings: Settings) -> dict[str, Any]:
-    usual = replace(config.resolve({"crop": settings.crop}), crop=Settings.crop)
+    usual = replace(layers.resolve({"crop": settings.crop}), crop=Settings.crop)
     values = (
         {key: s.timed_from if key == "event" else getattr(s, key) for key in CARRIED_SETTINGS}
         for s in (settings, usual)
@@ -49,44 +41,33 @@ def _changed_settings(settings: Settings) -> dict[str, Any]:
     return {key: value for key, value in own.items() if value != defaults[key]}
 
 
-@quietly
-def aggregate(data: Input = None, **settings: Any) -> Aggregate:
-    """Field-visit means with their silked-plant weights. `to_frame()` gives the table."""
-    survey = read_survey(data, **settings)
-    contents, resolved = survey._contents, survey.settings
-    if contents.plants is None or contents.fields is None or contents.labels is None:
-        raise CropfcError(
-            "is already a table of means. Give a survey's fields and plants.",
-            file=survey._sources[0].name,
-        )
+def visit_table(survey: SurveyData, reserved: Callable[[str, list[str]], bool]) -> AggregateResult:
+    """`reserved` tells whether a label, beside these columns, would be misread."""
+    assert survey.plants is not None and survey.fields is not None and survey.labels is not None
+    resolved = survey.settings
     rows, notes = rows_in_scope(survey)
-    visits = visit_means(contents, rows, resolved)
+    visits = visit_means(survey, rows)
     field = visits.frame["field"].to_numpy()
-    fields = contents.fields.iloc[field].reset_index(drop=True)
+    fields = survey.fields.iloc[field].reset_index(drop=True)
     frame = visits.frame[list(VISIT_COLUMNS)].reset_index(drop=True)
-    frame = frame.assign(date=dates.all_written(frame["date"].to_numpy()))
+    frame = frame.assign(date=all_written(frame["date"].to_numpy()))
     frame = frame.astype({"week": "Int64", "mature_plants": int})
     frame.insert(0, "field", fields["name"])
     carried = {name: fields[name] for name in ("plants_per_acre", "silked_per_acre")}
-    first = contents.plants.groupby("field")["date"].min().reindex(field).to_numpy()
+    first = survey.plants.groupby("field")["date"].min().reindex(field).to_numpy()
     optional = {
         "expansion": (fields["expansion"], (fields["expansion"] != 1).any()),
         "stratum": (fields["stratum"], (fields["stratum"] != "").any()),
         "field_key": (fields["key"], (fields["key"] != fields["name"]).any()),
-        "first_sampled": (dates.all_written(first), contents.calendar_weeks),
+        "first_sampled": (all_written(first), survey.calendar_weeks),
     }
     carried |= {name: values for name, (values, used) in optional.items() if used}
     frame = frame.assign(**carried, **_changed_settings(resolved))
-    by = contents.groups.drop(columns=[name for name in contents.groups if name in frame])
+    by = survey.groups.drop(columns=[name for name in survey.groups if name in frame])
     frame = labelled(by, visits.frame["group"].to_numpy(), frame)
-    schema = table_schema(resolved)
-    others = [
-        h
-        for h in contents.labels
-        if not schema.role_of(h) and not find(h, [*frame.columns, *CARRIED_SETTINGS])
-    ]
-    frame = pd.concat([frame, contents.labels[others].iloc[field].reset_index(drop=True)], axis=1)
-    if absent := len(contents.fields) - len(np.unique(field)):
+    others = [h for h in survey.labels if not reserved(h, [*frame.columns, *CARRIED_SETTINGS])]
+    frame = pd.concat([frame, survey.labels[others].iloc[field].reset_index(drop=True)], axis=1)
+    if absent := len(survey.fields) - len(np.unique(field)):
         notes.append(
             f"{counted(absent, 'field')} without visits left out, so a yield from this table "
             "lacks their counts."
@@ -97,6 +78,6 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
             "survey, not from this table."
         )
     notes += refinement_notes(visits.refinement)
-    return Aggregate(
-        resolved, (*survey.notes, *notes), labelled_report(contents, visits.refinement), frame
+    return AggregateResult(
+        resolved, (*survey.notes, *notes), labelled_report(survey, visits.refinement), frame
     )

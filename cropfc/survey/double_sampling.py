@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from cropfc.files.table import Array, numbered
+from cropfc.basics.arrays import Array, numbered
 
 # Laboratory plants beyond one a visit; with fewer, the slope adds more noise than it removes.
 FEWEST_DF = 8

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
-from cropfc.files.source import Source
-from cropfc.settings import Settings
+from cropfc.basics.arrays import Array
+from cropfc.settings.model import Settings
 
 WEIGHT_DIVISOR = 10_000  # House, eq. 2
 # Settings that `aggregate` writes as columns where they are not the defaults, so a pipe keeps them.
@@ -42,9 +40,10 @@ class Accounting:
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
+class SurveyData:
     """Dates are day numbers. Fields are in order of group; `group` and `field` are row numbers."""
 
+    settings: Settings
     groups: pd.DataFrame  # the --by columns
     # group, key, name, plants_per_acre, silked_per_acre, expansion, stratum; None if a table has no
     # fields
@@ -58,21 +57,22 @@ class Contents:
     value_name: str | None = None
     calendar_weeks: bool = False  # whether a survey's weeks come from its dates, not from `visit`
 
+    notes: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """The plants, or a table's points."""
+        return self.plants if self.points is None else self.points
+
     @property
     def has_counts(self) -> bool:
         return self.fields is not None and bool(self.fields["silked_per_acre"].notna().any())
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """Input that has been read and checked. Pass it to `fit`, `cutoffs` and the rest."""
+class Truth:
+    """What each group turned out to be."""
 
-    settings: Settings
+    measure: str  # final, biological_bu or harvested_bu
+    values: Array  # NaN where unknown
     notes: tuple[str, ...]
-    _contents: Contents = field(repr=False)
-    _sources: tuple[Source, ...] = field(repr=False)  # (fields, plants) or (table,)
-    _chosen: Mapping[str, Any] = field(repr=False)  # the settings above the crop's defaults
-
-    @property
-    def accounting(self) -> Accounting:
-        return self._contents.accounting

@@ -3,27 +3,20 @@
 from __future__ import annotations
 
 import datetime as dt
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import yaml
 
-from cropfc import config
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import all_written, day_number
+from cropfc.basics.units import SQUARE_FEET_PER_ACRE
 from cropfc.errors import CropfcError, listed
-from cropfc.files.dates import all_written, day_number
-from cropfc.files.table import Array
-from cropfc.files.writing import write_all
-from cropfc.quiet import quietly
-from cropfc.settings import POSITIVE, SHARE, Check, argument, number, whole
+from cropfc.settings import layers
+from cropfc.settings.checks import POSITIVE, SHARE, Check, argument, number, whole
 from cropfc.stats.curves import Richards
-from cropfc.survey.columns import SQUARE_FEET_PER_ACRE
-from cropfc.survey.model import Survey
-from cropfc.survey.read import read_survey
 
 UNITS = 2  # in a field
 BLOCK = 10  # plants in a visit's block
@@ -32,7 +25,7 @@ SILKED_SHARE = 0.95
 DENSITY_SPREAD, VIGOUR_SPREAD, PLANT_SPREAD = 0.15, 0.2, 0.29  # of the logarithm
 CROWDING = 0.6  # a field 1% denser has plants this many percent lighter
 ILLUSTRATIVE_HARVEST_RATIO = 0.92
-LAST_YEAR, MOST_SEASONS, MOST_ROWS = 2025, 300, 20_000_000
+LAST_SEASON, MOST_SEASONS, MOST_ROWS = 2025, 300, 20_000_000
 # House, eq. 14 and 15 of her simulation. F is lost from the printed page; 45 is an assumption.
 HOUSE_CURVE, HOUSE_SIGMA = (141.17, 38.356, 0.8924), (33.977, 45.0, 0.8904)
 
@@ -66,70 +59,31 @@ _CROPS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """A synthetic survey. `truth` has each season's true curve and yield."""
-
+class Simulated(NamedTuple):
     fields: pd.DataFrame
     plants: pd.DataFrame
     truth: pd.DataFrame
     settings: Mapping[str, Any]
 
-    def survey(self, **settings: Any) -> Survey:
-        return read_survey(fields=self.fields, plants=self.plants, **{**self.settings, **settings})
 
-    def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write fields.csv, plants.csv, truth.csv and cropfc.yaml; over others only if forced."""
-        place = Path(folder)
-        tables = {"fields.csv": self.fields, "plants.csv": self.plants, "truth.csv": self.truth}
-        texts = {
-            name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
-        }
-        texts["cropfc.yaml"] = (
-            "# A synthetic survey from `cropfc simulate`; truth.csv has its true yield.\n"
-            "# The harvest ratio is only an illustration: the 1976 report gives none.\n"
-        ) + yaml.safe_dump(
-            {"format_version": config.FORMAT_VERSION, **self.settings}, sort_keys=False
-        )
-        try:
-            place.mkdir(parents=True, exist_ok=True)
-            stems = {name.split(".")[0] for name in texts}
-            present = sorted(
-                p.name for p in place.iterdir() if p.name.lower().split(".")[0] in stems
-            )
-        except OSError as error:
-            raise CropfcError(
-                f"cannot be made a folder ({error.strerror}).", file=str(place)
-            ) from None
-        if present and not force:
-            message = f"already holds {listed(present)}. Choose another folder, or add --force."
-            raise CropfcError(message, file=str(place))
-        write_all({place / name: text.encode() for name, text in texts.items()})
-
-
-@quietly
-def simulate(
+def draw_survey(
     *,
-    seed: int = 1976,
-    field_count: int = 78,
-    seasons: int = 1,
-    crop: str = "corn",
-    weeks: int | None = None,
-    final: float | None = None,
-    half_time: float | None = None,
-    span: float | None = None,
-    m: float | None = None,
-    vary_shape: bool = False,
-    survival: float = 0.98,
-    loss: float = 0.0,
-    field_only: int = 0,
-    correlation: float = 0.85,
-    house: bool = False,
-) -> Simulation:
-    """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
-
-    The truth is that of the population from which the fields are drawn, not of the sample.
-    """
+    seed: int,
+    field_count: int,
+    seasons: int,
+    crop: str,
+    weeks: int | None,
+    final: float | None,
+    half_time: float | None,
+    span: float | None,
+    m: float | None,
+    vary_shape: bool,
+    survival: float,
+    loss: float,
+    field_only: int,
+    correlation: float,
+    house: bool,
+) -> Simulated:
     seed, field_count = (
         argument("seed", seed, whole(0)),
         argument("field_count", field_count, whole(1)),
@@ -152,10 +106,12 @@ def simulate(
     if seasons * field_count * plan.weeks * UNITS * (WANTED + field_only) > MOST_ROWS:
         raise CropfcError(f"this would pass the limit of {MOST_ROWS:,} rows. Ask for fewer fields.")
     settings = {"synthetic": True, "crop": crop, "harvest_ratio": ILLUSTRATIVE_HARVEST_RATIO}
-    to_bushels = config.resolve(config.checked(settings)).bushels_per_gram
+    to_bushels = layers.resolve(layers.checked(settings)).bushels_per_gram
 
     parts: list[tuple[pd.DataFrame, ...]] = []
-    for year, rng in enumerate(np.random.default_rng(seed).spawn(seasons), LAST_YEAR - seasons + 1):
+    for year, rng in enumerate(
+        np.random.default_rng(seed).spawn(seasons), LAST_SEASON - seasons + 1
+    ):
         season = _varied(plan, rng) if vary_shape else plan
         fields, vigour = _fields(season, field_count, rng)
         names = fields["field"].to_numpy()[::UNITS]
@@ -186,7 +142,7 @@ def simulate(
         names = {"plants_counted": "stalks_counted", "plants_observed": "stalks_observed"}
         fields = fields.rename(columns=names | {"plants_silked": "stalks_headed"})
         plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
-    return Simulation(fields, plants, truths, settings)
+    return Simulated(fields, plants, truths, settings)
 
 
 def _lognormal(rng: np.random.Generator, spread: float, shape: Any) -> Array:

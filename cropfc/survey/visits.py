@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.arrays import Array, numbered
+from cropfc.basics.days import day_number
+from cropfc.basics.frames import labelled
 from cropfc.errors import CropfcError, counted, listed
-from cropfc.files import dates
-from cropfc.files.table import Array, numbered
-from cropfc.files.table_roles import labelled
-from cropfc.settings import Settings
 from cropfc.survey.double_sampling import refine
-from cropfc.survey.model import VISIT_COLUMNS, WEIGHT_DIVISOR, Contents, Survey
+from cropfc.survey.model import VISIT_COLUMNS, WEIGHT_DIVISOR, SurveyData
 
 MOST_TIMES_AS_WEEKS = 60
 
@@ -24,10 +23,6 @@ class Visits:
 
     frame: pd.DataFrame
     refinement: pd.DataFrame | None = None
-
-
-def sample_rows(contents: Contents) -> pd.DataFrame:
-    return contents.plants if contents.points is None else contents.points
 
 
 def with_weeks(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -58,20 +53,21 @@ def sampled_by(rows: pd.DataFrame, week: float | None, day: float | None) -> pd.
     return rows if week is None else rows[rows["week"] <= week]
 
 
-def rows_in_scope(survey: Survey, weekly: bool = False) -> tuple[pd.DataFrame, list[str]]:
+def rows_in_scope(survey: SurveyData, weekly: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """The plants or points that --weeks and --through leave."""
-    settings, rows = survey.settings, sample_rows(survey._contents)
+    settings, rows = survey.settings, survey.samples
     rows, notes = with_weeks(rows) if weekly or settings.weeks else (rows, [])
     if settings.through and (undated := int(rows["date"].isna().sum())) and undated < len(rows):
         notes.append(f"{counted(undated, 'row')} with no date left out by --through.")
-    day = dates.day_number(settings.through) if settings.through else None
+    day = day_number(settings.through) if settings.through else None
     return sampled_by(rows, settings.weeks, day), notes
 
 
-def visit_means(contents: Contents, rows: pd.DataFrame, settings: Settings) -> Visits:
-    if contents.points is not None:
+def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
+    if survey.points is not None:
         return Visits(rows)
-    assert contents.fields is not None
+    assert survey.fields is not None
+    settings = survey.settings
     plants = rows[rows["days"].notna()] if rows["days"].isna().any() else rows
     column = {name: plants[name].to_numpy() for name in plants.columns}
     keys = ["t"] if settings.group_visits == "time" else ["week", "date"]
@@ -103,7 +99,7 @@ def visit_means(contents: Contents, rows: pd.DataFrame, settings: Settings) -> V
         np.fmax.at(date, visit, column["date"])
         np.fmax.at(week, visit, column["week"])
     field = column["field"][first]
-    weight = contents.fields["expansion"] * contents.fields["silked_per_acre"] / WEIGHT_DIVISOR
+    weight = survey.fields["expansion"] * survey.fields["silked_per_acre"] / WEIGHT_DIVISOR
     values = (
         date,
         week,
@@ -146,7 +142,7 @@ def refinement_notes(report: pd.DataFrame | None) -> list[str]:
     return notes
 
 
-def labelled_report(contents: Contents, report: pd.DataFrame | None) -> pd.DataFrame | None:
+def labelled_report(survey: SurveyData, report: pd.DataFrame | None) -> pd.DataFrame | None:
     if report is None:
         return None
-    return labelled(contents.groups, report["group"].to_numpy(), report.drop(columns="group"))
+    return labelled(survey.groups, report["group"].to_numpy(), report.drop(columns="group"))

@@ -151,3 +151,10 @@ def test_heavy_libraries_load_late(samples, arguments, unwanted):
 @pytest.mark.parametrize("name", main.commands)
 def test_each_help_has_an_example(run, name):
     assert f"cropfc {name} " in run(name, "--help").stdout.split("Example")[1]
+
+
+def test_help_has_the_common_flags_first_and_the_1975_solver_last(run):
+    text = run("fit", "--help").stdout
+    order = ["Common:", "--weeks N", "The fit:", "--variance NAME", "1975 solver:", "--trace"]
+    places = [text.index(words) for words in order]
+    assert places == sorted(places)

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import cropfc
-from cropfc.forecast.outlook import doubt
-from cropfc.output.canvas import to_bytes
+from cropfc.api.wrapping import unwrap
+from cropfc.output.plots.canvas import to_bytes
+from cropfc.yields.uncertainty import uncertainty
 
 NAME = "<b>R&D</b> $1 to $2"
 
@@ -58,7 +59,7 @@ def test_its_own_settings_repeat_it_byte_for_byte(page, samples, write):
 
 def test_the_most_influential_field_and_the_fields_needed(corn):
     result = cropfc.fit(corn, variance="none", target_margin_pct=2.5)
-    found, visits = doubt(result, 0), cropfc.aggregate(corn).to_frame()
+    found, visits = uncertainty(unwrap(result), 0), cropfc.aggregate(corn).to_frame()
     top = found.influential.iloc[0]
     without = cropfc.fit(visits[visits["field"] != top["field"]], variance="none")
     assert top["effect_pct"] == pytest.approx(

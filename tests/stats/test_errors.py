@@ -7,10 +7,11 @@ from scipy import stats
 from scipy.optimize import curve_fit
 
 import cropfc
-from cropfc.forecast.cases import build_cases
+from cropfc.api.wrapping import unwrap
 from cropfc.stats import bootstrap
 from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, Recipe
+from cropfc.yields.cutoffs import cut_off
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_a_blend_is_the_weighted_mean_and_gains_no_false_precision(corn):
 
 
 def test_bootstrap_refits_are_those_of_the_redrawn_fields(corn, quiet):
-    cases = build_cases(corn, weekly=False)
+    cases = cut_off(unwrap(corn).survey, weekly=False)
     points, counts = cases.growth, cases.design.draw(0, 3, np.random.default_rng(0)).round()
     fitter = Fitter(points, cases.design, Recipe(Logistic()))
     for variance in ("none", "std-error", "logistic", "glejser"):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 import cropfc
-from cropfc.registry import CURVES
+from cropfc.settings.registry import CURVES
 from cropfc.stats.batch import Scale, Segments
 from cropfc.stats.curves import Gompertz, Richards, curve_named
 from cropfc.stats.linalg import invert

@@ -1,0 +1,1 @@
+"""The anchor file, and the built-in anchors."""

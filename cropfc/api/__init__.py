@@ -1,0 +1,1 @@
+"""The public functions and classes. Each function reads, computes, and wraps the result."""

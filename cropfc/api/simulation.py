@@ -1,0 +1,86 @@
+"""`simulate`, and the synthetic survey that it makes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from cropfc.api.surveys import Survey, read_survey
+from cropfc.basics.quiet import quietly
+from cropfc.basics.writing import write_all
+from cropfc.errors import CropfcError, listed
+from cropfc.settings import layers
+from cropfc.survey.simulate import draw_survey
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A synthetic survey. `truth` has each season's true curve and yield."""
+
+    fields: pd.DataFrame
+    plants: pd.DataFrame
+    truth: pd.DataFrame
+    settings: Mapping[str, Any]
+
+    def survey(self, **settings: Any) -> Survey:
+        return read_survey(fields=self.fields, plants=self.plants, **{**self.settings, **settings})
+
+    def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write fields.csv, plants.csv, truth.csv and cropfc.yaml; over others only if forced."""
+        place = Path(folder)
+        tables = {"fields.csv": self.fields, "plants.csv": self.plants, "truth.csv": self.truth}
+        texts = {
+            name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
+        }
+        texts["cropfc.yaml"] = (
+            "# A synthetic survey from `cropfc simulate`; truth.csv has its true yield.\n"
+            "# The harvest ratio is only an illustration: the 1976 report gives none.\n"
+        ) + yaml.safe_dump(
+            {"format_version": layers.FORMAT_VERSION, **self.settings}, sort_keys=False
+        )
+        try:
+            place.mkdir(parents=True, exist_ok=True)
+            stems = {name.split(".")[0] for name in texts}
+            present = sorted(
+                p.name for p in place.iterdir() if p.name.lower().split(".")[0] in stems
+            )
+        except OSError as error:
+            raise CropfcError(
+                f"cannot be made a folder ({error.strerror}).", file=str(place)
+            ) from None
+        if present and not force:
+            message = f"already holds {listed(present)}. Choose another folder, or add --force."
+            raise CropfcError(message, file=str(place))
+        write_all({place / name: text.encode() for name, text in texts.items()})
+
+
+@quietly
+def simulate(
+    *,
+    seed: int = 1976,
+    field_count: int = 78,
+    seasons: int = 1,
+    crop: str = "corn",
+    weeks: int | None = None,
+    final: float | None = None,
+    half_time: float | None = None,
+    span: float | None = None,
+    m: float | None = None,
+    vary_shape: bool = False,
+    survival: float = 0.98,
+    loss: float = 0.0,
+    field_only: int = 0,
+    correlation: float = 0.85,
+    house: bool = False,
+) -> Simulation:
+    """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
+
+    The truth is that of the population from which the fields are drawn, not of the sample.
+    """
+    return Simulation(*draw_survey(**locals()))

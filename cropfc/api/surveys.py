@@ -1,0 +1,80 @@
+"""Reading, checking and averaging a survey."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
+from cropfc.basics.quiet import quietly
+from cropfc.errors import CropfcError
+from cropfc.files.source import Data
+from cropfc.reading.check import check_files
+from cropfc.reading.columns import is_reserved
+from cropfc.reading.request import Request
+from cropfc.reading.survey import read
+from cropfc.survey.aggregate import visit_table
+from cropfc.survey.model import Accounting
+
+
+@dataclass(frozen=True, eq=False)
+class Survey(Wrapper):
+    """Input that has been read and checked. Pass it to `fit`, `cutoffs` and the rest."""
+
+    @property
+    def accounting(self) -> Accounting:
+        return self._inner.survey.accounting
+
+
+Input: TypeAlias = Data | Survey | None
+
+
+@quietly
+def read_survey(
+    data: Input = None, *, fields: Data | None = None, plants: Data | None = None, **settings: Any
+) -> Survey:
+    """Read a survey folder, a workbook, one table, or `fields` and `plants`.
+
+    Each may be a path or a DataFrame. Keywords are settings (docs/settings.md), and `config`
+    names a settings file. Raises CropfcError for bad data; doubts go in the result's `notes`.
+    """
+    reading = read(unwrap(data), {"fields": fields, "plants": plants, **settings})
+    return Survey(reading.survey.settings, reading.survey.notes, _inner=reading)
+
+
+@dataclass(frozen=True, eq=False)
+class Checkup(Tabular):
+    """`to_frame()` has a row for each error and each doubtful value."""
+
+    summary: Mapping[str, Any]  # empty where the files could not be read
+    errors: int
+    warnings: int
+
+
+@quietly
+def check(data: Input = None, **settings: Any) -> Checkup:
+    """List every problem in one pass. Bad data are reported in the result, not raised."""
+    source = unwrap(data).request if isinstance(data, Survey) else data
+    return wrap(Checkup, check_files(Request.of(source, settings)))
+
+
+@dataclass(frozen=True, eq=False)
+class Aggregate(Tabular):
+    """Field-visit means, as a table that the fitting commands read back."""
+
+    double_sampling: pd.DataFrame | None
+
+
+@quietly
+def aggregate(data: Input = None, **settings: Any) -> Aggregate:
+    """Field-visit means with their silked-plant weights. `to_frame()` gives the table."""
+    reading = read(unwrap(data), settings)
+    survey = reading.survey
+    if survey.plants is None:
+        message = "is already a table of means. Give a survey's fields and plants."
+        raise CropfcError(message, file=reading.request.sources[0].name)
+    return wrap(Aggregate, visit_table(survey, partial(is_reserved, survey.settings)))

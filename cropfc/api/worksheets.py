@@ -1,0 +1,78 @@
+"""`worksheet`, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cropfc.api.fits import Estimate, Forecasts
+from cropfc.api.surveys import Input
+from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
+from cropfc.basics.quiet import quietly
+from cropfc.errors import CropfcError, listed
+from cropfc.reading.stored_fit import StoredFit, fit_or_data
+from cropfc.reading.survey import read
+from cropfc.settings import layers
+from cropfc.yields.by_hand import FLAGS, checked_figures, per_acre_or_ha
+from cropfc.yields.forecasts import FitResult, fit_surveys
+from cropfc.yields.restating import with_settings
+from cropfc.yields.worksheet import FACTORS, from_figures, from_fit
+
+
+@dataclass(frozen=True, eq=False)
+class Worksheet(Tabular):
+    """`worksheet["harvested_bu"]` is an Estimate; `to_frame()` has every item of every group."""
+
+    def __getitem__(self, key: str) -> Estimate:
+        sheets = self._inner.sheets
+        if len(sheets) != 1:
+            raise CropfcError(f"there are {len(sheets)} worksheets here. Use to_frame().")
+        item = sheets[0].items[key]
+        return Estimate(item.value, None, item.low, item.high)
+
+
+@quietly
+def worksheet(
+    data: Input | Forecasts = None,
+    *,
+    harvest_ratio: float | None = None,
+    plants_per_acre: float | None = None,
+    silked_per_acre: float | None = None,
+    plants_per_ha: float | None = None,
+    silked_per_ha: float | None = None,
+    survival: float | None = None,
+    dry_weight: float | None = None,
+    plants_rse_pct: float | None = None,
+    silked_rse_pct: float | None = None,
+    survival_rse_pct: float | None = None,
+    dry_weight_rse_pct: float | None = None,
+    **settings: Any,
+) -> Worksheet:
+    """The twelve items, from a survey, a result of `fit` (or its JSON), or figures given here.
+
+    A figure given here replaces the data's. `survival` is a share, and `dry_weight` is in grams.
+    """
+    settings["harvest_ratio"] = harvest_ratio
+    by_hand = checked_figures(
+        plants_per_acre=(per_acre_or_ha(plants_per_acre, plants_per_ha), plants_rse_pct),
+        silked_per_acre=(per_acre_or_ha(silked_per_acre, silked_per_ha), silked_rse_pct),
+        survival=(survival, survival_rse_pct),
+        final=(dry_weight, dry_weight_rse_pct),
+    )
+    if data is None and settings.get("fields") is None and settings.get("plants") is None:
+        if lacking := [FLAGS[name] for name in FACTORS if name not in by_hand]:
+            raise CropfcError(f"give a survey, or the figures by hand: {listed(lacking)}.")
+        given = {key: value for key, value in settings.items() if key not in ("fields", "plants")}
+        return wrap(Worksheet, from_figures(by_hand, layers.resolve(layers.choices(given))))
+    return wrap(Worksheet, from_fit(_fit_of(data, settings), by_hand))
+
+
+def _fit_of(data: Input | Forecasts, settings: Mapping[str, Any]) -> FitResult:
+    found = unwrap(data) if data is None or isinstance(data, Wrapper) else fit_or_data(data)
+    if isinstance(found, StoredFit):
+        opinion = found.second_opinion
+        found = FitResult(found.settings, found.notes, found.frame, False, stored_opinion=opinion)
+    if isinstance(found, FitResult):
+        return with_settings(found, settings)
+    return fit_surveys(read(found, settings).by_event(), weekly=False)

@@ -1,0 +1,39 @@
+"""How a public class wraps an internal result, whose fields are free to change."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from cropfc.settings.model import Settings
+
+Names = str | Sequence[str] | None
+W = TypeVar("W", bound="Wrapper")
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper:
+    settings: Settings
+    notes: tuple[str, ...]
+    _inner: Any = field(repr=False, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Tabular(Wrapper):
+    def to_frame(self) -> pd.DataFrame:
+        """Every figure, with the columns of the CSV; docs/output.md describes them."""
+        return self._inner.frame.copy()
+
+
+def wrap(public: type[W], inner: Any) -> W:
+    """Each public field is the internal result's field of the same name."""
+    names = (entry.name for entry in fields(public) if entry.name != "_inner")
+    return public(**{name: getattr(inner, name) for name in names}, _inner=inner)
+
+
+def unwrap(value: Any) -> Any:
+    """The internal result behind a public one; anything else as it is."""
+    return value._inner if isinstance(value, Wrapper) else value

@@ -1,0 +1,1 @@
+"""What every layer shares: arrays, day numbers, units, and bytes in and out."""

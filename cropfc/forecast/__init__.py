@@ -1,1 +1,0 @@
-"""From a survey to forecasts of grain weight, survival and yield."""

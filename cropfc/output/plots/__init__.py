@@ -1,0 +1,1 @@
+"""Results as figures. matplotlib loads only when one is drawn."""

@@ -1,0 +1,329 @@
+"""`fit` and `cutoffs` as text: the answer, then House's and Rockwell's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from cropfc.output import wording
+from cropfc.output.text.layout import (
+    Column,
+    blocks,
+    column,
+    figure,
+    five_digits,
+    fixed,
+    p_value,
+    pairs,
+    paragraph,
+    row_notes,
+    span,
+    table,
+    three_digits,
+    whole,
+    with_interval,
+    words,
+)
+from cropfc.output.wording import YieldScale
+from cropfc.settings.registry import NO_FIT
+from cropfc.stats.curves import curve_named
+from cropfc.yields import fitted_values
+from cropfc.yields.forecasts import FitResult
+
+
+def forecasts_text(result: FitResult) -> str:
+    frame, weekly = result.frame, result.weekly
+    cutoff = ["through" if result.settings.dates else "week"] if weekly else []
+    keys = [words(frame, name) for name in (*result.by, *cutoff, *wording.varying(result))]
+    single = len(frame) == 1 and not weekly
+    parts = [_answer(result)] if single else [_heading(result), _forecasts(result, keys)]
+    parts += _settling(result) if weekly else []
+    parts += [_parameters(result, keys), *_diagnostics(result, keys)]
+    parts += [
+        None if single else row_notes(frame, keys),
+        refinement_text(fitted_values.double_sampling(result)),
+    ]
+    return blocks([*parts, trace_text(result)])
+
+
+def _answer(result: FitResult) -> str:
+    row, settings = result.frame.iloc[0].to_dict(), result.settings
+    lines = []
+    if row["status"] != NO_FIT:
+        unit = wording.weight_unit(result)
+        lines.append(
+            (
+                "Final weight",
+                with_interval(
+                    row["final"], row["final_low"], row["final_high"], unit, settings.level, 4
+                ),
+            )
+        )
+    if not pd.isna(row["survival"]):
+        value, low, high = (100 * row[f"survival{end}"] for end in ("", "_low", "_high"))
+        first_fit = (
+            "; the weighted mean, as it shows no real decline"
+            if row["survival_method"] == "mean"
+            else ""
+        )
+        lines.append(("Survival", with_interval(value, low, high, "%", settings.level) + first_fit))
+    if not pd.isna(row.get("biological_bu")):
+        scale = YieldScale.of(settings)
+        lines.append((scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level)))
+    lines += [
+        ("Status", row["status"] + (f": {row['note']}" if row["note"] else "")),
+        ("Method", wording.method(row)),
+    ]
+    return (
+        paragraph(wording.title(settings, row, {name: row[name] for name in result.by}))
+        + "\n"
+        + pairs(lines)
+    )
+
+
+def _heading(result: FitResult) -> str:
+    frame = result.frame
+    last = frame.iloc[-1].to_dict()
+    groups = len(frame[result.by].drop_duplicates()) if result.by else 1
+    if groups > 1:
+        heading = f"{groups:,} groups by {', '.join(result.by)}"
+        if wording.is_survey(result):
+            heading = f"{wording.crop(result.settings)}, {heading}"
+    else:
+        heading = wording.title(result.settings, last, {name: last[name] for name in result.by})
+    return paragraph(heading + (f"; {wording.method(last)}" if not wording.varying(result) else ""))
+
+
+def _forecasts(result: FitResult, keys: list[Column]) -> str | None:
+    frame, settings = result.frame, result.settings
+    interval, unit = f"{100 * settings.level:g}% interval", wording.weight_unit(result)
+    columns = [
+        words(frame, "through")
+        if result.weekly and not settings.dates and frame["through"].notna().any()
+        else None,
+        words(frame, "status"),
+        words(frame, "n"),
+        column(frame, "final" + (" g" if unit else ""), "final"),
+        column(frame, interval, "final_low|final_high", span),
+        column(frame, "% of harvest", "harvest_weight_pct", fixed),
+    ]
+    title = "Forecast of the final weight" + (f" ({unit})" if unit else "")
+    if wording.has_yield(result):
+        scale = YieldScale.of(settings)
+        shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
+        columns += [
+            column(shown, scale.unit, "value", three_digits),
+            column(shown, interval, "low|high", partial(span, digits=3)),
+        ]
+        title += f" and the {scale.label.lower()}"
+    return table(title, keys, columns)
+
+
+def _settling(result: FitResult) -> list[str]:
+    frame = result.frame
+    names = [*result.by, *wording.series_names(result)]
+    last = frame.drop_duplicates(names, keep="last") if names else frame.iloc[-1:]
+    rule = f"within {result.settings.settle_pct:g}% of the latest"
+    weeks = ["not yet" if pd.isna(week) else f"week {week}" for week in last["settled_week"]]
+    if names:
+        title = f"The week from which the forecast settles, staying {rule}"
+        return [
+            table(title, [words(last, name) for name in names], [Column("settles", weeks)]) or ""
+        ]
+    if weeks == ["not yet"]:
+        return ["The forecast has not yet settled."]
+    return [f"The forecast settles from {weeks[0]}: from then on it stays {rule}."]
+
+
+def _relative(error: float, value: float) -> str:
+    return fixed(100 * abs(error / value) if value else None)
+
+
+def _parameters(result: FitResult, keys: list[Column]) -> str | None:
+    frame, settings = result.frame, result.settings
+    columns = []
+    for name in ("alpha", "beta", "rho", "m"):
+        columns += [
+            column(frame, name, name, five_digits),
+            column(frame, "rse %", f"{name}_se_model|{name}", _relative),
+        ]
+    if "fields" in frame:
+        columns.append(column(frame, "final rse % by field", "final_se|final", _relative))
+    curves = frame["curve"].unique()
+    formula = (
+        " of " + curve_named(curves[0], settings.richards_m).formula if len(curves) == 1 else ""
+    )
+    formula = " of 1 / (alpha + beta rho^t)" if settings.form == "reciprocal" else formula
+    errors = ", with the model's relative errors" if frame["alpha_se_model"].notna().any() else ""
+    return table(f"Parameters{formula}{errors}", keys, columns)
+
+
+def _diagnostics(result: FitResult, keys: list[Column]) -> Iterator[str | None]:
+    frame = result.frame
+    show = partial(column, frame)
+    two = partial(fixed, decimals=2)
+    if not result.weekly:
+        traits = {
+            "peak rate": "peak_rate",
+            "at time": "peak_time",
+            "time to 50%": "time_50",
+            "time to 95%": "time_95",
+        }
+        shown = [
+            show(
+                heading,
+                f"{name}|{name}_se",
+                lambda v, se: figure(v, 3) + (f" ± {figure(se, 2)}" if not pd.isna(se) else ""),
+            )
+            for heading, name in traits.items()
+        ]
+        yield table("Grain fill, with standard errors", keys, shown)
+        if "harvest_weight_pct" in frame and len(frame) == 1:
+            yield (
+                f"The forecast is {fixed(frame['harvest_weight_pct'].iloc[0])}% of "
+                "the harvest weight."
+            )
+    deviation = show("maturity deviation %", "mature_deviation_pct", partial(fixed, sign="+"))
+    title = (
+        "Correlation of the absolute scaled residuals with time"
+        if frame["resid_r"].notna().any()
+        else ""
+    )
+    if deviation:
+        mature = frame["mature_weight"].dropna().unique()
+        title += f"{', and d' if title else 'D'}eviation from the mean weight of mature plants" + (
+            f" ({figure(mature[0])})" if len(mature) == 1 else ""
+        )
+    yield table(title, keys, [show("r", "resid_r", two), show("p", "resid_p", p_value), deviation])
+    if "delta_aicc" in frame or not result.weekly:
+        yield table(
+            "Fit of the curve (a lower AICc is better; a small p is a lack of fit "
+            "where times repeat)",
+            keys,
+            [
+                show("AICc", "aicc", fixed),
+                show("above best", "delta_aicc", fixed),
+                show("lack-of-fit F", "lack_of_fit_f", two),
+                show("p", "lack_of_fit_p", p_value),
+            ],
+        )
+    yield table(
+        "Glejser's sigma = tau t, and the test of an intercept",
+        keys,
+        [
+            show("tau", "tau", five_digits),
+            show("intercept", "intercept"),
+            show("p", "intercept_p", p_value),
+        ],
+    )
+    yield table(
+        "Von Neumann's ratio, and the autocorrelation",
+        keys,
+        [
+            show("ratio", "von_neumann", two),
+            show("mean", "von_neumann_mean", partial(fixed, decimals=5)),
+            show("variance", "von_neumann_variance", partial(fixed, decimals=5)),
+            show("95% limits", "von_neumann_low|von_neumann_high", partial(span, digits=3)),
+            show("lambda", "lambda", partial(fixed, decimals=4)),
+        ],
+    )
+    yield table(
+        "The anchor",
+        keys,
+        [
+            show("% of the answer resting on it", "anchor_share_pct", whole),
+            show("% chance of an odd season", "odd_season_pct", whole),
+        ],
+    )
+    if "gamma" in frame and frame["gamma"].notna().any():
+        names = ("survival", "gamma", "delta", "q")
+        yield table(
+            "Survival, falling as gamma / (1 + delta q^t)",
+            keys,
+            [show(name, name, three_digits) for name in names],
+        )
+    yield table(
+        f"Bootstrap over fields ({result.settings.bootstrap:,} refits), with Shapiro and Wilk's "
+        "test of the final weights",
+        keys,
+        [
+            show("final weight", "final_boot_low|final_boot_high", span),
+            show("standard error", "final_boot_se", three_digits),
+            show(
+                "biological bu/acre",
+                "biological_bu_boot_low|biological_bu_boot_high",
+                partial(span, digits=3),
+            ),
+            show("failed", "boot_failed", whole),
+            show("normality p", "boot_normality_p", p_value),
+        ],
+    )
+
+
+def refinement_text(report: pd.DataFrame | None) -> str | None:
+    if report is None or not len(report):
+        return None
+    keys = [words(report, name) for name in report.columns[: report.columns.get_loc("from_day")]]
+    keys.append(
+        Column(
+            "days",
+            [
+                f"{row.from_day:g} to {row.to_day:g}"
+                for row in report[["from_day", "to_day"]].itertuples()
+            ],
+        )
+    )
+    return table(
+        "Double sampling by age, with the change in the variance of a visit's mean (below "
+        "0 is a gain)",
+        keys,
+        [
+            column(report, "laboratory", "lab_plants", whole),
+            column(report, "field only", "field_plants", whole),
+            column(report, "correlation", "r", partial(fixed, decimals=2)),
+            column(report, "slope", "slope", three_digits),
+            column(
+                report,
+                "variance change %",
+                "variance_change_pct",
+                partial(fixed, decimals=0, sign="+"),
+            ),
+            column(report, "refined", "refined", lambda done: "yes" if done else "too few"),
+        ],
+    )
+
+
+def trace_text(result: FitResult) -> str | None:
+    if not result.settings.trace or not result.methods:
+        return None
+    parts = []
+    names = [*result.by, *(["week"] if result.weekly else []), *wording.varying(result)]
+
+    def five(value: float) -> str:
+        return fixed(value, 5) if value == 0 or not abs(value) < 1e-3 else five_digits(value)
+
+    for i in range(len(result.frame)):
+        which = wording.group_name(result.frame[names].iloc[i].to_dict())
+        for name, frame in fitted_values.trace(result, i).items():
+            key = "parameter" if name == "covariance" else "iteration"
+            title = (
+                "Covariance of the parameters, sigma2 (Z'Z)^-1"
+                if name == "covariance"
+                else f"Iterations, {name}"
+            )
+            shown = [
+                column(
+                    frame,
+                    h.replace("_", " "),
+                    h,
+                    partial(fixed, decimals=5) if h == "relative_change" else five,
+                )
+                for h in frame
+                if h != key
+            ]
+            parts.append(
+                table(title + (f" ({which})" if which else ""), [words(frame, key)], shown)
+            )
+    return blocks(parts).rstrip("\n")

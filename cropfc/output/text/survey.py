@@ -1,0 +1,91 @@
+"""Text for `aggregate` and `check`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cropfc.errors import counted, located
+from cropfc.output.text.fits import refinement_text
+from cropfc.output.text.layout import blocks, column, pairs, paragraph, span, table, words
+
+if TYPE_CHECKING:
+    from cropfc.reading.check import CheckResult
+    from cropfc.survey.aggregate import AggregateResult
+
+MOST_OF_A_KIND = 100
+
+
+def aggregate_text(result: AggregateResult) -> str:
+    frame = result.frame
+    keys = [words(frame, name) for name in frame.columns[: frame.columns.get_loc("t")]]
+    shown = [column(frame, name, name) for name in ("t", "y", "weight", "survival_t", "survival")]
+    return blocks(
+        [
+            table(f"{counted(len(frame), 'field-visit mean')}", keys, shown),
+            refinement_text(result.double_sampling),
+        ]
+    )
+
+
+def checkup_text(result: CheckResult) -> str:
+    found = f"{counted(result.errors, 'error')} and {counted(result.warnings, 'doubtful value')}."
+    parts = [found if result.errors or result.warnings else "No problems found."]
+    for (severity, kind), rows in result.frame.groupby(["severity", "kind"], sort=False):
+        shown = rows.head(MOST_OF_A_KIND).astype(object).where(rows.notna(), None)
+        lines = [
+            paragraph(located(row.message, row.file, row.line, row.column)).replace("\n", "\n    ")
+            for row in shown.itertuples()
+        ]
+        lines += (
+            [f"{len(rows) - len(shown):,} more; --format csv lists them all."]
+            if len(rows) > len(shown)
+            else []
+        )
+        parts.append("\n".join([f"{severity.capitalize()}: {kind} ({len(rows):,})", *lines]))
+    if s := result.summary:
+        settings, is_survey = result.settings, s["kind"] == "survey"
+        noun = settings.plant_word if is_survey else "point"
+        present = {
+            "group": s["groups"] if settings.by else 0,
+            "field": s["fields"],
+            "visit": s["visits"] if is_survey else 0,
+        }
+        holds = [counted(count, name) for name, count in present.items() if count]
+        holds.append(counted(s["rows"], noun))
+        summary = [
+            (
+                f"{settings.crop_name.capitalize()} survey" if is_survey else "Table",
+                ", ".join(holds),
+            )
+        ]
+        if s["first_date"]:
+            summary.append(
+                (
+                    "Sampled",
+                    f"{s['first_date']} to {s['last_date']}, in {counted(s['weeks'], 'week')}",
+                )
+            )
+        summary.append(("Times", span(s["first_time"], s["last_time"], 3)))
+        fates = {
+            "growth": "used for growth",
+            "non_survivors": "without grain",
+            "too_young": "too young to judge",
+            "missing": "with a value missing",
+        }
+        summary.append(
+            (
+                f"{noun.capitalize()}s",
+                ", ".join(
+                    f"{s[key]:,} {fate}"
+                    for key, fate in fates.items()
+                    if is_survey or key in ("growth", "missing")
+                ),
+            )
+        )
+        summary += (
+            [("Left out", counted(s["skipped_rows"], "row") + " with errors")]
+            if s["skipped_rows"]
+            else []
+        )
+        parts.append(pairs(summary))
+    return blocks(parts)

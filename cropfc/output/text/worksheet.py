@@ -1,0 +1,161 @@
+"""The worksheet as lines that show their arithmetic, for the terminal and for the page."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from cropfc.basics.units import GRAMS_PER_LB
+from cropfc.errors import counted
+from cropfc.output import wording
+from cropfc.output.text.layout import (
+    Column,
+    blocks,
+    figure,
+    fixed,
+    pairs,
+    paragraph,
+    span,
+    table,
+    with_interval,
+)
+from cropfc.settings.model import Settings
+from cropfc.settings.registry import NO_FIT, OK
+from cropfc.yields.worksheet import Item, Sheet, WorksheetResult
+
+NO_RATIO = "give --harvest-ratio to have it"
+
+
+class Line(NamedTuple):
+    item: str
+    label: str
+    value: str
+    unit: str
+    arithmetic: str
+
+
+def _shown(item: Item) -> str:
+    if item.key.endswith("rse_pct") or item.unit == "%":
+        return fixed(item.value, 2)
+    return figure(item.value, 3 if item.unit == "t/ha" else 5 if item.unit == "g" else 4)
+
+
+def lines(sheet: Sheet, settings: Settings) -> list[Line]:
+    items = [
+        i
+        for i in sheet.items.values()
+        if i.system in ("both", settings.units) and not i.key.startswith(("anchored", "production"))
+    ]
+    first = {item.item: item for item in reversed(items)}
+    value = {number: _shown(item) for number, item in first.items()}
+    row, metric = sheet.row, settings.units == "metric"
+    from_data = row.get("fields") is not None
+    mean = f"mean of {counted(row['fields'], 'field')}" if from_data else ""
+    survival = {
+        "mean": "weighted mean of the visits",
+        "curve": "gamma of the survival curve",
+        "latest": "survival curve at the oldest age",
+        "oldest": "mean of the oldest visits",
+    }
+    arithmetic = {
+        1: mean,
+        3: mean,
+        5: survival.get(row.get("survival_method", ""), ""),
+        8: (
+            "asymptote of the "
+            f"{'anchored' if row.get('variance') == 'anchored' else row.get('curve')} curve"
+        ),
+        7: f"{value[3]} × {value[5]}%",
+        10: f"{value[8]} × {settings.lab_factor:g} / (1 - {settings.moisture_pct / 100:g})",
+        11: f"{value[7]} × {value[10]} / {'1,000' if metric else GRAMS_PER_LB}",
+        12: f"{value[11]} × {settings.harvest_ratio:g}" if settings.harvest_ratio else NO_RATIO,
+    }
+    for number, name in (
+        (1, "plants_per_acre"),
+        (3, "silked_per_acre"),
+        (5, "survival"),
+        (8, "final"),
+    ):
+        if name in sheet.by_hand:
+            arithmetic[number] = "given"
+    found = []
+    for item in items:
+        known = item.value is not None
+        if item is first[item.item]:
+            how = (
+                arithmetic.get(item.item, "")
+                if known or arithmetic.get(item.item) == NO_RATIO
+                else ""
+            )
+            found.append(Line(str(item.item), item.label, _shown(item), item.unit * known, how))
+        elif known:
+            found.append(
+                Line(
+                    "",
+                    "",
+                    _shown(item),
+                    item.unit,
+                    f"{value[item.item]} / {'1,000' if metric else f'{settings.lb_per_bushel:g}'}",
+                )
+            )
+    return found
+
+
+def headline_item(sheet: Sheet, settings: Settings, prefix: str = "") -> Item | None:
+    """The harvested yield if there is one, else the biological."""
+    name = "harvested" if settings.harvest_ratio else "biological"
+    item = sheet.items.get(f"{prefix}{name}_{'bu' if settings.units == 'us' else 't_per_ha'}")
+    return item if item and item.value is not None else None
+
+
+def production_item(sheet: Sheet, settings: Settings) -> Item | None:
+    item = sheet.items.get("production_bu" if settings.units == "us" else "production_t")
+    if item is None or item.value is None:
+        return None
+    value, low, high = (v and float(f"{v:.4g}") for v in (item.value, item.low, item.high))
+    return replace(item, value=value, low=low, high=high)
+
+
+def _answer(sheet: Sheet, settings: Settings) -> str:
+    def stated(item: Item) -> str:
+        return with_interval(item.value, item.low, item.high, item.unit, settings.level)
+
+    row, rows = sheet.row, []
+    if main := headline_item(sheet, settings):
+        rows.append((main.label, stated(main)))
+    if production := production_item(sheet, settings):
+        rows.append((production.label, stated(production)))
+    if row.get("anchor_share_pct") is not None:
+        rows.append(("Anchor", f"{row['anchor_share_pct']:.0f}% of the answer rests on it"))
+    if row.get("biological_bu_boot_low") is not None and not sheet.by_hand:
+        limits = span(row["biological_bu_boot_low"], row["biological_bu_boot_high"], 3)
+        rows.append(("Bootstrap", f"biological yield {limits} bu/acre"))
+    if sheet.anchored and (second := headline_item(sheet, settings, "anchored_")):
+        about = sheet.anchored
+        text = f"{stated(second)}, anchored; {about['anchor_share_pct']:.0f}% rests on the anchor"
+        if about["note"] and about["note"] != row["note"]:
+            lead = "" if about["status"] == OK else f"{about['status']}: "
+            text += f" ({lead}{about['note']})"
+        rows.append(("Second opinion", text))
+    if "variance" in row:
+        verdict = "no forecast" if row["status"] == NO_FIT else row["status"]
+        rows += [
+            ("Status", verdict + (f": {row['note']}" if row["note"] else "")),
+            ("Method", wording.method(row)),
+        ]
+    if settings.event[1:]:
+        rows.append(("Timed from", row["event"].replace("_", " ")))
+    return paragraph(wording.title(settings, row, sheet.group)) + "\n" + pairs(rows)
+
+
+def worksheet_text(result: WorksheetResult) -> str:
+    parts: list[str | None] = []
+    for sheet in result.sheets:
+        cells = zip(*lines(sheet, result.settings), strict=True)
+        headings = (("item", False), ("", True), ("value", False), ("", True), ("from", True))
+        columns = [
+            Column(heading, list(values), left)
+            for (heading, left), values in zip(headings, cells, strict=True)
+        ]
+        parts += [_answer(sheet, result.settings), table("", [], columns)]
+    return blocks(parts)

@@ -1,0 +1,1 @@
+"""Learning from finished seasons: calibrating an anchor, and backtests."""

@@ -1,0 +1,1 @@
+"""Typed tables to a checked survey: columns, matching, doubtful values and weather."""

@@ -1,0 +1,69 @@
+"""`check`: every problem in the files, and a summary of what they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from cropfc.basics.days import written
+from cropfc.files.problems import ERROR, Problems
+from cropfc.reading.request import Request, Tables
+from cropfc.reading.survey import interpret
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+from cropfc.survey.model import SurveyData
+
+_COLUMNS = ["severity", "kind", "file", "line", "column", "message"]
+
+
+@dataclass(frozen=True, eq=False)
+class CheckResult:
+    settings: Settings
+    notes: tuple[str, ...]
+    summary: Mapping[str, Any]  # empty where the files could not be read
+    errors: int
+    warnings: int
+    frame: pd.DataFrame
+
+
+def check_files(request: Request) -> CheckResult:
+    """List every problem in one pass. Bad data are reported in the result, not raised."""
+    problems = Problems()
+    survey, request = interpret(request, Tables(), problems)
+    findings = sorted(
+        problems.findings, key=lambda finding: (finding.severity != ERROR, finding.kind)
+    )
+    rows = [
+        (finding.severity, finding.kind, finding.file, line, finding.column, finding.describe(i))
+        for finding in findings
+        for i, line in enumerate(finding.lines)
+    ]
+    errors = sum(row[0] == ERROR for row in rows)
+    return CheckResult(
+        layers.resolve(request.chosen),
+        tuple(dict.fromkeys(problems.notes)),
+        summarise(survey) if survey else {},
+        errors,
+        len(rows) - errors,
+        pd.DataFrame(rows, columns=_COLUMNS).astype({"line": "Int64"}),
+    )
+
+
+def summarise(survey: SurveyData) -> dict[str, Any]:
+    rows, fields = survey.samples, survey.fields
+    return {
+        "kind": "table" if survey.plants is None else "survey",
+        "groups": len(survey.groups),
+        "fields": 0 if fields is None else len(fields),
+        "rows": len(rows),
+        "visits": len(rows[["field", "week", "date"]].drop_duplicates()),
+        "weeks": int(rows["week"].nunique()),
+        "first_date": written(rows["date"].min()),
+        "last_date": written(rows["date"].max()),
+        "first_time": float(rows["t"].min()),
+        "last_time": float(rows["t"].max()),
+        **asdict(survey.accounting),
+    }

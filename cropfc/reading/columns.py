@@ -1,0 +1,236 @@
+"""The columns of fields, plants and tables: their names, synonyms and units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
+from cropfc.errors import CropfcError, suggestion
+from cropfc.files.headings import Role, Schema, find
+from cropfc.reading.table_roles import TIME, VALUE
+from cropfc.settings.model import Settings
+
+
+def _units(factors: dict[str, float]) -> dict[str, float]:
+    return {unit: factor for names, factor in factors.items() for unit in names.split("|")}
+
+
+def _phrases(*patterns: str, words: str = "") -> tuple[str, ...]:
+    return tuple(pattern.format(word) for pattern in patterns for word in words.split() or [""])
+
+
+_FEET = _units(
+    {
+        "ft|feet|foot": 1,
+        "yd|yards": 3,
+        "in|inch|inches": 1 / 12,
+        "m|metres|meters": 1 / 0.3048,
+        "cm": 1 / 30.48,
+        "mm": 1 / 304.8,
+    }
+)
+_PER_ACRE = _units(
+    {
+        "peracre|acre|perac|ac": 1,
+        "perha|perhectare|ha|ha1": HECTARES_PER_ACRE,
+        "perm2|m2|persqm": HECTARES_PER_ACRE * 10_000,
+        "perft2|persqft": SQUARE_FEET_PER_ACRE,
+    }
+)
+_PER_ACRE |= {
+    noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "no")
+}
+_GRAMS = _units(
+    {
+        "g|grams|gram|gperplant|": 1,
+        "mg|mgperplant": 1e-3,
+        "kg|kgperplant": 1e3,
+        "oz|ounces": 28.349523125,
+        "lb|lbs|pounds": 453.59237,
+    }
+)
+_PLANTS = "plants stalks stems tillers plant stalk"
+_STAGES = "silked headed flowered flowering tagged podded"
+
+FIELD = Role("field", ("field", "field id", "field name", "field no", "field number", "fl name"))
+UNIT = Role(
+    "unit",
+    (
+        "unit",
+        "unit id",
+        "unit no",
+        "unit number",
+        "sample unit",
+        *_phrases("{}", "{} id", "{} no", words="plot subplot quadrat rep sample"),
+    ),
+)
+WEEK = Role("visit", ("visit", "visit no", "visit number"), numeric=True)
+STRATUM = Role("stratum", ("stratum", "strata", "stratum id"))
+EXPANSION = Role("expansion", ("expansion", "expansion factor", "sampling weight"), numeric=True)
+PLANTS_PER_ACRE = Role(
+    "plants_per_acre",
+    (*_PLANTS.split(), "plant population", "population", "plant density", "density"),
+    _PER_ACRE,
+    numeric=True,
+    codes={"PLPOE": "perm2", "plant_pop_at_emergence": "perm2"},  # ICASA
+    large=True,
+)
+SILKED_PER_ACRE = Role(
+    "silked_per_acre",
+    _phrases("{}", "{} plants", "{} stalks", words=_STAGES) + ("heads",),
+    _PER_ACRE,
+    numeric=True,
+    large=True,
+)
+_COUNTED = _phrases("{} counted", "{} count", "number of {}", "no of {}", words=_PLANTS)
+_SILKED = tuple(
+    name
+    for stage in _STAGES.split()
+    for name in (*_phrases("{} " + stage, stage + " {}", words=_PLANTS), stage, f"number {stage}")
+)
+FIELD_ROLES = (
+    FIELD,
+    UNIT,
+    Role("plants_counted", (*_COUNTED, "stand count"), numeric=True, count=True),
+    Role("row_length_ft", ("row length", "length of row"), _FEET, numeric=True),
+    Role(
+        "row_width_in",
+        ("row width", "row spacing", "row space"),
+        {unit: 12 * factor for unit, factor in _FEET.items()},
+        numeric=True,
+        codes={"PLRS": "cm"},  # ICASA
+    ),
+    Role(
+        "plants_observed",
+        _phrases("{} observed", "observed {}", "observed", words=_PLANTS),
+        numeric=True,
+    ),
+    Role(
+        "plants_silked",
+        (*_SILKED, "plants with pods", "plants with silks"),
+        numeric=True,
+        count=True,
+    ),
+    PLANTS_PER_ACRE,
+    SILKED_PER_ACRE,
+    EXPANSION,
+    STRATUM,
+)
+
+# What each event is called in headings. ADAT is ICASA's code for anthesis.
+_EVENT_WORDS = {
+    "silking": "silk silking silked silk_emergence flowering anthesis",
+    "flowering": "flowering flower anthesis bloom",
+    "head_emergence": "head_emergence heading headed",
+    "head_swelling": "head_swelling swelling boot booting",
+}
+
+
+def _event_roles(event: str) -> tuple[Role, ...]:
+    words = _EVENT_WORDS.get(event, event)
+    short = words.split()[0]
+    codes = {"ADAT": ""} if "anthesis" in words else {}
+    dated = _phrases("{} date", "date {}", "date of {}", "{} day", "{} doy", "{}", words=words)
+    since = _phrases("days since {}", "days after {}", "days from {}", words=words)
+    seen = _phrases("{} seen date", "{} seen", "{} first seen", "date {} seen", words=words)
+    return (
+        Role(f"{short}_date", dated, codes=codes),
+        Role(f"{short}_seen_date", seen),
+        Role(f"days_since_{event}", since, numeric=True),
+    )
+
+
+def event_columns(settings: Settings) -> tuple[str, ...]:
+    """The three names for time zero: its date, the visit that first saw it, and days since."""
+    return tuple(role.name for role in _event_roles(settings.timed_from))
+
+
+_SAMPLED = _phrases("{} date", "date {}", "{} day", "{} doy", words="sample sampling sampled visit")
+_DRY = _phrases(
+    "{} weight",
+    "{} wt",
+    "{} mass",
+    "{} matter",
+    words="dry grain_dry kernel_dry dry_grain dry_kernel",
+)
+_PLANT_ROLES = (
+    FIELD,
+    UNIT,
+    Role("plant", _phrases("{}", "{} id", "{} no", "{} number", words="plant stalk")),
+    Role("ear", _phrases("{}", "{} id", "{} no", "{} number", words="ear head")),
+    Role("sample_date", (*_SAMPLED, "collection date", "date", "timestamp", "doy", "day of year")),
+    Role(
+        "previous_visit_date",
+        _phrases("{} visit date", "{} visit", words="previous prev prior last"),
+    ),
+    Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), _GRAMS, numeric=True),
+    Role("kernel_rows", ("kernel rows", "number of kernel rows", "rows per ear"), numeric=True),
+    Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), _GRAMS, numeric=True),
+    Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), _GRAMS, numeric=True),
+    WEEK,
+    Role("has_kernels", ("has kernels", "has grain", "kernels present")),
+)
+
+_TABLE_ROLES = (
+    TIME,
+    VALUE,
+    Role("weight", ("weight",), {"": 1}, numeric=True),
+    FIELD,
+    Role("field_key", ("field key",)),
+    Role("date", ("date", "sample date")),
+    Role("first_sampled", ("first sampled",)),
+    replace(WEEK, name="week", stems=("week", "visit")),
+    Role("survival_t", ("survival t",), numeric=True),
+    Role("survival", ("survival",), numeric=True),
+    Role("mature_plants", ("mature plants",), numeric=True),
+    Role("mature_y", ("mature y",), numeric=True),
+    PLANTS_PER_ACRE,
+    SILKED_PER_ACRE,
+    EXPANSION,
+    STRATUM,
+)
+
+
+def fields_schema(settings: Settings) -> Schema:
+    return Schema(FIELD_ROLES, mapped=settings.columns, labels=settings.by)
+
+
+def plants_schema(settings: Settings) -> Schema:
+    roles = (*_event_roles(settings.timed_from), *_PLANT_ROLES)
+    named = {}
+    if settings.auxiliary:
+        roles, named = (
+            (*roles, Role("auxiliary", (), numeric=True)),
+            {"auxiliary": settings.auxiliary},
+        )
+    measures = ("dry_weight_g", "kernel_rows", "row1_g", "row2_g", "has_kernels", "auxiliary")
+    return Schema(roles, named, settings.columns, settings.by, measures)
+
+
+def table_schema(settings: Settings) -> Schema:
+    flags = {
+        "t": settings.time,
+        "y": settings.value,
+        "weight": settings.weight,
+        "field": settings.cluster,
+    }
+    named = {role: heading for role, heading in flags.items() if heading}
+    return Schema(_TABLE_ROLES, named, settings.columns, settings.by, ("y",))
+
+
+def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
+    """Each pair under `columns:` must name one of our columns."""
+    events = tuple(role for event in settings.events for role in _event_roles(event))
+    roles = (*FIELD_ROLES, *events, *_PLANT_ROLES, *_TABLE_ROLES, *others)
+    for ours, theirs in settings.columns.items():
+        if not Schema(roles, mapped={ours: theirs}).requests:
+            hint = suggestion(ours, (role.name for role in roles))
+            raise CropfcError(f"{ours!r} is not one of cropfc's columns.{hint}", column="columns")
+
+
+def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
+    """Whether a table's reader would take this heading for one of its own, or of the `others`."""
+    return bool(table_schema(settings).role_of(heading) or find(heading, others))
+
+
+SCHEMAS = {"fields": fields_schema, "plants": plants_schema, "table": table_schema}

@@ -1,0 +1,94 @@
+"""Plant rows that are possible but unlikely. They are used as they stand, with a warning."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array, numbered
+from cropfc.basics.days import written
+from cropfc.files.problems import WARNING
+from cropfc.files.reader import Reader
+from cropfc.reading.columns import event_columns
+from cropfc.reading.doubtful_weights import doubt_weights
+
+LONGEST_SEASON_DAYS = 200
+
+
+def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
+    row, field, date, days = (plants[name].to_numpy() for name in ("row", "field", "date", "days"))
+    week = plants["week"].to_numpy()
+    if not len(plants):
+        return
+
+    def warn(found: Array, role: str, kind: str, describe: Callable[[int], str]) -> None:
+        if len(found):
+            marked, plant = np.zeros(len(reader), bool), dict(zip(row[found], found, strict=True))
+            marked[row[found]] = True
+            reader.flag(marked, role, kind, lambda i: describe(plant[i]), WARNING)
+
+    visit, first = numbered(
+        [
+            field,
+            pd.factorize(
+                date if reader.has("sample_date") else week, sort=True, use_na_sentinel=False
+            )[0],
+        ]
+    )
+    visits = pd.DataFrame({"field": field[first], "date": date[first], "week": week[first]})
+    middle = visits.groupby("field")["date"].transform("median").to_numpy()
+    stray = (np.abs(date[first] - middle) > LONGEST_SEASON_DAYS)[visit]
+    warn(
+        np.flatnonzero(stray),
+        "sample_date",
+        "unlikely date",
+        lambda i: (
+            f"{written(date[i])} is far from this field's other visits, around "
+            f"{written(middle[visit[i]])}. Is the year mistyped?"
+        ),
+    )
+    event = next(filter(reader.has, event_columns(reader.settings)))
+    old = (days > max(LONGEST_SEASON_DAYS, 2 * reader.settings.maturity_days)) & ~stray
+    warn(
+        np.flatnonzero(old),
+        event,
+        "unlikely date",
+        lambda i: f"this is {days[i]:,.0f} days before the sample. Is the year mistyped?",
+    )
+
+    warn(
+        np.flatnonzero(np.isnan(days) & ~np.isnan(date) & (plants["has_grain"].to_numpy() == 0)),
+        event,
+        "barren and undated",
+        lambda _: (
+            "is blank for a plant without grain, which is left out of survival as never "
+            f"{reader.settings.counted_word}. If it was, give the date, or the yield reads high."
+        ),
+    )
+    dated = plants.assign(days=np.where(old | stray, np.nan, days))
+    for doubt in doubt_weights(dated, visit, first, names, reader.settings):
+        role = "dry_weight_g" if reader.has("dry_weight_g") else "row1_g"
+        warn(
+            doubt.plants,
+            role,
+            doubt.kind,
+            dict(zip(doubt.plants, doubt.messages, strict=True)).__getitem__,
+        )
+
+    visits = visits[~stray[first]].assign(plant=first[~stray[first]]).sort_values(["field", "week"])
+    step = visits.groupby("field")["week"].diff()
+    gap_days = visits.groupby("field")["date"].diff()
+    # A Friday visit put off until Monday skips a calendar week, but is no missed visit.
+    missed = visits[(step >= 2 * step[step > 0].median()) & ~(gap_days < 12)]
+    before = dict(zip(missed["plant"], missed["week"] - step[missed.index], strict=True))
+    warn(
+        missed["plant"].to_numpy(),
+        "field",
+        "missed visit",
+        lambda i: (
+            f"field {names[field[i]]} has no samples between weeks {before[i]:.0f} and "
+            f"{week[i]:.0f}."
+        ),
+    )

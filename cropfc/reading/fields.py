@@ -1,0 +1,254 @@
+"""The fields file: plant counts in sample units to plants per acre in fields."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array, combine, numbered
+from cropfc.basics.units import SQUARE_FEET_PER_ACRE
+from cropfc.files.headings import squash
+from cropfc.files.problems import WARNING
+from cropfc.files.reader import Reader
+from cropfc.files.table import Cells, ranked
+
+ALWAYS_KEYS = ("season", "year", "state")
+_RAW = ("plants_counted", "row_length_ft", "row_width_in", "plants_observed", "plants_silked")
+
+
+@dataclass(frozen=True)
+class FieldRows:
+    """Which field each row of a table belongs to. Fields are numbered in natural order."""
+
+    keys: list[str]  # the columns that, with `field`, tell fields apart
+    parts: list[Cells]  # their cells, and last the field's
+    number: Array
+    first: Array  # each field's first row
+
+    @classmethod
+    def of(cls, keys: list[str], parts: list[Cells]) -> FieldRows:
+        return cls(keys, parts, *numbered([ranked(cells) for cells in parts]))
+
+    def name(self, row: int) -> str:
+        *keys, field = (cells[row] for cells in self.parts)
+        return f"{field} ({', '.join(keys)})" if keys else field
+
+    def identities(self) -> Iterator[tuple[str, ...]]:
+        return zip(*(cells.words[cells.codes[self.first]] for cells in self.parts), strict=True)
+
+    def names(self) -> list[str]:
+        if len(self.parts) == 1:
+            return list(self.parts[0].words[self.parts[0].codes[self.first]])
+        return [self.name(row) for row in self.first]
+
+    def mean(self, values: Array, usable: Array) -> Array:
+        count = np.bincount(self.number, usable, len(self.first))
+        return np.bincount(self.number, np.where(usable, values, 0), len(self.first)) / count
+
+    def varies(self, codes: Array) -> Array:
+        """The rows that differ from their field's first."""
+        return codes != codes[self.first][self.number]
+
+
+def identify(fields: Reader, plants: Reader | None) -> FieldRows:
+    """Fields are told apart by name and, where both files carry them, by season or state."""
+    name = fields.label("field")
+    shared = {squash(heading) for heading in plants.others} if plants else set()
+    if plants and "stratum" in shared and fields.has("stratum"):
+        candidates = {fields.heading("stratum"): fields.cells("stratum")}
+    else:
+        candidates = {}
+    candidates |= {
+        h: fields.table.columns[i] for h, i in fields.others.items() if squash(h) in shared
+    }
+    wanted = {*ALWAYS_KEYS, *map(squash, fields.settings.by)}
+    keys = [heading for heading in candidates if squash(heading) in wanted]
+    unit = [fields.cells("unit").codes] if fields.has("unit") else []
+
+    def distinct(headings: Sequence[str]) -> int:
+        return len(
+            pd.unique(combine([name.codes, *unit, *(candidates[h].codes for h in headings)]))
+        )
+
+    # Another shared column joins only if it separates rows that would otherwise repeat.
+    for heading in sorted(set(candidates) - set(keys), key=lambda h: (-distinct([h]), h)):
+        if distinct([*keys, heading]) > distinct(keys):
+            keys.append(heading)
+            fields.note(
+                f"rows with one field name but another {heading} are taken as "
+                "different fields. If it "
+                f"names the sample units, put `unit: {heading}` under `columns:` in the settings."
+            )
+    return FieldRows.of(keys, [*(candidates[heading] for heading in keys), name])
+
+
+def read_counts(reader: Reader, rows: FieldRows) -> pd.DataFrame:
+    """A row per field, whose silked_per_acre is NaN if none of its rows can be used."""
+    ready = reader.has("silked_per_acre") and not reader.has("plants_counted")
+    ready = ready or (reader.has("plants_per_acre") and not reader.has("row_length_ft"))
+    plants, silked = _ready_figures(reader) if ready else _from_counts(reader)
+    if not reader.problems.fatal:
+        _flag_repeats(reader, rows, ready)
+        _flag_gaps(reader, rows, np.isnan(silked), "silked_per_acre" if ready else None)
+    design = read_design(reader, rows)
+    _doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
+    usable = ~reader.bad & ~np.isnan(silked)
+    return design.assign(
+        plants_per_acre=rows.mean(plants, usable & ~np.isnan(plants)),
+        silked_per_acre=rows.mean(silked, usable),
+    )
+
+
+def read_design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
+    """Each field's name, expansion and stratum."""
+    expansion, stratum = np.ones(len(reader)), np.full(len(rows.first), "", object)
+    if reader.has("expansion"):
+        expansion = reader.number("expansion")
+        message = "must be above zero on every row, or the column left out."
+        reader.flag(~(expansion > 0) & ~reader.bad, "expansion", "bad expansion", lambda _: message)
+        _flag_varying(reader, rows, "expansion", pd.factorize(expansion)[0])
+    if reader.has("stratum"):
+        cells = reader.label("stratum")
+        _flag_varying(reader, rows, "stratum", cells.codes)
+        stratum = cells.words[cells.codes[rows.first]]
+    field = rows.parts[-1]
+    return pd.DataFrame(
+        {
+            "key": np.array(rows.names(), object),
+            "name": field.words[field.codes[rows.first]],
+            "expansion": rows.mean(expansion, ~reader.bad),
+            "stratum": stratum,
+        }
+    )
+
+
+def read_labels(reader: Reader, rows: FieldRows) -> pd.DataFrame:
+    """The other columns, where each field has one value."""
+    columns = {heading: reader.table.columns[i] for heading, i in reader.others.items()}
+    constant = {
+        h: c.words[c.codes[rows.first]]
+        for h, c in columns.items()
+        if not rows.varies(c.codes).any()
+    }
+    return pd.DataFrame(constant, index=range(len(rows.first)))
+
+
+def _flag_varying(reader: Reader, rows: FieldRows, role: str, codes: Array) -> None:
+    reader.flag(
+        rows.varies(codes) & ~reader.bad & ~reader.bad[rows.first][rows.number],
+        role,
+        "differs within a field",
+        lambda i: (
+            f"field {rows.name(i)} has another value on line "
+            f"{reader.table.lines[rows.first[rows.number[i]]]}. A field takes one."
+        ),
+    )
+
+
+def _from_counts(reader: Reader) -> tuple[Array, Array]:
+    remedy = (
+        "Rename a column, map it under `columns:` in the settings, or give ready figures in "
+        "plants_per_acre and silked_per_acre."
+    )
+    counted, length_ft, width_in, observed, silked = (reader.number(role, remedy) for role in _RAW)
+    for role, values in (("row_length_ft", length_ft), ("row_width_in", width_in)):
+        reader.flag(values == 0, role, "zero measure", lambda _: "is zero. Give the measure.")
+    reader.flag(
+        (observed == 0) & (counted > 0),
+        "plants_observed",
+        "zero measure",
+        lambda _: "is zero, so the share in flower is unknown. Give the number observed.",
+    )
+    _flag_excess(reader, "plants_silked", silked, "plants_observed", observed)
+    if reader.settings.row_width_range:
+        low, high = reader.settings.row_width_range
+        reader.flag(
+            (width_in < low) | (width_in > high),
+            "row_width_in",
+            "unlikely row width",
+            lambda i: (
+                f"rows {width_in[i]:.3g} in ({width_in[i] * 2.54:.3g} cm) apart are unusual for "
+                f"{reader.settings.crop_name}. Is this "
+                + (
+                    "centimetres in an inch column?"
+                    if width_in[i] > high
+                    else "inches, feet or metres by mistake?"
+                )
+            ),
+            WARNING,
+        )
+    plants = counted * SQUARE_FEET_PER_ACRE / (length_ft * width_in / 12)
+    return plants, np.where(counted == 0, 0, plants * silked / observed)
+
+
+def _ready_figures(reader: Reader) -> tuple[Array, Array]:
+    silked = reader.number("silked_per_acre")
+    if not reader.has("plants_per_acre"):
+        return np.full(len(reader), np.nan), silked
+    plants = reader.number("plants_per_acre")
+    _flag_excess(reader, "silked_per_acre", silked, "plants_per_acre", plants)
+    return plants, silked
+
+
+def _flag_excess(reader: Reader, part: str, some: Array, whole: str, everything: Array) -> None:
+    reader.flag(
+        some > everything * (1 + 1e-9),
+        part,
+        "more than there are",
+        lambda i: (
+            f"{reader.cells(part)[i]} is more than {reader.heading(whole)}, "
+            f"{reader.cells(whole)[i]}. Correct one of them."
+        ),
+    )
+
+
+def _flag_repeats(reader: Reader, rows: FieldRows, ready: bool) -> None:
+    remedy = "Remove one, or add the column that tells them apart (state, season) to both files."
+    if reader.has("unit"):
+        unit = reader.cells("unit")
+        keys = [rows.number, unit.codes]
+        reader.repeated(keys, "unit", lambda i: f"unit {unit[i]} of field {rows.name(i)}", remedy)
+    elif ready:
+        reader.repeated([rows.number], "field", lambda i: f"field {rows.name(i)}", remedy)
+
+
+def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, role: str | None) -> None:
+    blank = blank & ~reader.bad
+    others = (np.bincount(rows.number, ~blank) > 0)[rows.number]
+    if role is None and blank.any():
+        row = int(blank.argmax())
+        role = next((name for name in _RAW if not reader.cells(name)[row][:1].isdigit()), None)
+    reader.flag(
+        blank & others,
+        role,
+        "incomplete unit",
+        lambda i: f"a figure is missing, so field {rows.name(i)} rests on its other units.",
+        WARNING,
+    )
+    reader.flag(
+        blank & ~others,
+        role,
+        "field without counts",
+        lambda i: (
+            f"a figure is missing, and field {rows.name(i)} has no complete unit. Fill it in."
+        ),
+    )
+
+
+def _doubt_density(reader: Reader, plants: Array, role: str) -> None:
+    settings = reader.settings
+    if settings.density_range:
+        low, high = settings.density_range
+        reader.flag(
+            (plants < low) | (plants > high),
+            role,
+            "unlikely density",
+            lambda i: (
+                f"this makes {plants[i]:,.0f} {settings.plant_word}s an acre; {settings.crop_name} "
+                f"has {low:,.0f} to {high:,.0f}. Check the figures, their units and --crop."
+            ),
+            WARNING,
+        )

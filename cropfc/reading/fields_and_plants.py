@@ -1,0 +1,106 @@
+"""A survey's two tables, joined: each plant to its field, and each field to its group."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import calendar_weeks
+from cropfc.errors import counted
+from cropfc.files.reader import Reader
+from cropfc.reading import matching
+from cropfc.reading.doubtful_plants import doubt_plants
+from cropfc.reading.fields import identify, read_counts, read_labels
+from cropfc.reading.plants import read_plants
+from cropfc.reading.table_roles import number_groups
+from cropfc.settings.model import Settings
+from cropfc.survey.model import Accounting, SurveyData
+
+
+def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> SurveyData | None:
+    """None where a fatal problem has been recorded. Either table is checked without the other."""
+    if fields is not None:
+        known = identify(fields, plants)
+        counts = read_counts(fields, known)
+    if plants is None:
+        return None
+    if fields is None:
+        read_plants(plants, None, plants.label("field").codes)
+        return None
+
+    settings = plants.settings
+    field = matching.match_plants(plants, fields, known)
+    _flag_uncounted(plants, fields, np.append(counts["silked_per_acre"].to_numpy(), 1)[field])
+    rows = read_plants(plants, fields, field)
+    by = matching.field_groups(fields, plants, known, field)
+    if plants.problems.fatal:
+        return None
+    matching.doubt_empty_fields(fields, known, field)
+
+    kept = np.flatnonzero(counts["silked_per_acre"].notna())
+    group, groups = number_groups(settings.by, [cells.take(kept) for cells in by], len(kept))
+    order = kept[np.argsort(group, kind="stable")]
+    rows = _renumbered(rows, order, len(counts))
+    counts = counts.iloc[order].assign(group=np.sort(group)).reset_index(drop=True)
+    rows = rows.assign(group=counts["group"].to_numpy()[rows["field"].to_numpy()], t=rows["days"])
+    if not plants.has("visit"):
+        rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
+    doubt_plants(plants, rows, counts["key"].to_numpy(object))
+    return SurveyData(
+        settings,
+        groups,
+        counts,
+        labels=read_labels(fields, known).iloc[order].reset_index(drop=True),
+        plants=rows,
+        accounting=_account(plants, rows, settings, int(fields.bad.sum() + plants.bad.sum())),
+        calendar_weeks=not plants.has("visit"),
+    )
+
+
+def _flag_uncounted(plants: Reader, fields: Reader, silked: Array) -> None:
+    settings = plants.settings
+    plants.flag(
+        silked == 0,
+        "field",
+        "field without counts",
+        lambda _: (
+            f"{fields.table.name} has no {settings.counted_word} {settings.plant_word}s in this "
+            "field, yet this one was sampled. Correct the counts."
+        ),
+    )
+    if settings.skip_bad_rows and not plants.problems.fatal:
+        message = "its field's rows were skipped."
+        plants.flag(np.isnan(silked), "field", "field without counts", lambda _: message)
+
+
+def _renumbered(plants: pd.DataFrame, order: Array, count: int) -> pd.DataFrame:
+    """The plants of the fields in `order`, with the fields numbered in that order."""
+    place = np.full(count + 1, -1)
+    place[order] = np.arange(len(order))
+    plants = plants.assign(field=place[plants["field"].to_numpy()])
+    return plants[plants["field"] >= 0] if (plants["field"] < 0).any() else plants
+
+
+def _account(reader: Reader, plants: pd.DataFrame, settings: Settings, skipped: int) -> Accounting:
+    days, weight, grain = (plants[name].to_numpy() for name in ("days", "weight", "has_grain"))
+    growth = int(((weight > 0) & ~np.isnan(days)).sum())
+    lost = int(((grain == 0) & (days > settings.judged_after_days)).sum())
+    young = int(((grain == 0) & (days <= settings.judged_after_days)).sum())
+    missing = len(plants) - growth - lost - young
+    measured = int(
+        (np.isnan(weight) & (grain != 0) & (plants["auxiliary"].notna() & ~np.isnan(days))).sum()
+    )
+    word = settings.plant_word
+    if missing > measured:
+        reader.note(
+            f"{counted(missing - measured, word)} with a missing weight or date left out of growth."
+        )
+    if np.isnan(grain).sum() > max(1, 0.01 * len(plants)) and lost:
+        reader.note(
+            f"nothing says whether {counted(np.isnan(grain).sum(), word)} had grain, so survival "
+            "leaves them out, "
+            "with any visit that has no weight back. If most had grain it reads low: add "
+            "has_kernels."
+        )
+    return Accounting(growth, lost, young, missing, skipped)

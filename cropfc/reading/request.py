@@ -1,0 +1,77 @@
+"""What to read and with which settings, from the user's arguments."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cropfc.errors import CropfcError
+from cropfc.files.problems import Problems
+from cropfc.files.reader import Reader, open_table
+from cropfc.files.source import Data, Source, load
+from cropfc.files.table import Table
+from cropfc.reading.columns import SCHEMAS
+from cropfc.reading.locate import locate
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+
+# Settings that do not bear on reading, so a survey already read serves for any value of them.
+AFTER_READING = {
+    *("curve", "richards_m", "variance", "weight_power", "interval_width", "keep_first_row"),
+    *("blend_weight", "anchor", "form", "solver", "start", "stop_rule", "tolerance", "trace"),
+    *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
+    *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days"),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    sources: tuple[Source, ...]  # (fields, plants) or (table,)
+    chosen: Mapping[str, Any]  # the settings above the crop's defaults
+    check_command: str | None = None
+
+    @classmethod
+    def of(cls, data: Data | Request | None, options: Mapping[str, Any]) -> Request:
+        rest = dict(options)
+        fields, plants = rest.pop("fields", None), rest.pop("plants", None)
+        chosen = layers.choices(rest)
+        if isinstance(data, Request):
+            return cls(data.sources, {**data.chosen, **chosen})
+        sources, own = locate(data, fields, plants, chosen.get("sheet"))
+        command = "cropfc check"
+        named = data.argument if isinstance(data, Source) else data
+        if isinstance(named, str | Path):
+            command += f" {shlex.quote(str(named))}"
+        command = f"`{command}`"
+        if fields is not None or set(chosen) - AFTER_READING:
+            command += " with the same reading flags"
+        return cls(sources, {**(layers.read_layer(own) if own else {}), **chosen}, command)
+
+    def checksums(self, settings: Settings) -> dict[str, str]:
+        """Of every file that bears on the result, by name."""
+        others = (settings.weather, settings.anchor, settings.crop)
+        sources = [*self.sources, *(load(n) for n in others if n and not layers.is_built_in(n))]
+        return {source.name: source.checksum for source in sources}
+
+
+class Tables:
+    """Opens each source once for each kind of table that it is tried as."""
+
+    def __init__(self) -> None:
+        self._opened: dict[tuple[int, str], Table] = {}
+
+    def reader(
+        self, source: Source, kind: str, settings: Settings, problems: Problems
+    ) -> Reader | None:
+        """`kind` is fields, plants or table. None if it will not open, which is recorded."""
+        schema, key = SCHEMAS[kind](settings), (id(source), kind)
+        try:
+            if key not in self._opened:
+                self._opened[key] = open_table(source, schema, settings)
+        except CropfcError as error:
+            problems.stop("unreadable file", error)
+            return None
+        return Reader(self._opened[key], schema, settings, problems)

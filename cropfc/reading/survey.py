@@ -1,0 +1,185 @@
+"""Reading a survey or a table, from a request to checked SurveyData."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cropfc.basics.days import calendar_weeks
+from cropfc.errors import CropfcError
+from cropfc.files.problems import Problems
+from cropfc.files.reader import Reader
+from cropfc.files.source import Data, Source, load
+from cropfc.files.workbook import sheet_names
+from cropfc.reading import columns
+from cropfc.reading.fields_and_plants import read_fields_and_plants
+from cropfc.reading.locate import PARTS
+from cropfc.reading.points import read_points
+from cropfc.reading.request import AFTER_READING, Request, Tables
+from cropfc.reading.weather import WEATHER_ROLES, weather_time
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+from cropfc.survey.model import CARRIED_SETTINGS, SurveyData
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A survey, with what it takes to read it under other settings."""
+
+    survey: SurveyData
+    request: Request
+    tables: Tables | None = None  # kept only where other events are still to be timed
+
+    def by_event(self) -> list[SurveyData]:
+        """The survey, timed from each of the events that were asked for."""
+        later = self.survey.settings.event[1:]
+        if later and self.survey.plants is None:
+            raise CropfcError("a table has one time column, so there are no events to compare.")
+        requests = (Request.of(self.request, {"event": event}) for event in later)
+        return [self.survey, *(_read(each, self.tables or Tables()).survey for each in requests)]
+
+
+def read(data: Data | Reading | None, options: Mapping[str, Any]) -> Reading:
+    """What has been read already is read again only if a setting that bears on reading changes."""
+    if not isinstance(data, Reading):
+        return _read(Request.of(data, options), Tables())
+    request, survey = Request.of(data.request, options), data.survey
+    changed = {key for key, new in request.chosen.items() if data.request.chosen.get(key) != new}
+    if changed - AFTER_READING or ("weeks" in changed and survey.settings.weather):
+        return _read(request, Tables())
+    survey = replace(survey, settings=layers.resolve(request.chosen))
+    _require_plants(survey)
+    return replace(data, survey=survey, request=request)
+
+
+def _read(request: Request, tables: Tables) -> Reading:
+    problems = Problems()
+    survey, request = interpret(request, tables, problems)
+    settings = layers.resolve(request.chosen)
+    problems.raise_errors(settings.skip_bad_rows, request.check_command)
+    assert survey is not None
+    survey = replace(survey, notes=tuple(problems.brief()))
+    return Reading(survey, request, tables if settings.event[1:] else None)
+
+
+def interpret(
+    request: Request, tables: Tables, problems: Problems
+) -> tuple[SurveyData | None, Request]:
+    """Read as far as can be, recording problems. The request gains what a table states."""
+    settings = layers.resolve(request.chosen)
+    columns.require_known_columns(settings, WEATHER_ROLES)
+    if len(request.sources) == 1 and _holds_both(request.sources[0], tables, settings):
+        request = replace(request, sources=request.sources * 2)
+    survey = None
+    if len(request.sources) == 2:
+        _refuse_table_flags(settings)
+        parts = zip(request.sources, PARTS, strict=True)
+        survey = read_fields_and_plants(
+            *(tables.reader(*part, settings, problems) for part in parts)
+        )
+    elif (reader := tables.reader(request.sources[0], "table", settings, problems)) is not None:
+        stated = _stated_settings(reader)
+        request = replace(request, chosen={**stated, **request.chosen})
+        reader.settings = layers.resolve(request.chosen)
+        survey = _read_table(reader, stated.get("clock"))
+    return survey and _finished(survey, problems), request
+
+
+def _refuse_table_flags(settings: Settings) -> None:
+    for name in ("time", "value", "weight", "cluster", "origin"):
+        if getattr(settings, name):
+            raise CropfcError(
+                f"--{name} is for one table. For a survey, map headings under `columns:`."
+            )
+
+
+def _read_table(reader: Reader, stated_clock: str | None) -> SurveyData | None:
+    settings = reader.settings
+    if stated_clock and (settings.clock != stated_clock or settings.weather):
+        message = f"its times are already in {stated_clock}. Leave out --clock and --weather."
+        reader.stop("clock mismatch", "clock", message)
+    if not reader.has("t") and (kind := _kind_of(reader.table.headings, settings)):
+        message = (
+            f"this is a survey's {kind} file. Name the folder that holds both files, or give "
+            "--fields and --plants."
+        )
+        reader.stop("half a survey", None, message)
+        return None
+    return read_points(reader)
+
+
+def _kind_of(headings: list[str], settings: Settings) -> str | None:
+    """Whether these headings are a survey's fields or plants, unless flags name a table's."""
+    if settings.time or settings.value or settings.origin:
+        return None
+    plants, fields = (
+        set(schema(settings).assign(headings))
+        for schema in (columns.plants_schema, columns.fields_schema)
+    )
+    if "field" in plants and plants & set(columns.event_columns(settings)):
+        return "plants"
+    return (
+        "fields" if "field" in fields and fields & {"plants_counted", "silked_per_acre"} else None
+    )
+
+
+def _holds_both(source: Source, tables: Tables, settings: Settings) -> bool:
+    """A workbook whose sheets have other names than `fields` and `plants`."""
+    if not source.is_workbook or settings.sheet or len(sheet_names(source)) < 2:
+        return False
+    readers = (tables.reader(source, part, settings, Problems()) for part in PARTS)
+    return tuple(each and _kind_of(each.table.headings, settings) for each in readers) == PARTS
+
+
+def _stated_settings(reader: Reader) -> dict[str, Any]:
+    """The settings that `aggregate` wrote into its table."""
+    stated = {}
+    if reader.has("survival_t", "silked_per_acre"):
+        for key in CARRIED_SETTINGS:
+            cells = reader.column(key)
+            if cells is not None and len(cells.words) == 1 and cells[0]:
+                stated[key] = cells[0]
+    return layers.checked(stated, reader.table.name)
+
+
+def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
+    """Number a table's weeks, and put times on the weather's clock."""
+    settings, rows, is_table = survey.settings, survey.samples, survey.points is not None
+    # Weeks that came from dates start with each group's own first sample, so they are found again.
+    if (
+        is_table
+        and rows["date"].notna().any()
+        and (rows["week"].isna().all() or rows["first_sampled"].notna().any())
+    ):
+        rows = rows.assign(
+            week=calendar_weeks(
+                *(rows[name].to_numpy() for name in ("group", "date", "first_sampled"))
+            )
+        )
+    for name, values in survey.groups.items():
+        if (values == "").any():
+            problems.notes.append(f"some rows have no {name}, and make a group of their own.")
+        names = set(values)
+        if len({name.casefold() for name in names}) < len(names):
+            problems.notes.append(
+                f"some values of {name} differ only by letter case, and make separate groups."
+            )
+    if settings.weather:
+        t = weather_time(
+            load(settings.weather), settings, problems, survey, rows, rows["t"].to_numpy()
+        )
+        rows = rows.assign(t=t)
+        survey = replace(survey, time_name=None)
+    elif settings.clock != "days" and not is_table:
+        problems.stop("no weather", CropfcError(f"--clock {settings.clock} needs --weather FILE."))
+    _require_plants(survey)
+    return replace(survey, points=rows) if is_table else replace(survey, plants=rows)
+
+
+def _require_plants(survey: SurveyData) -> None:
+    settings = survey.settings
+    if survey.points is not None and (settings.auxiliary or settings.group_visits != "date"):
+        raise CropfcError(
+            "--auxiliary and --group-visits work on plants, and a table has only means."
+        )

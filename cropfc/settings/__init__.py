@@ -1,0 +1,1 @@
+"""The settings, their layers, strict YAML and the crops."""

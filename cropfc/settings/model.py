@@ -1,0 +1,175 @@
+"""Every setting, with its default and the check that it passes on the way in."""
+
+from __future__ import annotations
+
+import codecs
+import datetime as dt
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from cropfc.basics.units import GRAMS_PER_LB
+from cropfc.settings.checks import (
+    POSITIVE,
+    SHARE,
+    Check,
+    choice,
+    date,
+    mapping,
+    number,
+    several,
+    switch,
+    text,
+    whole,
+)
+from cropfc.settings.registry import CURVES, VARIANCES
+
+
+def _event(value: Any) -> str:
+    return re.sub(r"[\s-]+", "_", text(value).lower())
+
+
+def _encoding(value: Any) -> str:
+    try:
+        "a".encode(text(value))
+    except LookupError:
+        raise ValueError(f"{value!r} is not an encoding. Try cp1252, cp1250 or cp1251.") from None
+    return codecs.lookup(text(value)).name
+
+
+def _decimal(value: Any) -> str:
+    return choice(("point", "comma"))({".": "point", ",": "comma"}.get(str(value), value))
+
+
+def _moisture(value: Any) -> float:
+    if 0 < (percent := number(0, 95)(value)) < 1:
+        raise ValueError(f"{value!r} looks like a share. Write it as a percent, such as 15.5.")
+    return percent
+
+
+def _date_order(value: Any) -> str:
+    words = {"us": "mdy", "month-first": "mdy", "eu": "dmy", "day-first": "dmy"}
+    return choice(("dmy", "mdy", "ymd"))(words.get(str(value).lower(), value))
+
+
+def _setting(default: Any, check: Check) -> Any:
+    if isinstance(default, dict):
+        return field(default_factory=dict, metadata={"check": check})
+    return field(default=default, metadata={"check": check})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The settings in force. docs/settings.md describes each."""
+
+    # The crop. Its file fills these in; any of them may be overridden.
+    crop: str = _setting("corn", text)
+    crop_name: str = _setting("", text)
+    plant_word: str = _setting("plant", text)
+    counted_word: str = _setting("flowering", text)
+    events: Mapping[str, float] = _setting({}, mapping(number(-100, 100)))
+    lb_per_bushel: float = _setting(math.nan, POSITIVE)
+    moisture_pct: float = _setting(math.nan, _moisture)
+    lab_factor: float = _setting(1.0, number(0, 1.5, strict=True))
+    maturity_days: float = _setting(math.nan, POSITIVE)
+    survival_after_days: float = _setting(6.0, number(0))
+    density_range: tuple[float, ...] = _setting((), several(POSITIVE))
+    row_width_range: tuple[float, ...] = _setting((), several(POSITIVE))
+    weight_range: tuple[float, ...] = _setting((), several(POSITIVE))
+    second_opinion: str | None = _setting(None, text)
+    studied: bool = _setting(False, switch)
+
+    # Reading
+    synthetic: bool = _setting(False, switch)
+    event: tuple[str, ...] = _setting((), several(_event))
+    time: str | None = _setting(None, text)
+    value: str | None = _setting(None, text)
+    weight: str | None = _setting(None, text)
+    cluster: str | None = _setting(None, text)
+    origin: dt.date | None = _setting(None, date)
+    columns: Mapping[str, str] = _setting({}, mapping(text))
+    date_order: str | None = _setting(None, _date_order)
+    decimal: str | None = _setting(None, _decimal)
+    encoding: str | None = _setting(None, _encoding)
+    sheet: str | None = _setting(None, text)
+    year: int | None = _setting(None, whole(1700, 2200))
+    skip_bad_rows: bool = _setting(False, switch)
+
+    # Visit means
+    by: tuple[str, ...] = _setting((), several(text))
+    group_visits: str = _setting("date", choice(("date", "time")))
+    auxiliary: str | None = _setting(None, text)
+    auxiliary_days: float = _setting(7.0, POSITIVE)
+    weeks: int | None = _setting(None, whole(1))
+    through: dt.date | None = _setting(None, date)
+    dates: tuple[dt.date, ...] = _setting((), several(date))
+
+    # The clock
+    clock: str = _setting("days", choice(("days", "gdd", "stress-free")))
+    weather: str | None = _setting(None, text)
+    weather_units: str | None = _setting(None, choice(("us", "metric")))
+    base_temp_c: float = _setting(10.0, number(-10, 25))
+    cap_temp_c: float = _setting(30.0, number(15, 50))
+    stress_high_c: float = _setting(35.0, number(15, 55))
+    stress_low_c: float = _setting(5.0, number(-20, 25))
+    stress_rain_mm: float = _setting(0.0, number(0))
+    stress_rain_days: int = _setting(14, whole(1, 120))
+
+    # The fit
+    curve: tuple[str, ...] = _setting(("logistic",), several(choice(CURVES), tuple(CURVES)))
+    richards_m: float | None = _setting(None, number(-1, 20))
+    variance: tuple[str, ...] = _setting((), several(choice(VARIANCES), VARIANCES))
+    weight_power: float = _setting(1.0, number(0, 2))
+    interval_width: float | None = _setting(None, POSITIVE)
+    keep_first_row: bool = _setting(False, switch)
+    blend_weight: float = _setting(0.5, number(0, 1))
+    anchor: str | None = _setting(None, text)
+    form: str = _setting("standard", choice(("standard", "reciprocal")))
+    solver: str = _setting("marquardt", choice(("marquardt", "gauss-newton")))
+    start: tuple[float, ...] = _setting((), several(number(), repeats=True))
+    stop_rule: str = _setting("ss", choice(("ss", "parameters")))
+    tolerance: float = _setting(0.0005, SHARE)
+    trace: bool = _setting(False, switch)
+    level: float = _setting(0.95, number(0.5, 0.9999))
+    bootstrap: int = _setting(0, whole(0, 100_000))
+    seed: int = _setting(1976, whole(0))
+    harvest_weight: float | None = _setting(None, POSITIVE)
+    settle_pct: float = _setting(3.0, number(0, 100, strict=True))
+
+    # The worksheet and the report
+    harvest_ratio: float | None = _setting(None, SHARE)
+    units: str = _setting("us", choice(("us", "metric")))
+    acres: float | None = _setting(None, POSITIVE)
+    target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
+
+    @property
+    def to_standard_moisture(self) -> float:
+        return self.lab_factor / (1 - self.moisture_pct / 100)
+
+    @property
+    def bushels_per_gram(self) -> float:
+        """Of laboratory-dry grain."""
+        return self.to_standard_moisture / GRAMS_PER_LB / self.lb_per_bushel
+
+    @property
+    def timed_from(self) -> str:
+        """The event at time zero: the first one asked for, else the crop's first."""
+        return next(iter(self.event or self.events))
+
+    @property
+    def event_lead_days(self) -> float:
+        """How long before the crop's first-listed event time zero falls."""
+        return self.events[self.timed_from]
+
+    @property
+    def mature_after_days(self) -> float:
+        return self.maturity_days + self.event_lead_days
+
+    @property
+    def judged_after_days(self) -> float:
+        return self.survival_after_days + self.event_lead_days
+
+
+CHECKS: dict[str, Check] = {entry.name: entry.metadata["check"] for entry in fields(Settings)}

@@ -1,0 +1,34 @@
+"""The curves and variance adjustments on offer.
+
+Each line gives the name that users type and the definition behind it. The definitions are named,
+not imported, so that `--help` and the settings can list them without loading numpy.
+"""
+
+# Classes in stats/curves.py
+CURVES = {
+    "logistic": "Logistic",
+    "gompertz": "Gompertz",
+    "richards": "Richards",
+    "monomolecular": "Monomolecular",
+}
+
+# Functions in stats/variance.py
+ADJUSTMENTS = {
+    "none": "no_adjustment",
+    "std-error": "standard_error",
+    "logistic": "logistic",
+    "glejser": "glejser",
+    "ar1": "autoregressive",
+}
+
+# House's closing recommendation is a mean of two forecasts, not a weighting of its own.
+BLEND = "blend"
+BLENDED = ("std-error", "logistic")
+VARIANCES = (*ADJUSTMENTS, BLEND)
+
+# The values of `status`
+OK, EARLY, NO_FIT = "ok", "early", "no_fit"
+
+
+# The JSON of results. That of `fit` is read back.
+FIT_FORMAT, JSON_VERSION = "cropfc-fit", 1

@@ -1,0 +1,1 @@
+"""From a survey to growth, survival, yield and the worksheet."""

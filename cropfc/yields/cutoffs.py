@@ -1,0 +1,195 @@
+"""Groups × cutoffs, laid out as one batch of problems."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cropfc.anchors.anchor import Anchor, load_anchor, mismatch
+from cropfc.basics.arrays import Array, numbered
+from cropfc.basics.days import day_number
+from cropfc.errors import CropfcError
+from cropfc.settings.model import Settings
+from cropfc.stats.batch import Points, Segments
+from cropfc.stats.design import Design
+from cropfc.survey.model import SurveyData
+from cropfc.survey.visits import refinement_notes, rows_in_scope, sampled_by, visit_means
+from cropfc.yields.mature_weight import mature_weight
+
+MOST_CELLS = 60_000_000  # visit means × cutoffs
+
+
+@dataclass(frozen=True, eq=False)
+class Cutoffs:
+    """A case is one group as of one cutoff. It holds nothing that was sampled later."""
+
+    survey: SurveyData
+    group: Array
+    week: Array
+    through: Array  # a day number
+    growth: Points
+    survival: Points
+    design: Design | None
+    field: Array  # for each of the design's fields, its row in the survey's
+    mature_weight: Array  # each case's group's, over the whole season: a yardstick, not an input
+    refinement: pd.DataFrame | None
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    @cached_property
+    def crop_anchor(self) -> Anchor | None:
+        """The anchor of the second opinion, if its clock and its time zero are these data's."""
+        name = self.survey.settings.second_opinion
+        anchor = load_anchor(name) if name and self.survey.has_counts else None
+        return anchor if anchor and not mismatch(anchor, self.survey) else None
+
+    def field_values(self, name: str) -> Array:
+        fields = self.survey.fields
+        assert fields is not None
+        return fields[name].to_numpy()[self.field]
+
+    @property
+    def age(self) -> Array:
+        """How many days after the crop's event the samples reach; NaN for a bare table.
+
+        A bare table's times may be days of the year, degree days, or another organism's age.
+        """
+        if not self.survey.has_counts:
+            return np.full(len(self), np.nan)
+        return self.growth.reach if self.survey.settings.clock == "days" else self.survival.reach
+
+
+class Cutoff(NamedTuple):
+    """The last week, or day number, whose samples are used. Neither is the whole season."""
+
+    week: float | None = None
+    day: float | None = None
+
+
+def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
+    """One case a group, or with `weekly` one for each of its weeks or of --dates."""
+    settings = survey.settings
+    rows, notes = rows_in_scope(survey, weekly and not settings.dates)
+    season = visit_means(survey, rows)
+    asked = _asked_for(settings, rows) if weekly else [Cutoff()]
+    if len(asked) * len(season.frame) > MOST_CELLS:
+        raise CropfcError(
+            f"{len(asked):,} cutoffs of this many visits are too many. Use --weeks or --dates."
+        )
+    group, cutoff, visits = _stacked_visits(survey, rows, season.frame, asked, weekly)
+    design, field, visits["cluster"] = _design(
+        survey.fields, len(survey.groups), group, visits["case"], visits["field"]
+    )
+    visits["s"] = visits["weight"] ** (settings.weight_power / 2)  # House, eq. 3
+
+    def latest(name: str) -> Array:
+        found = np.full(len(group), np.nan)
+        if not np.isnan(visits[name]).all():
+            np.fmax.at(found, visits["case"], visits[name])
+        return found
+
+    asked_week, asked_day = np.array(asked, float)[cutoff].T
+    return Cutoffs(
+        survey,
+        group,
+        week=np.where(np.isnan(asked_week), latest("week"), asked_week),
+        through=np.where(np.isnan(asked_day), latest("date"), asked_day),
+        growth=_points(visits, "t", "y", len(group)),
+        survival=_points(visits, "survival_t", "survival", len(group)),
+        design=design,
+        field=field,
+        mature_weight=mature_weight(survey, season.frame)[group],
+        refinement=season.refinement,
+        notes=(*notes, *refinement_notes(season.refinement), *_pooled_seasons(season.frame)),
+    )
+
+
+def _asked_for(settings: Settings, rows: pd.DataFrame) -> list[Cutoff]:
+    if settings.dates:
+        return [Cutoff(day=day_number(date)) for date in sorted(settings.dates)]
+    return [Cutoff(week) for week in np.unique(rows["week"].dropna())] or [Cutoff()]
+
+
+def _stacked_visits(
+    survey: SurveyData, rows: pd.DataFrame, season: pd.DataFrame, asked: list[Cutoff], weekly: bool
+) -> tuple[Array, Array, dict[str, Array]]:
+    """Each case's group and cutoff, and the visit means of every case, with their `case`."""
+    settings, count = survey.settings, len(survey.groups)
+    # Slopes and equal-time means draw on several visits, so each cutoff works them out afresh.
+    afresh = weekly and (settings.auxiliary is not None or settings.group_visits == "time")
+    frames, keys = [], []
+    for index, (week, day) in enumerate(asked):
+        if afresh:
+            visits = visit_means(survey, sampled_by(rows, week, day)).frame
+        else:
+            visits = sampled_by(season, week, day)
+        groups = np.arange(count)
+        if week is not None:  # a group gets a row for the weeks in which it was sampled
+            sampled = rows if afresh else visits
+            groups = np.unique(sampled["group"].to_numpy()[sampled["week"].to_numpy() == week])
+            groups = np.union1d(groups, _never_sampled(season, count)) if index == 0 else groups
+            visits = visits[visits["group"].isin(groups)]
+        frames.append(visits.assign(cutoff=index))
+        keys.append(groups * len(asked) + index)
+
+    key = np.sort(np.concatenate(keys))
+    stack = {name: np.concatenate([each[name].to_numpy() for each in frames]) for name in frames[0]}
+    stack["case"] = stack["group"]
+    if len(asked) > 1 or len(key) != count:
+        stack["case"] = np.searchsorted(key, stack["group"] * len(asked) + stack["cutoff"])
+    return *np.divmod(key, len(asked)), stack
+
+
+def _points(visits: dict[str, Array], time: str, value: str, count: int) -> Points:
+    case, cluster, t, y = (visits[name] for name in ("case", "cluster", time, value))
+    rows = np.flatnonzero(~np.isnan(t + y))
+    rows = rows[_in_order(case[rows], t[rows], cluster[rows], visits["date"][rows], y[rows])]
+    return Points(
+        Segments.of(case[rows], count), t[rows], y[rows], visits["s"][rows], cluster[rows]
+    )
+
+
+def _never_sampled(visits: pd.DataFrame, count: int) -> Array:
+    return np.flatnonzero(np.bincount(visits["group"], minlength=count) == 0)
+
+
+def _in_order(case: Array, t: Array, *ties: Array) -> Array:
+    """By case, time, field and date: the order that Rockwell's lags need, whatever the file's."""
+    # Complex numbers sort by real part and then imaginary: two keys in one pass.
+    key = case + 1j * t
+    order = np.argsort(key, kind="stable")
+    same = key[order[1:]] == key[order[:-1]]
+    earlier, later = order[:-1][same], order[1:][same]
+    if (ties[0][later] > ties[0][earlier]).all():
+        return order
+    return np.lexsort((*ties[::-1], t, case))
+
+
+def _design(
+    fields: pd.DataFrame | None, groups: int, group: Array, case: Array, row_field: Array
+) -> tuple[Design | None, Array, Array]:
+    """Every case gets its own copy of its group's fields."""
+    if fields is None:
+        return None, np.zeros(0, int), np.zeros(len(case), int)
+    by_group = Segments.of(fields["group"].to_numpy(), groups)
+    slots, field = by_group.take(group)
+    stratum = numbered([slots.owner, pd.factorize(fields["stratum"], sort=True)[0][field]])[0]
+    return Design(slots, stratum), field, row_field + (slots.starts - by_group.starts[group])[case]
+
+
+def _pooled_seasons(visits: pd.DataFrame) -> list[str]:
+    if visits["date"].isna().all():
+        return []
+    date = visits.groupby("group")["date"]
+    if not ((date.max() - date.min()) > 300).any():
+        return []
+    return [
+        "samples more than 300 days apart are fitted together. For several seasons, "
+        "use --by season."
+    ]

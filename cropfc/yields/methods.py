@@ -1,0 +1,132 @@
+"""The 1976 method, under each curve and adjustment asked for, or the anchored fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cropfc.anchors.anchor import Anchor, prior_of, required_anchor
+from cropfc.basics.arrays import Array
+from cropfc.errors import CropfcError
+from cropfc.progress import steps
+from cropfc.settings.model import Settings
+from cropfc.stats.anchored import fit_anchored
+from cropfc.stats.batch import Scale
+from cropfc.stats.curves import SLOPE, curve_named
+from cropfc.stats.growth import Fitter, GrowthFits, Recipe, StopRule
+from cropfc.yields.bootstrap import bootstrap_columns
+from cropfc.yields.columns import result_columns
+from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.status import Statuses, judge, judge_anchored
+
+ANCHORED = "anchored"
+SHORT_SERIES = 30  # points; with fewer, a variance function fits noise
+_INTERVAL_WIDTHS = {"days": 2.0, "stress-free": 2.0, "gdd": 25.0}
+
+
+@dataclass(frozen=True, eq=False)
+class MethodFits:
+    """One method over a batch of cases, of which `kept` are reported."""
+
+    plants: PlantsWithGrain
+    fits: GrowthFits
+    columns: Columns
+    kept: Array
+
+
+def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
+    cutoffs, settings = plants.cutoffs, plants.cutoffs.survey.settings
+    if settings.anchor:
+        return [fit_with_anchor(plants, required_anchor(settings.anchor, cutoffs.survey), weekly)]
+    short = cutoffs.growth.segments.sizes < SHORT_SERIES
+    plan = [(name, np.ones(len(cutoffs), bool)) for name in settings.variance]
+    plan = plan or [
+        (name, kept) for name, kept in (("std-error", ~short), ("none", short)) if kept.any()
+    ]
+    pointer = ""
+    if cutoffs.crop_anchor:
+        pointer = f" (try --anchor {settings.second_opinion})"
+    elif not cutoffs.survey.has_counts:
+        pointer = " (see --anchor)"
+    runs: list[MethodFits] = []
+    for curve in settings.curve:
+        fitter = Fitter(cutoffs.growth, cutoffs.design, _recipe(settings, curve))
+        for variance, kept in steps(plan, "Fitting"):
+            fits = fitter.fit(variance)
+            status = judge(cutoffs, fits, pointer)
+            if not settings.variance:
+                status.remark(short, f"under {SHORT_SERIES} points, so no variance adjustment")
+            elif variance != "none":
+                status.remark(
+                    short, f"under {SHORT_SERIES} points, so the adjustment may be fitting noise"
+                )
+            extra = (
+                bootstrap_columns(plants, fitter, variance, kept, status)
+                if settings.bootstrap
+                else {}
+            )
+            columns = _columns(plants, fits, status, weekly, curve, variance) | extra
+            if curve == "richards" and settings.richards_m is not None:
+                columns["m"] = np.full(len(cutoffs), settings.richards_m)
+            runs.append(MethodFits(plants, fits, columns, kept))
+    return runs
+
+
+def fit_with_anchor(
+    plants: PlantsWithGrain, anchor: Anchor, weekly: bool, name: str = ANCHORED
+) -> MethodFits:
+    cutoffs = plants.cutoffs
+    fits = fit_anchored(cutoffs.growth, cutoffs.design, prior_of(anchor))
+    status = judge_anchored(cutoffs, fits, anchor.half_time, anchor.span)
+    return MethodFits(
+        plants,
+        fits,
+        _columns(plants, fits, status, weekly, "richards", name),
+        np.ones(len(cutoffs), bool),
+    )
+
+
+def _columns(
+    plants: PlantsWithGrain,
+    fits: GrowthFits,
+    status: Statuses,
+    weekly: bool,
+    curve: str,
+    variance: str,
+) -> Columns:
+    remarks: dict[str, Array] = {}
+    for applies, sentence in fits.remarks:  # a blend's two fits may say the same of different cases
+        remarks[sentence] = applies | remarks.get(sentence, False)
+    for sentence, applies in remarks.items():
+        status.remark(applies, sentence)
+    plants.remark(status)
+    names = {
+        "curve": curve,
+        "variance": variance,
+        "event": plants.cutoffs.survey.settings.timed_from,
+    }
+    if not plants.cutoffs.survey.has_counts:
+        del names["event"]
+    labels = {key: np.full(len(plants.cutoffs), name, object) for key, name in names.items()}
+    return labels | result_columns(plants, fits, status, weekly)
+
+
+def _recipe(settings: Settings, name: str) -> Recipe:
+    curve, reciprocal = curve_named(name, settings.richards_m), settings.form == "reciprocal"
+    if settings.start:
+        theta = curve.internal(np.array(settings.start), Scale(*np.ones(3)), reciprocal)
+        if not (np.isfinite(theta).all() and theta[SLOPE] > 0):
+            raise CropfcError("--start needs alpha and beta above 0, and rho between 0 and 1.")
+    return Recipe(
+        curve,
+        interval_width=settings.interval_width or _INTERVAL_WIDTHS[settings.clock],
+        keep_first_row=settings.keep_first_row,
+        blend_weight=settings.blend_weight,
+        reciprocal=reciprocal,
+        start=settings.start,
+        stop=StopRule(settings.stop_rule, settings.tolerance)
+        if settings.solver == "gauss-newton"
+        else None,
+        trace=settings.trace,
+    )

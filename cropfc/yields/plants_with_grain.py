@@ -1,0 +1,107 @@
+"""Worksheet items 1 to 7: plants per acre, and the share that keep their grain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import counted
+from cropfc.stats.curves import LOG_FINAL
+from cropfc.stats.diagnostics import log_interval
+from cropfc.stats.growth import GrowthFits
+from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
+from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.status import Statuses
+
+Columns = dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class PlantsWithGrain:
+    """What every method shares: the plants per acre, and the share that keep their grain."""
+
+    cutoffs: Cutoffs
+
+    @cached_property
+    def survival(self) -> SurvivalFits | None:
+        points = self.cutoffs.survival
+        return fit_survival(points, self.cutoffs.design) if len(points.t) else None
+
+    def count(self, name: str) -> tuple[Array, Array]:
+        """The mean over the fields that have the count, and their influences on its logarithm."""
+        assert self.cutoffs.design is not None
+        values = self.cutoffs.field_values(name)
+        weight = np.where(np.isnan(values), 0, self.cutoffs.field_values("expansion"))
+        return self.cutoffs.design.mean(np.nan_to_num(values), weight)
+
+    @property
+    def has_yield(self) -> bool:
+        return self.cutoffs.survey.has_counts and self.survival is not None
+
+    def influences(self, fits: GrowthFits) -> Columns:
+        """Each field's influence on the logarithm of each factor of the yield."""
+        assert self.survival and self.survival.influence is not None and fits.influence is not None
+        silked = self.count("silked_per_acre")[1]
+        return {
+            "counts": silked,
+            "survival": self.survival.influence,
+            "weight": fits.influence[LOG_FINAL],
+        }
+
+    @cached_property
+    def columns(self) -> Columns:
+        cutoffs, fits = self.cutoffs, self.survival
+        unknown = np.full(len(cutoffs), np.nan)
+        found = {"survival": unknown, "survival_se": unknown}
+        if fits is not None:
+            low, high = log_interval(
+                fits.value, fits.se / fits.value, fits.df, cutoffs.survey.settings.level
+            )
+            found = {
+                "survival": fits.value,
+                "survival_se": fits.se,
+                "survival_low": low,
+                "survival_high": np.minimum(high, 1),
+                "survival_se_model": fits.model_se,
+                "survival_method": np.where(np.isnan(fits.value), None, fits.method),  # type: ignore[call-overload]
+                **dict(zip(("gamma", "delta", "q"), fits.parameters, strict=True)),
+            }
+        if cutoffs.design is not None:
+            found["fields"] = cutoffs.design.fields.sizes
+            for name in ("plants_per_acre", "silked_per_acre") if cutoffs.survey.has_counts else ():
+                mean, influence = self.count(name)
+                found |= {name: mean, f"{name}_se": mean * cutoffs.design.se(influence)}
+        return found
+
+    def remark(self, status: Statuses) -> None:
+        cutoffs, design = self.cutoffs, self.cutoffs.design
+        if design is not None:
+            alone = design.df(cutoffs.growth) <= 0
+            status.remark(
+                alone, "one field cannot show how fields differ, so the error is the model's"
+            )
+            status.remark(
+                design.lone_fields > 0,
+                lambda i: (
+                    f"{counted(design.lone_fields[i], 'field')} alone in a stratum, compared "
+                    "with the overall mean"
+                ),
+            )
+        if self.survival is not None:
+            falling = self.survival.method == LATEST
+            status.remark(
+                falling,
+                "survival is still falling, so its curve's value at the oldest age sampled is used",
+            )
+            status.remark(
+                self.survival.method == OLDEST,
+                "survival falls in a way that its curve misses, so the oldest visits' mean is used",
+            )
+        if cutoffs.survey.has_counts:
+            unjudged = np.isnan(self.columns["survival"])
+            status.remark(
+                unjudged, "no plant is old enough to judge survival, so there is no yield"
+            )

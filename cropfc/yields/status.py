@@ -1,0 +1,236 @@
+"""Judging each fit: `ok`, `early` or `no_fit`, with the reasons in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import counted
+from cropfc.settings.registry import EARLY, NO_FIT, OK
+from cropfc.stats.batch import Points
+from cropfc.stats.curves import EXTRAS, SLOPE
+from cropfc.stats.diagnostics import f_test
+from cropfc.stats.fitting import FLATTEST, RUNAWAY
+from cropfc.stats.growth import GrowthFits, ran_away
+from cropfc.yields.cutoffs import Cutoffs
+
+# docs/method.md gives the reason for each of these.
+COVERED, COVERED_WITH_ANCHOR = 0.92, 0.5
+NEARLY_FULL = 0.85
+SEEN_SHARE_OF_MATURITY = 0.85
+LARGEST_LOG_SE = 0.15
+ODD_SEASON_PCT = 50
+MISFIT_P = 0.005
+
+
+@dataclass
+class Statuses:
+    """A status and a note for each case. Reasons for the worst status come first."""
+
+    count: int
+    level: Array = field(init=False)
+    _sentences: list[tuple[int, Array, str | Callable[[int], str]]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.level = np.zeros(self.count, int)
+
+    def _add(self, level: int, where: Array, sentence: str | Callable[[int], str]) -> None:
+        if level:
+            where = where & (self.level < level)  # one reason is enough
+            self.level[where] = level
+        self._sentences.append((level, where, sentence))
+
+    def no_fit(self, where: Array, sentence: str | Callable[[int], str]) -> None:
+        self._add(2, where, sentence)
+
+    def early(self, where: Array, sentence: str | Callable[[int], str]) -> None:
+        self._add(1, where, sentence)
+
+    def remark(self, where: Array, sentence: str | Callable[[int], str]) -> None:
+        self._add(0, where, sentence)
+
+    @property
+    def failed(self) -> Array:
+        return self.level == 2
+
+    def statuses(self) -> Array:
+        return np.array([OK, EARLY, NO_FIT], object)[self.level]
+
+    def notes(self) -> Array:
+        notes = [""] * self.count
+        for level, where, sentence in sorted(self._sentences, key=lambda entry: -entry[0]):
+            for i in np.flatnonzero(where & (~self.failed | (level == 2))).tolist():
+                text = sentence if isinstance(sentence, str) else sentence(i)
+                notes[i] = f"{notes[i]}; {text}" if notes[i] else text
+        return np.array(notes, object)
+
+
+def covered(fits: GrowthFits, points: Points) -> Array:
+    """The share of the final weight that the fitted curve has reached where the data end."""
+    return fits.curve.share_at(fits.theta, fits.scale, points.reach)
+
+
+def judge(cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> Statuses:
+    """For a curve fitted to the data alone. `pointer` is added to an early one's reason."""
+    status, points = Statuses(len(cutoffs)), cutoffs.growth
+    rise = _rise(points, fits)
+    _judge_failure(status, cutoffs, fits, rise, pointer)
+    _judge_reach(status, cutoffs, fits, pointer)
+    _judge_precision(status, fits, rise, pointer)
+    return status
+
+
+def _judge_failure(
+    status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, rise: Rise, pointer: str
+) -> None:
+    points, k = cutoffs.growth, fits.curve.size
+    segments, times = points.segments, points.distinct_times
+    status.no_fit(times == 0, "there are no weights yet")
+    status.no_fit(
+        times < k,
+        lambda i: f"{counted(times[i], 'distinct time')} cannot fix {k} parameters{pointer}",
+    )
+
+    mean, explained, rise_p = rise
+    flat = (
+        ~(explained > 0) | (fits.theta[SLOPE] <= FLATTEST) | (~(rise_p < 0.05) & (explained < 0.5))
+    )
+    level = segments.max(points.y) == segments.min(points.y)
+    status.no_fit(
+        level | (flat & fits.converged),
+        lambda i: (
+            f"the weights do not rise with time, so there is no curve; their mean is {mean[i]:.4g}"
+        ),
+    )
+    status.no_fit(
+        ran_away(fits.theta),
+        f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the "
+        f"heaviest sample{pointer}",
+    )
+    unsolved = "the fit did not converge"
+    if cutoffs.survey.settings.solver != "marquardt":
+        unsolved += "; try other --start values, or --solver marquardt"
+    status.no_fit(~fits.converged | ~np.isfinite(fits.final), unsolved)
+
+
+def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> None:
+    """Whether the samples go far enough along the curve."""
+    points, k = cutoffs.growth, fits.curve.size
+    times, share = points.distinct_times, covered(fits, points)
+    status.early(
+        share < COVERED,
+        lambda i: f"the data reach only {_percent(share[i])} of the fitted final weight{pointer}",
+    )
+    _judge_age(cutoffs, status, pointer)
+    status.early(
+        times <= k,
+        lambda i: f"{times[i]} distinct times fit any curve of {k} parameters exactly{pointer}",
+    )
+    runs, per_case = points.by_time
+
+    def times_past(share: float) -> Array:
+        reached = fits.curve.time_of(fits.theta, fits.scale, share)
+        return per_case.sum(points.t[runs.starts] >= per_case.spread(reached))
+
+    status.early(
+        times_past(NEARLY_FULL) < 2, f"only the last sampling time shows any levelling off{pointer}"
+    )
+    status.early(
+        times_past(0.05) - times_past(0.95) < 2,
+        "too few samples fall on the rise to fix the curve's shape",
+    )
+
+
+def _judge_precision(status: Statuses, fits: GrowthFits, rise: Rise, pointer: str) -> None:
+    status.early(
+        ~np.isfinite(fits.log_se), "the data do not fix the curve's shape, so it has no error"
+    )
+    status.early(
+        fits.log_se > LARGEST_LOG_SE,
+        lambda i: f"the final weight's relative error is {fits.log_se[i]:.0%}{pointer}",
+    )
+    status.early(~(rise.p < 0.05), "the rise in weight is not clearly more than the scatter")
+    for value, (name, extra) in zip(fits.theta[EXTRAS], fits.curve.extras.items(), strict=True):
+        status.remark(
+            (value <= extra.lowest) | (value >= extra.highest),
+            f"{name} is held at the limit of its range",
+        )
+
+
+def judge_anchored(cutoffs: Cutoffs, fits: GrowthFits, half_time: float, span: float) -> Statuses:
+    points, status = cutoffs.growth, Statuses(len(cutoffs))
+    segments, times = points.segments, points.distinct_times
+    status.no_fit(~(segments.max(points.y) > 0), "there are no weights yet")
+    status.no_fit(
+        (segments.min(points.t) > half_time + 4 * span)
+        | (segments.max(points.t) < half_time - 2.5 * span),
+        f"the times lie outside the anchor's curve, which is half grown at {half_time:g}; "
+        "count time from the same event, in the same unit",
+    )
+    status.no_fit(~fits.converged | ~np.isfinite(fits.final), "the fit did not converge")
+    share = covered(fits, points)
+    status.early(
+        share < COVERED_WITH_ANCHOR,
+        lambda i: f"the data reach only {_percent(share[i])} of the forecast final weight",
+    )
+    status.early(
+        times < 3, lambda i: f"{counted(times[i], 'distinct time')} cannot check the anchor's shape"
+    )
+    status.early(
+        ~(fits.log_se <= LARGEST_LOG_SE),
+        lambda i: f"the final weight's relative error is {fits.log_se[i]:.0%}",
+    )
+    odd = fits.statistics["odd_season_pct"] > ODD_SEASON_PCT
+    found = fits.curve.time_of(fits.theta, fits.scale, 0.5)
+    status.early(
+        odd & (share < COVERED), "the season is unlike the anchor's, and has not levelled off"
+    )
+    status.remark(
+        odd,
+        lambda i: (
+            f"the data disagree with the anchor: half weight at {found[i]:.3g}, against its "
+            f"{half_time:.3g}"
+        ),
+    )
+    status.remark(
+        fits.statistics["misfit_p"] < MISFIT_P,
+        "the data stray from the curve in a pattern, so the interval is widened and "
+        "may still be short",
+    )
+    return status
+
+
+def _percent(share: float) -> str:
+    return f"{max(int(100 * share), 0)}%"
+
+
+def _judge_age(cutoffs: Cutoffs, status: Statuses, pointer: str) -> None:
+    """A curve that stops short looks fully covered, so the crop's own calendar has a say too."""
+    maturity, oldest = cutoffs.survey.settings.mature_after_days, cutoffs.age
+    status.early(
+        oldest < SEEN_SHARE_OF_MATURITY * maturity,
+        lambda i: (
+            f"the samples reach only day {oldest[i]:.0f} of about {maturity:.0f} to "
+            f"maturity{pointer}"
+        ),
+    )
+
+
+class Rise(NamedTuple):
+    """How much better than a constant the unadjusted curve is."""
+
+    mean: Array
+    explained: Array  # R²
+    p: Array  # of the F test
+
+
+def _rise(points: Points, fits: GrowthFits) -> Rise:
+    segments, k = points.segments, fits.curve.size
+    mean = segments.mean(points.y, points.s**2)
+    total = segments.sum((points.s * (points.y - segments.spread(mean))) ** 2) / fits.scale.top**2
+    rest = fits.passes[0].solution.ss
+    return Rise(mean, 1 - rest / total, f_test(total - rest, k - 1, rest, segments.sizes - k).p)

@@ -1,0 +1,69 @@
+"""Where a yield's uncertainty comes from: which factor, and which fields."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.quiet import quietly
+from cropfc.settings.registry import NO_FIT
+from cropfc.stats.diagnostics import t_quantile
+from cropfc.yields.forecasts import FitResult
+
+MOST_INFLUENTIAL = 5
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The yield's relative errors in percent, and their shares of its variance."""
+
+    errors: dict[str, float]
+    shares: dict[str, float]  # with `overlap`, the factors' covariance, they sum to 100
+    margin_pct: float
+    fields_needed: int | None  # for target_margin_pct; None if more fields cannot reach it
+    influential: pd.DataFrame
+
+
+@quietly
+def uncertainty(result: FitResult, row: int) -> Uncertainty | None:
+    """None where the row has no yield interval."""
+    (run, case), figures = result.behind(row), result.frame.iloc[row]
+    cutoffs, settings = run.plants.cutoffs, result.settings
+    if (
+        figures["status"] == NO_FIT
+        or not figures.get("yield_rse_pct", np.nan) > 0
+        or cutoffs.design is None
+    ):
+        return None
+    influences = run.plants.influences(run.fits)
+    total = (figures["yield_rse_pct"] / 100) ** 2
+    variances = {name: cutoffs.design.se(values)[case] ** 2 for name, values in influences.items()}
+    variances["weight"] += np.broadcast_to(run.fits.allowance, len(cutoffs))[case]
+    borrowed = np.broadcast_to(run.fits.borrowed_variance, len(cutoffs))[case]
+    variances |= {"anchor": borrowed} if borrowed else {}
+    shares = {name: 100 * variance / total for name, variance in variances.items()}
+
+    rows = cutoffs.design.fields.rows(case)
+    count = rows.stop - rows.start
+    room = (
+        math.log1p(settings.target_margin_pct / 100) / t_quantile(settings.level, np.inf)
+    ) ** 2 - borrowed
+    needed = (
+        math.ceil(count * (total - borrowed) / room) + 2 if room > 0 else None
+    )  # + 2 for t over z
+    fields = pd.DataFrame({name: 100 * values[rows] for name, values in influences.items()})
+    fields = fields.assign(
+        effect_pct=fields.sum(axis=1),
+        field=cutoffs.field_values("key")[rows],
+        silked_per_acre=cutoffs.field_values("silked_per_acre")[rows],
+    )
+    return Uncertainty(
+        {name: 100 * math.sqrt(variance) for name, variance in variances.items()},
+        shares | {"overlap": 100 - sum(shares.values())},
+        100 * (figures["biological_bu_high"] / figures["biological_bu"] - 1),
+        needed,
+        fields.loc[fields["effect_pct"].abs().nlargest(MOST_INFLUENTIAL).index],
+    )

@@ -1,0 +1,252 @@
+"""The 1976 worksheet (House, figure A-27)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.frames import known, labelled
+from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
+from cropfc.errors import CropfcError, listed
+from cropfc.settings.model import Settings
+from cropfc.settings.registry import NO_FIT, OK
+from cropfc.stats.diagnostics import log_interval
+from cropfc.yields.by_hand import Figure
+from cropfc.yields.forecasts import FitResult, harvest_ratio_notes
+
+Row = Mapping[str, Any]
+FACTORS = ("silked_per_acre", "survival", "final")
+
+
+@dataclass(frozen=True)
+class Item:
+    """One line. A key always has the same unit; `system` is us, metric, or both."""
+
+    item: int
+    key: str
+    label: str
+    value: float | None
+    unit: str
+    low: float | None = None
+    high: float | None = None
+    system: str = "both"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One group's worksheet, with the rows of the fit and of the second opinion behind it."""
+
+    group: Mapping[str, str]
+    items: Mapping[str, Item]
+    row: Row
+    anchored: Row | None
+
+    @property
+    def by_hand(self) -> tuple[str, ...]:
+        """The columns of `row` that were given, not estimated."""
+        return tuple(self.row["by_hand"])
+
+
+@dataclass(frozen=True, eq=False)
+class WorksheetResult:
+    settings: Settings
+    notes: tuple[str, ...]
+    sheets: tuple[Sheet, ...]
+    fit: FitResult | None
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        groups, rows = [], []
+        for sheet in self.sheets:
+            for item in sheet.items.values():
+                if item.system == "metric" and self.settings.units != "metric":
+                    continue
+                about = (
+                    sheet.anchored
+                    if sheet.anchored and item.key.startswith("anchored")
+                    else sheet.row
+                )
+                row = {
+                    name: getattr(item, name)
+                    for name in ("item", "key", "label", "value", "unit", "low", "high")
+                }
+                rows.append(
+                    row
+                    | {
+                        name: about.get(name)
+                        for name in ("status", "note", "variance", "curve", "event")
+                    }
+                )
+                groups.append(sheet.group)
+        frame = pd.DataFrame(rows).astype(dict.fromkeys(("value", "low", "high"), float))
+        return labelled(pd.DataFrame(groups, index=frame.index), np.arange(len(frame)), frame)
+
+
+def from_figures(by_hand: Mapping[str, Figure], settings: Settings) -> WorksheetResult:
+    row = _with_figures({"status": OK, "note": "", "df": math.inf}, by_hand)
+    sheet = _sheet({}, row, None, settings)
+    return WorksheetResult(settings, harvest_ratio_notes(settings), (sheet,), None)
+
+
+def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
+    if fit.weekly:
+        raise CropfcError("a worksheet is for one cutoff. Use `fit` with --weeks, not `cutoffs`.")
+    if "silked_per_acre" not in fit.frame and not {"silked_per_acre", "survival"} <= set(by_hand):
+        raise CropfcError(
+            "these data have weights but no plant counts. Add --silked-per-acre and --survival, "
+            "or start from a survey."
+        )
+    opinion = None if "final" in by_hand else fit.second_opinion
+
+    def rows(result: FitResult | None) -> list[tuple[dict[str, str], Row]]:
+        records = [] if result is None else result.frame.to_dict("records")
+        return [
+            ({name: row[name] for name in fit.by}, _with_figures(row, by_hand)) for row in records
+        ]
+
+    anchored = {(*group.values(), row.get("event")): row for group, row in rows(opinion)}
+    sheets = tuple(
+        _sheet(group, row, anchored.get((*group.values(), row.get("event"))), fit.settings)
+        for group, row in rows(fit)
+    )
+    notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
+    if set(by_hand) == {"plants_per_acre"}:
+        notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
+    if fit.settings.acres and len({tuple(sheet.group.values()) for sheet in sheets}) > 1:
+        notes.append("each group's production is for the whole of --acres, so do not add them up.")
+    return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
+
+
+def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
+    row = {name: known(value) for name, value in raw.items()} | {
+        "df": raw.get("df"),
+        "by_hand": tuple(by_hand),
+    }
+    for name, (value, rse_pct) in by_hand.items():
+        row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
+    if by_hand and _number(row, "silked_per_acre") > _number(row, "plants_per_acre"):
+        raise CropfcError(
+            "item 3 would be more than item 1. Correct --silked-per-acre or --plants-per-acre."
+        )
+    if set(by_hand) & set(FACTORS):  # the fields' joint error no longer applies
+        row["yield_rse_pct"] = known(100 * math.hypot(*(_relative(row, name) for name in FACTORS)))
+    if "final" in by_hand:
+        row["interval_rse_pct"] = known(by_hand["final"].rse_pct)
+        row |= {"status": OK, "note": "", "df": row["df"] if known(row["df"]) else math.inf}
+    if row["status"] != NO_FIT and any(row.get(name) is None for name in FACTORS):
+        row["status"] = NO_FIT
+    return row
+
+
+def _number(row: Row, name: str) -> float:
+    return math.nan if row.get(name) is None else float(row[name])
+
+
+def _relative(row: Row, name: str) -> float:
+    return _number(row, f"{name}_se") / (_number(row, name) or math.nan)
+
+
+def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: Settings) -> Sheet:
+    items = _items(row, settings)
+    if anchored is not None:
+        items += [
+            replace(item, key=f"anchored_{item.key}", label=f"{item.label}, anchored")
+            for item in _items(anchored, settings)
+            if item.item in (8, 11, 12)
+        ]
+    return Sheet(group, {item.key: item for item in items}, row, anchored)
+
+
+def _items(row: Row, settings: Settings) -> list[Item]:
+    s = settings
+    df = _number(row, "df")
+    # The anchor's doubt adds degrees of freedom to the weight only.
+    from_fields = math.isnan(df) or row.get("variance") == "anchored"
+    count_df = _number(row, "fields") - 1 if from_fields else df
+
+    def line(
+        item: int,
+        key: str,
+        label: str,
+        value: float,
+        unit: str,
+        error: float = math.nan,
+        system: str = "both",
+    ) -> Item:
+        low, high = log_interval(value, error, df if item > 7 else count_df, s.level)
+        top = min(float(high), 100) if unit == "%" else float(high)
+        return Item(item, key, label, known(value), unit, known(float(low)), known(top), system)
+
+    def per_area(
+        item: int, key: str, label: str, value: float, error: float = math.nan
+    ) -> list[Item]:
+        metric = key.removesuffix("_per_acre") + "_per_ha"
+        return [
+            line(item, metric, label, value / HECTARES_PER_ACRE, "per ha", error, "metric"),
+            line(item, key, label, value, "per acre", error, "us"),
+        ]
+
+    def yields(item: int, name: str, pounds: float) -> list[Item]:
+        label, error = f"{name.capitalize()} yield", _number(row, "yield_rse_pct") / 100
+        kilograms = pounds * GRAMS_PER_LB / 1000 / HECTARES_PER_ACRE
+        return [
+            line(item, f"{name}_kg_per_ha", label, kilograms, "kg/ha", error, "metric"),
+            line(item, f"{name}_t_per_ha", label, kilograms / 1000, "t/ha", error, "metric"),
+            line(item, f"{name}_lb", label, pounds, "lb/acre", error, "us"),
+            line(item, f"{name}_bu", label, pounds / s.lb_per_bushel, "bu/acre", error, "us"),
+        ]
+
+    plants, silked, survival, final = (_number(row, name) for name in ("plants_per_acre", *FACTORS))
+    plants_rse, silked_rse, survival_rse, final_rse = (
+        _relative(row, name) for name in ("plants_per_acre", *FACTORS)
+    )
+    weight_error = _number(row, "interval_rse_pct") / 100
+    with_grain = silked * survival
+    standard = final * s.to_standard_moisture
+    biological = with_grain * standard / GRAMS_PER_LB
+    harvested = biological * (s.harvest_ratio or math.nan)
+    word, error_label = s.plant_word, "Relative standard error"
+    items = [
+        *per_area(1, "plants_per_acre", f"{word.capitalize()}s", plants, plants_rse),
+        line(2, "plants_rse_pct", f"{error_label} of item 1", 100 * plants_rse, "%"),
+        *per_area(
+            3, "silked_per_acre", f"{s.counted_word.capitalize()} {word}s", silked, silked_rse
+        ),
+        line(4, "silked_rse_pct", f"{error_label} of item 3", 100 * silked_rse, "%"),
+        line(5, "survival_pct", "Share with grain at maturity", 100 * survival, "%", survival_rse),
+        line(6, "survival_rse_pct", f"{error_label} of item 5", 100 * survival_rse, "%"),
+        *per_area(
+            7, "plants_with_grain", f"{word.capitalize()}s with grain at maturity", with_grain
+        ),
+        line(8, "dry_weight_g", f"Dry grain per {word} at maturity", final, "g", weight_error),
+        line(9, "dry_weight_rse_pct", f"{error_label} of item 8", 100 * final_rse, "%"),
+        line(
+            10,
+            "standard_weight_g",
+            f"Grain per {word} at {s.moisture_pct:g}% moisture",
+            standard,
+            "g",
+            weight_error,
+        ),
+        *yields(11, "biological", biological),
+        *yields(12, "harvested", harvested),
+    ]
+    if s.acres:
+        item, pounds = (12, harvested * s.acres) if s.harvest_ratio else (11, biological * s.acres)
+        label, error = (
+            "Production" + (" before harvest loss" if item == 11 else ""),
+            _number(row, "yield_rse_pct") / 100,
+        )
+        items.append(
+            line(item, "production_t", label, pounds * GRAMS_PER_LB / 1e6, "t", error, "metric")
+        )
+        items.append(
+            line(item, "production_bu", label, pounds / s.lb_per_bushel, "bu", error, "us")
+        )
+    return items
