@@ -7,29 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
-import cloup
 
 from cropfc.settings.model import CHECKS
 from cropfc.settings.registry import CURVES, VARIANCES
 
 F = TypeVar("F", bound=Callable[..., Any])
 Option = Callable[[Any], Any]
-# The groups of --help, in order. A flag that is not listed is one command's own.
-OWN = "This command"
-HEADINGS = {
-    "Common": "--by --weeks --through --dates --crop --harvest-ratio --units --acres --config",
-    "Output": "--format --output --plot --level",
-    OWN: "",
-    "The fit": "--variance --curve --anchor --weight-power --richards-m --blend-weight "
-    "--keep-first-row --bootstrap --seed --harvest-weight",
-    "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
-    "A survey": "--fields --plants --event --group-visits --auxiliary",
-    "One table": "--time --origin --value --weight --cluster",
-    "Weather": "--weather --clock --weather-units",
-    "Reading files": "--sheet --date-order --year --decimal --encoding --skip-bad-rows",
-    "Rockwell's 1975 solver": "--form --solver --start --stop-rule --tolerance --trace",
-}
-_HEADING_OF = {flag: heading for heading, flags in HEADINGS.items() for flag in flags.split()}
 PLOT_KINDS = ("png", "svg", "pdf")
 
 
@@ -71,18 +54,9 @@ def path(flag: str, text: str) -> Option:
 
 
 def with_options(*options: Option) -> Callable[[F], F]:
-    """The command's arguments and flags. `--help` shows the flags under their HEADINGS."""
-
     def decorate(function: F) -> F:
-        headed: dict[str, list[Option]] = {heading: [] for heading in HEADINGS}
-        for option in options:
-            flag = click.command()(option(lambda: None)).params[0].opts[-1]
-            if flag.startswith("-"):
-                headed[_HEADING_OF.get(flag, OWN)].append(option)
-            else:
-                function = option(function)
-        for heading, members in reversed(headed.items()):
-            function = cloup.option_group(heading, *members)(function) if members else function
+        for option in reversed(options):
+            function = option(function)
         return function
 
     return decorate

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-import cloup
 
 import cropfc
 from cropfc import progress
 from cropfc.basics import inputs
+from cropfc.cli.help import HeadedCommand
 from cropfc.errors import CropfcError, printable
 from cropfc.settings.registry import NO_FIT
 
@@ -26,7 +26,7 @@ QUIET_SECONDS = 1.0
 class Program(click.Group):
     """The one place where an error becomes a message and an exit status."""
 
-    command_class = cloup.Command
+    command_class = HeadedCommand
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

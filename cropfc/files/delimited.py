@@ -8,6 +8,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_
 from cropfc.files.table import Cells, Table, tidy
 
 FAST_FROM = 100_000  # characters
-HEAD = 10 * MAX_LINE  # the characters within which the header is sought
+HEAD = 10 * MAX_LINE  # the bytes within which the header is sought
 _CHUNK_ROWS = 100_000
 _BLANKS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())})
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -30,12 +31,14 @@ _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Table:
     name = source.name
-    text, assumed = decode(source.raw, name, encoding)
-    if not text or text.isspace():
+    data, assumed = _as_utf8(source, encoding)
+    if not data or data.isspace():
         raise CropfcError("is empty. It needs a header line and rows of data.", file=name, line=1)
-    _refuse_long_lines(text, name)
+    _refuse_long_lines(data, name)
+    lines = data[:HEAD].split(b"\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN]
+    text = b"\n".join([*lines, b""]).decode(errors="ignore")
     declared = _DECLARED.match(text)
-    head = text[:HEAD].split("\n")[: 2 * HEADER_WITHIN]
+    head = text.split("\n")[: len(lines)]
     if declared:
         head[: declared[0].count("\n")] = [""] * declared[0].count("\n")
     separator, headings, first, last = _find_header(head, schema, declared[1] if declared else None)
@@ -45,26 +48,48 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
     table = Table(name, headings, [], np.zeros(0, int), first, separator, above)
     if assumed:
         table = table.noting("not UTF-8, so read as Windows-1252. --encoding names another.")
-    start, end = sum(len(line) + 1 for line in text[:HEAD].split("\n")[:last]), len(text)
-    while end > start and text[end - 1] == "\n":
+    start, end = sum(len(line) + 1 for line in lines[:last]), len(data)
+    while end > start and data[end - 1] == ord("\n"):
         end -= 1
-    fast = None
-    if end - start >= FAST_FROM:
-        # Copying a long file costs as much as parsing it, so use its own bytes where they serve.
-        same = text.isascii() and len(text) == len(source.raw) and b"\r" not in source.raw
-        data = memoryview(source.raw)[start:end] if same else text[start:end].encode()
-        fast = _read_regular(table, data, last, schema)
-    return fast or _read_any(table, text[start:end], last)
+    body = memoryview(data)[start:end]  # copying a long file costs as much as parsing it
+    fast = _read_regular(table, body, last, schema) if len(body) >= FAST_FROM else None
+    return fast or _read_any(table, str(body, "utf-8"), last)
 
 
-def _refuse_long_lines(text: str, name: str) -> None:
+def _as_utf8(source: Source, encoding: str | None) -> tuple[bytes, bool]:
+    """With `\\n` line ends; and whether the code page had to be assumed."""
+    if source.raw.isascii() and not any(mark in source.raw for mark in b"\r\0\x1a"):
+        return source.raw, False
+    text, assumed = decode(source.raw, source.name, encoding)
+    return text.encode(), assumed
+
+
+def _refuse_long_lines(data: bytes, name: str) -> None:
     position = 0
-    while len(text) - position > MAX_LINE:
-        end = text.rfind("\n", position, position + MAX_LINE + 1)
+    while len(data) - position > MAX_LINE:
+        end = data.rfind(b"\n", position, position + MAX_LINE + 1)
         if end < 0:
-            line = text.count("\n", 0, position) + 1
-            raise too_large(f"{MAX_LINE:,} characters a line", name, line)
+            end = data.find(b"\n", position) % (len(data) + 1)
+            if len(data[position:end].decode()) > MAX_LINE:
+                line = data.count(b"\n", 0, position) + 1
+                raise too_large(f"{MAX_LINE:,} characters a line", name, line)
         position = end + 1
+
+
+class _Joined(io.RawIOBase):
+    """Buffers read one after another, without being copied into one."""
+
+    def __init__(self, *parts: bytes | memoryview) -> None:
+        self.parts = [memoryview(part) for part in parts]
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self.parts = [part for part in self.parts if len(part)] or [memoryview(b"")]
+        size = min(len(buffer), len(self.parts[0]))
+        buffer[:size], self.parts[0] = self.parts[0][:size], self.parts[0][size:]
+        return size
 
 
 def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, int, list[str]]]:
@@ -100,9 +125,7 @@ def _find_header(
     return best[1]
 
 
-def _read_regular(
-    table: Table, data: bytes | memoryview, above: int, schema: Schema
-) -> Table | None:
+def _read_regular(table: Table, data: memoryview, above: int, schema: Schema) -> Table | None:
     """The fast path, taken only when every line is one row with the header's number of cells."""
     separator, width = table.separator or ",", len(table.headings)
     rows = count_bytes(data, "\n") + 1
@@ -119,7 +142,7 @@ def _read_regular(
         guard = "\n" + separator.join("0" if i in numeric else "~guard~" for i in range(width))
         try:
             frame = pd.read_csv(
-                io.BytesIO(b"".join((data, guard.encode()))),
+                io.BufferedReader(_Joined(data, guard.encode())),
                 sep=separator,
                 header=None,
                 dtype={i: float if i in numeric else "category" for i in range(width)},

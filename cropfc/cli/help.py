@@ -1,0 +1,38 @@
+"""`--help` with its flags in headed groups, the common ones first."""
+
+from __future__ import annotations
+
+import click
+
+# The groups of --help, in order. A flag that is not listed is one command's own.
+OWN = "This command"
+
+HEADINGS = {
+    "Common": "--by --weeks --through --dates --crop --harvest-ratio --units --acres --config "
+    "--help",
+    "Output": "--format --output --plot --level",
+    OWN: "",
+    "The fit": "--variance --curve --anchor --weight-power --richards-m --blend-weight "
+    "--keep-first-row --bootstrap --seed --harvest-weight",
+    "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
+    "A survey": "--fields --plants --event --group-visits --auxiliary",
+    "One table": "--time --origin --value --weight --cluster",
+    "Weather": "--weather --clock --weather-units",
+    "Reading files": "--sheet --date-order --year --decimal --encoding --skip-bad-rows",
+    "Rockwell's 1975 solver": "--form --solver --start --stop-rule --tolerance --trace",
+}
+
+_HEADING_OF = {flag: heading for heading, flags in HEADINGS.items() for flag in flags.split()}
+
+
+class HeadedCommand(click.Command):
+    # Click's own sections do this in a few lines, and cloup would double the time of --help.
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in HEADINGS}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                records[_HEADING_OF.get(max(option.opts, key=len), OWN)].append(record)
+        for heading, rows in records.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
