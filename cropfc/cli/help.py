@@ -26,7 +26,7 @@ _HEADING_OF = {flag: heading for heading, flags in HEADINGS.items() for flag in 
 
 
 class HeadedCommand(click.Command):
-    # Click's own sections do this in a few lines, and cloup would double the time of --help.
+    # Click's own sections do this in a few lines, where cloup adds 20 ms to every command.
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in HEADINGS}
         for option in self.get_params(ctx):
