@@ -6,6 +6,7 @@ weight_power: 2      # her equation 3 multiplies both sides by the weight; our d
 variance: std-error  # her recommendation until a blend had been worked out
 interval_width: 2    # days in each step of the standard-error adjustment
 group_visits: date
+corrections: false   # she made none for lost fields, storms or the stopping rule
 survival_after_days: 6
 maturity_days: 60
 moisture_pct: 15.5

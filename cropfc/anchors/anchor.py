@@ -15,7 +15,7 @@ import yaml
 from cropfc.basics.writing import write_all
 from cropfc.errors import CropfcError, suggestion
 from cropfc.settings import layers
-from cropfc.settings.checks import POSITIVE, Check, number, text
+from cropfc.settings.checks import Check, number, positive, text
 from cropfc.settings.model import CHECKS
 from cropfc.settings.yamlfile import read_mapping
 from cropfc.stats.anchored import ShapePrior
@@ -34,7 +34,7 @@ _COMMENTS = {
 
 
 def _seasons(value: Any) -> tuple[Mapping[str, Any], ...]:
-    wanted = {"name": text, "checksum": text, "half_time": POSITIVE, "span": POSITIVE}
+    wanted = {"name": text, "checksum": text, "half_time": positive, "span": positive}
     if not isinstance(value, list) or not all(
         isinstance(s, dict) and set(wanted) <= set(s) for s in value
     ):
@@ -45,9 +45,9 @@ def _seasons(value: Any) -> tuple[Mapping[str, Any], ...]:
 
 
 _CHECKS: dict[str, Check] = {
-    "half_time": POSITIVE,
+    "half_time": positive,
     "half_time_spread": _SPREAD,
-    "span": POSITIVE,
+    "span": positive,
     "span_spread": _SPREAD,
     "m": number(0.02, 20),
     "m_spread": _SPREAD,
@@ -58,11 +58,6 @@ _CHECKS: dict[str, Check] = {
     "crop": text,
     "event": text,
     "seasons": _seasons,
-}
-CLOCK_SETTINGS = {
-    "days": (),
-    "gdd": ("base_temp_c", "cap_temp_c"),
-    "stress-free": ("stress_high_c", "stress_low_c", "stress_rain_mm", "stress_rain_days"),
 }
 
 
@@ -144,7 +139,7 @@ def mismatch(anchor: Anchor, survey: SurveyData) -> str | None:
             f"Use --clock {anchor.clock}, or calibrate an anchor on this clock."
         )
     for key, value in (anchor.clock_settings or {}).items():
-        if settings.weather and getattr(settings, key) != value:
+        if survey.clock_is_known and getattr(settings, key) != value:
             return f"its clock has {key} {value:g}, not {getattr(settings, key):g}. Use the same."
     if survey.has_counts and anchor.event not in (None, settings.timed_from):
         return (

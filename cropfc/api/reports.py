@@ -33,5 +33,5 @@ def report(data: Input = None, **settings: Any) -> Report:
     """The yield report for a survey. Keywords are settings, as for `worksheet`."""
     reading = read(unwrap(data), settings)
     found = season_report(reading.survey, reading.request.checksums(reading.survey.settings))
-    status, html = as_page(found)
+    status, html = as_page(found, reading.request.chosen)
     return Report(status, found.notes, html)

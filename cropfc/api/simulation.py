@@ -16,7 +16,8 @@ from cropfc.basics.quiet import quietly
 from cropfc.basics.writing import write_all
 from cropfc.errors import CropfcError, listed
 from cropfc.settings import layers
-from cropfc.survey.simulate import draw_survey
+from cropfc.survey.simulation.scene import Scene
+from cropfc.survey.simulation.seasons import draw_survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +79,18 @@ def simulate(
     field_only: int = 0,
     correlation: float = 0.85,
     house: bool = False,
+    hail: float = 0.0,
+    hail_loss: float = 1.0,
+    hail_week: int | None = None,
+    storm: float = 0.0,
+    storm_week: int | None = None,
+    dropout: float = 0.0,
+    dropout_week: int | None = None,
+    recounts: bool = False,
+    fresh_weights: bool = False,
 ) -> Simulation:
     """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
 
     The truth is that of the population from which the fields are drawn, not of the sample.
     """
-    return Simulation(*draw_survey(**locals()))
+    return Simulation(*draw_survey(Scene.of(locals())))

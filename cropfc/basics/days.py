@@ -41,3 +41,6 @@ def calendar_weeks(group: Array, date: Array, earliest: Array | None = None) -> 
     # Day 0 was a Thursday. Without a year the weekday is unknown, so count from the first sample.
     monday = np.where(has_year(first), first - (first + 3) % 7, first)
     return np.floor((date - monday[group]) / 7) + 1
+
+
+LONGEST_SEASON_DAYS = 200

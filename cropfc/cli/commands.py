@@ -194,6 +194,15 @@ def aggregate(data: str | None, format: str | None, output: Path | None, **optio
         "--field-only", "More plants a unit, measured but not weighed (double sampling).", kind=int
     ),
     opt.number("--correlation", "Of their ear length with weight. [default: 0.85]"),
+    opt.number("--hail", "The share of fields struck, seen once so, and visited no more."),
+    opt.number("--hail-loss", "The share of their plants that lose the grain. [default: 1]"),
+    opt.number("--hail-week", "[default: the middle week]", kind=int),
+    opt.number("--storm", "The share of all plants that lose their grain before one visit."),
+    opt.number("--storm-week", "[default: the last week]", kind=int),
+    opt.number("--dropout", "The share of fields, the lightest, that stop being sampled."),
+    opt.number("--dropout-week", "Their last week. [default: 4; wheat 2]", kind=int),
+    opt.switch("--recounts", "Count the silks at three visits."),
+    opt.switch("--fresh-weights", "Record fresh weight and moisture in place of dry weight."),
     opt.switch("--house", "House's own simulation: her curve and noise, one point a visit."),
 )
 def simulate(output: Path, force: bool, **options: Any) -> None:

@@ -12,7 +12,8 @@ HEADINGS = {
     "--help",
     "Output": "--format --output --plot --level",
     OWN: "",
-    "The fit": "--variance --curve --anchor --weight-power --richards-m --blend-weight "
+    "The fit": "--variance --curve --anchor --weight-power --corrections --richards-m "
+    "--blend-weight "
     "--keep-first-row --bootstrap --seed --harvest-weight",
     "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
     "A survey": "--fields --plants --event --group-visits --auxiliary",

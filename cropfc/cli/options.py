@@ -165,6 +165,11 @@ SCOPE = (
 WEIGHT_POWER = setting(
     "--weight-power", "P", "1 weights as SAS did; 2 is House's printed equation. [default: 1]"
 )
+CORRECTIONS = click.option(
+    "--corrections/--no-corrections",
+    default=None,
+    help="Allow for lost fields, storms and the stopping rule. [default: on]",
+)
 METHOD = (
     setting(
         "--variance",
@@ -184,6 +189,7 @@ METHOD = (
         "Borrow the curve's shape, for a forecast early in the season.",
     ),
     WEIGHT_POWER,
+    CORRECTIONS,
     setting("--richards-m", "M", "Fix the Richards shape instead of fitting it."),
     setting("--blend-weight", "W", "The weight of std-error in a blend. [default: 0.5]"),
     switch("--keep-first-row", "Under ar1, use the full transform and keep the first row."),

@@ -98,6 +98,7 @@ class Reader:
         kind: str,
         describe: Callable[[int], str],
         severity: str = ERROR,
+        fatal: bool = False,
     ) -> None:
         """Record a problem on the marked rows. `describe` takes a row's index."""
         if not rows.any():
@@ -108,7 +109,7 @@ class Reader:
             column = self.heading(role) if role else None
             lines = self.table.lines[where].tolist()
             finding = Finding(
-                severity, kind, self.table.name, column, lines, lambda i: describe(where[i])
+                severity, kind, self.table.name, column, lines, lambda i: describe(where[i]), fatal
             )
             self.problems.findings.append(finding)
         if severity == ERROR:
@@ -159,9 +160,17 @@ class Reader:
         return cells
 
     def repeated(
-        self, keys: Sequence[Array], role: str, name: Callable[[int], str], remedy: str
+        self,
+        keys: Sequence[Array],
+        role: str,
+        name: Callable[[int], str],
+        remedy: str,
+        figures: Sequence[str] = (),
     ) -> None:
-        """Flag the rows whose keys an earlier row has."""
+        """Flag the rows whose keys an earlier row has.
+
+        Where the two differ in the `figures`, skipping either would be a guess, so it is fatal.
+        """
         rows = np.flatnonzero(~self.bad)
         combined = combine(keys)[rows]
         if np.diff(np.sort(combined)).all():
@@ -170,11 +179,13 @@ class Reader:
         again = np.flatnonzero(np.diff(combined[order]) == 0)
         earlier = np.full(len(self), -1)
         earlier[rows[order[again + 1]]] = rows[order[again]]
+        codes = [self.cells(figure).codes for figure in figures]
         self.flag(
             earlier >= 0,
             role,
             "repeated row",
             lambda i: f"{name(i)} is already on line {self.table.lines[earlier[i]]}. {remedy}",
+            fatal=any((each != each[earlier])[earlier >= 0].any() for each in codes),
         )
 
     def yes_no(self, role: str) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +30,8 @@ MOST_SECTIONS = 12
 _FLAG_HINT = re.compile(r" \((try|see) --[^)]*\)")  # advice for the terminal, not for this reader
 
 
-def as_page(found: SeasonReport) -> tuple[str, str]:
-    """The best status among the groups, and the HTML."""
+def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
+    """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
     import jinja2
 
     resolved, frame = found.now.settings, found.now.frame
@@ -43,6 +43,7 @@ def as_page(found: SeasonReport) -> tuple[str, str]:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "fixed": layout.fixed, "sentence": sentence}
+    environment.globals["change"] = _change
     heads = [_headline(found, row) for row in range(len(frame))]
     notes = list(found.notes)
     for path in found.checksums:  # the reader has no use for this computer's folders
@@ -57,24 +58,36 @@ def as_page(found: SeasonReport) -> tuple[str, str]:
         notes=notes,
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
-        settings_yaml=_settings_yaml(resolved),
+        settings_yaml=settings_yaml(resolved, chosen),
         version=__version__,
     )
     statuses = set(frame["status"]) if any(head["value"] for head in heads) else {NO_FIT}
     return next(status for status in (OK, EARLY, NO_FIT) if status in statuses), html
 
 
-def _settings_yaml(settings: Settings) -> str:
-    """What differs from the built-in defaults, as a file for --config."""
+def settings_yaml(settings: Settings, chosen: Collection[str]) -> str:
+    """A file for --config that repeats this run, whatever settings the survey's folder holds."""
     defaults = layers.as_plain(Settings())
-    changed = {
-        key: value for key, value in layers.as_plain(settings).items() if value != defaults[key]
+    stated = {
+        key: value
+        for key, value in layers.as_plain(settings).items()
+        if value != defaults[key] or (key in chosen and value is not None)
     }
     for key in ("crop", "anchor", "weather", "second_opinion"):
-        if key in changed:
-            changed[key] = Path(changed[key]).name
-    content = {"format_version": layers.FORMAT_VERSION, **changed}
+        if key in stated:
+            stated[key] = Path(stated[key]).name
+    content = {"format_version": layers.FORMAT_VERSION, **stated}
     return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def _change(now: float, before: float, unit: str) -> str:
+    """Between the figures as they are printed, so that the reader's own subtraction agrees."""
+    now, before = (float(figure(value, 3).replace(",", "")) for value in (now, before))
+    if now == before:
+        return "No change"
+    size = f"{float(f'{abs(now - before):.3g}'):,g} {unit}".strip()
+    percent = f" ({layout.fixed(100 * (now / before - 1), 1, '+')}%)" if before else ""
+    return f"{'Up' if now > before else 'Down'} {size}{percent}"
 
 
 def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:

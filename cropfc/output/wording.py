@@ -86,11 +86,19 @@ def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) 
         parts.append(counted(row["n"], "point"))
     week = "" if pd.isna(row.get("week")) else f"week {row['week']}"
     if isinstance(through := row.get("through"), str):
-        through = f"day {through}" if through.isdigit() else through
-        parts.append(f"samples through {through}" + (f" ({week})" if week else ""))
+        weighed = row.get("weighed_through")
+        if isinstance(weighed, str) and weighed != through:
+            cutoff = ", ".join(filter(None, (f"cutoff {_day(through)}", week)))
+            parts.append(f"weights through {_day(weighed)} ({cutoff})")
+        else:
+            parts.append(f"samples through {_day(through)}" + (f" ({week})" if week else ""))
     elif week:
         parts.append(f"samples through {week}")
     return ", ".join(parts if "n" in row else [*parts, "figures given by hand"])
+
+
+def _day(written: str) -> str:
+    return f"day {written}" if written.isdigit() else written
 
 
 def method(row: Mapping[str, Any]) -> str:

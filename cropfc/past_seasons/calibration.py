@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cropfc.anchors.anchor import CLOCK_SETTINGS, Anchor, prior_of
+from cropfc.anchors.anchor import Anchor, prior_of
 from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, counted, listed
 from cropfc.settings.model import Settings
@@ -18,6 +18,7 @@ from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe
 from cropfc.stats.linalg import with_errors
 from cropfc.stats.pooling import pool
+from cropfc.survey.clocks import CLOCK_SETTINGS
 from cropfc.survey.model import SurveyData
 from cropfc.yields.cutoffs import Cutoffs, cut_off
 from cropfc.yields.status import covered, judge
@@ -177,7 +178,9 @@ def pooled_anchor(seasons: pd.DataFrame, cutoffs: Cutoffs) -> tuple[Anchor, Arra
         for row in seasons.itertuples()
     )
     clock_settings = {
-        key: getattr(settings, key) for key in CLOCK_SETTINGS[settings.clock] if settings.weather
+        key: getattr(settings, key)
+        for key in CLOCK_SETTINGS[settings.clock]
+        if survey.clock_is_known
     }
     anchor = replace(
         anchor, clock=settings.clock, clock_settings=clock_settings or None, seasons=records

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
@@ -88,9 +89,18 @@ _SILKED = tuple(
     for stage in _STAGES.split()
     for name in (*_phrases("{} " + stage, stage + " {}", words=_PLANTS), stage, f"number {stage}")
 )
+COUNT_DATE = Role(
+    "visit_date",
+    (
+        *_phrases("{} date", "date {}", "date of {}", words="visit count counted"),
+        "sample date",
+        "date",
+    ),
+)
 FIELD_ROLES = (
     FIELD,
     UNIT,
+    COUNT_DATE,
     Role("plants_counted", (*_COUNTED, "stand count"), numeric=True, count=True),
     Role("row_length_ft", ("row length", "length of row"), _FEET, numeric=True),
     Role(
@@ -153,6 +163,32 @@ _DRY = _phrases(
     "{} matter",
     words="dry grain_dry kernel_dry dry_grain dry_kernel",
 )
+_FRESH = _phrases(
+    "{} weight",
+    "{} wt",
+    "{} mass",
+    "{} matter",
+    words=(
+        "fresh wet grain_fresh grain_wet kernel_fresh kernel_wet fresh_grain wet_grain "
+        "fresh_kernel wet_kernel"
+    ),
+)
+FRESH = Role("fresh_weight_g", (*_FRESH, "fw", "fresh", "wet"), _GRAMS, numeric=True)
+MOISTURE = Role(
+    "grain_moisture_pct",
+    _phrases(
+        "grain {}", "kernel {}", "{}", words="moisture moisture_content moist mc water_content"
+    ),
+    dict.fromkeys(("pct", "percent", "pctwb", "wb", "pctwetbasis", "wetbasis", ""), 1.0),
+    numeric=True,
+)
+# Headings that do not say whether the grain was dry.
+UNSTATED = Role(
+    "weighed",
+    ("grain weight", "kernel weight", "grain wt", "kernel wt", "sample weight", "grain"),
+    _GRAMS,
+    numeric=True,
+)
 _PLANT_ROLES = (
     FIELD,
     UNIT,
@@ -164,6 +200,8 @@ _PLANT_ROLES = (
         _phrases("{} visit date", "{} visit", words="previous prev prior last"),
     ),
     Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), _GRAMS, numeric=True),
+    FRESH,
+    MOISTURE,
     Role("kernel_rows", ("kernel rows", "number of kernel rows", "rows per ear"), numeric=True),
     Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), _GRAMS, numeric=True),
     Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), _GRAMS, numeric=True),
@@ -184,6 +222,11 @@ _TABLE_ROLES = (
     Role("survival", ("survival",), numeric=True),
     Role("mature_plants", ("mature plants",), numeric=True),
     Role("mature_y", ("mature y",), numeric=True),
+    Role("examined", ("examined",), numeric=True),
+    Role("stopping_bias", ("stopping bias",), numeric=True),
+    Role("count_date", ("count date",)),
+    FRESH,
+    MOISTURE,
     PLANTS_PER_ACRE,
     SILKED_PER_ACRE,
     EXPANSION,
@@ -203,7 +246,15 @@ def plants_schema(settings: Settings) -> Schema:
             (*roles, Role("auxiliary", (), numeric=True)),
             {"auxiliary": settings.auxiliary},
         )
-    measures = ("dry_weight_g", "kernel_rows", "row1_g", "row2_g", "has_kernels", "auxiliary")
+    measures = (
+        "dry_weight_g",
+        "fresh_weight_g",
+        "kernel_rows",
+        "row1_g",
+        "row2_g",
+        "has_kernels",
+        "auxiliary",
+    )
     return Schema(roles, named, settings.columns, settings.by, measures)
 
 
@@ -234,3 +285,10 @@ def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
 
 
 SCHEMAS = {"fields": fields_schema, "plants": plants_schema, "table": table_schema}
+
+
+def grams_per_unit(heading: str) -> float | None:
+    """What the unit at the end of a heading weighs, as in `grain_mg` or `Dry weight (oz)`."""
+    words = re.findall(r"[a-z]+", heading.lower())
+    units = [_GRAMS[word] for word in words[1:] if word in _GRAMS]
+    return units[-1] if units else None

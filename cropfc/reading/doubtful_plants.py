@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
-from cropfc.basics.days import written
+from cropfc.basics.days import LONGEST_SEASON_DAYS, written
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.columns import event_columns
 from cropfc.reading.doubtful_weights import doubt_weights
-
-LONGEST_SEASON_DAYS = 200
+from cropfc.settings.model import Settings
 
 
 def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
@@ -69,7 +68,7 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
     )
     dated = plants.assign(days=np.where(old | stray, np.nan, days))
     for doubt in doubt_weights(dated, visit, first, names, reader.settings):
-        role = "dry_weight_g" if reader.has("dry_weight_g") else "row1_g"
+        role = next(filter(reader.has, ("dry_weight_g", "fresh_weight_g", "row1_g")))
         warn(
             doubt.plants,
             role,
@@ -92,3 +91,26 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
             f"{week[i]:.0f}."
         ),
     )
+
+    gone = _left_early(plants, visit, first, reader.settings)
+    warn(
+        first[gone],
+        "field",
+        "field left early",
+        lambda i: (
+            f"field {names[field[i]]} has no samples after week {week[i]:.0f}, long before it "
+            "is ripe. It still counts in the yield, at the level that it had shown."
+        ),
+    )
+
+
+def _left_early(plants: pd.DataFrame, visit: Array, first: Array, settings: Settings) -> Array:
+    """The last visits of fields that have been missing for two weeks, with grain still filling."""
+    field, group, week = (plants[key].to_numpy()[first] for key in ("field", "group", "week"))
+    days = np.full(len(first), np.nan)
+    np.fmax.at(days, visit, plants["days"].to_numpy())
+    latest = pd.Series(week).groupby(group).transform("max").to_numpy()
+    last = np.append(field[1:] != field[:-1], True)
+    bearing = np.bincount(visit, plants["has_grain"].to_numpy() != 0) > 0
+    unripe = days < 0.68 * settings.mature_after_days
+    return np.flatnonzero(last & bearing & unripe & (week <= latest - 2))

@@ -36,8 +36,8 @@ def doubt_weights(
     barren = np.bincount(visit, (weight == 0) & (days > settings.judged_after_days))
     found = np.flatnonzero(follows & (count == 0) & (barren >= 4))
     message = (
-        "every weight at this visit is 0, though the visit before had grain. If they are not "
-        "yet weighed, leave them blank."
+        "every weight at this visit is 0, though the visit before had grain, so the grain counts "
+        "as lost. If they are not yet weighed, leave them blank."
     )
     yield Doubt("visit without grain", first[found], [message] * len(found))
     if usable.sum() < 4:

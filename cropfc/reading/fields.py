@@ -14,6 +14,8 @@ from cropfc.files.headings import squash
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells, ranked
+from cropfc.reading.recounts import History, count_history, with_recounts
+from cropfc.survey.recounts import COUNTS
 
 ALWAYS_KEYS = ("season", "year", "state")
 _RAW = ("plants_counted", "row_length_ft", "row_width_in", "plants_observed", "plants_silked")
@@ -85,21 +87,26 @@ def identify(fields: Reader, plants: Reader | None) -> FieldRows:
     return FieldRows.of(keys, [*(candidates[heading] for heading in keys), name])
 
 
-def read_counts(reader: Reader, rows: FieldRows) -> pd.DataFrame:
-    """A row per field, whose silked_per_acre is NaN if none of its rows can be used."""
+def read_counts(reader: Reader, rows: FieldRows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """A row per field with its latest counts, and every count where there are several.
+
+    silked_per_acre is NaN if none of a field's rows can be used.
+    """
     ready = reader.has("silked_per_acre") and not reader.has("plants_counted")
     ready = ready or (reader.has("plants_per_acre") and not reader.has("row_length_ft"))
-    plants, silked = _ready_figures(reader) if ready else _from_counts(reader)
+    unit = numbered([rows.number, *([reader.cells("unit").codes] if reader.has("unit") else [])])[0]
+    history = count_history(reader, unit, rows.name)
+    plants, silked = _ready_figures(reader, history) if ready else _from_counts(reader, history)
     if not reader.problems.fatal:
-        _flag_repeats(reader, rows, ready)
+        _flag_repeats(reader, rows, ready, history)
         _flag_gaps(reader, rows, np.isnan(silked), "silked_per_acre" if ready else None)
     design = read_design(reader, rows)
     _doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
     usable = ~reader.bad & ~np.isnan(silked)
-    return design.assign(
-        plants_per_acre=rows.mean(plants, usable & ~np.isnan(plants)),
-        silked_per_acre=rows.mean(silked, usable),
-    )
+    if history is not None:
+        return with_recounts(design, history.by_field(rows.number, plants, silked, usable))
+    plants = rows.mean(plants, usable & ~np.isnan(plants))
+    return design.assign(plants_per_acre=plants, silked_per_acre=rows.mean(silked, usable)), None
 
 
 def read_design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
@@ -148,12 +155,16 @@ def _flag_varying(reader: Reader, rows: FieldRows, role: str, codes: Array) -> N
     )
 
 
-def _from_counts(reader: Reader) -> tuple[Array, Array]:
+def _from_counts(reader: Reader, history: History | None) -> tuple[Array, Array]:
     remedy = (
         "Rename a column, map it under `columns:` in the settings, or give ready figures in "
         "plants_per_acre and silked_per_acre."
     )
     counted, length_ft, width_in, observed, silked = (reader.number(role, remedy) for role in _RAW)
+    if history is not None:  # the stand is often counted once, and only the silks again
+        counted, length_ft, width_in, observed = map(
+            history.filled, (counted, length_ft, width_in, observed)
+        )
     for role, values in (("row_length_ft", length_ft), ("row_width_in", width_in)):
         reader.flag(values == 0, role, "zero measure", lambda _: "is zero. Give the measure.")
     reader.flag(
@@ -184,11 +195,12 @@ def _from_counts(reader: Reader) -> tuple[Array, Array]:
     return plants, np.where(counted == 0, 0, plants * silked / observed)
 
 
-def _ready_figures(reader: Reader) -> tuple[Array, Array]:
+def _ready_figures(reader: Reader, history: History | None) -> tuple[Array, Array]:
     silked = reader.number("silked_per_acre")
     if not reader.has("plants_per_acre"):
         return np.full(len(reader), np.nan), silked
     plants = reader.number("plants_per_acre")
+    plants = plants if history is None else history.filled(plants)
     _flag_excess(reader, "silked_per_acre", silked, "plants_per_acre", plants)
     return plants, silked
 
@@ -205,14 +217,27 @@ def _flag_excess(reader: Reader, part: str, some: Array, whole: str, everything:
     )
 
 
-def _flag_repeats(reader: Reader, rows: FieldRows, ready: bool) -> None:
-    remedy = "Remove one, or add the column that tells them apart (state, season) to both files."
+def _flag_repeats(reader: Reader, rows: FieldRows, ready: bool, history: History | None) -> None:
+    remedy = (
+        "If it was counted again, give each count its visit_date. Otherwise remove one, or add "
+        "the column that tells them apart (state, season) to both files."
+    )
+    keys = [rows.number, *([] if history is None else [pd.factorize(history.date)[0]])]
+    figures = [role for role in (*_RAW, *COUNTS) if reader.has(role)]
     if reader.has("unit"):
         unit = reader.cells("unit")
-        keys = [rows.number, unit.codes]
-        reader.repeated(keys, "unit", lambda i: f"unit {unit[i]} of field {rows.name(i)}", remedy)
+        reader.repeated(
+            [*keys, unit.codes],
+            "unit",
+            lambda i: f"unit {unit[i]} of field {rows.name(i)}",
+            remedy,
+            figures,
+        )
     elif ready:
-        reader.repeated([rows.number], "field", lambda i: f"field {rows.name(i)}", remedy)
+        reader.repeated(keys, "field", lambda i: f"field {rows.name(i)}", remedy, figures)
+    elif history is None and (visit := reader.column("visit")) and rows.varies(visit.codes).any():
+        message = "numbers several counts of a field. Give their dates, in a column visit_date."
+        reader.stop("undated recount", "visit", message)
 
 
 def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, role: str | None) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.basics.days import calendar_weeks
+from cropfc.basics.days import calendar_weeks, has_year
 from cropfc.errors import counted
 from cropfc.files.reader import Reader
 from cropfc.reading import matching
@@ -22,17 +22,17 @@ def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> Surv
     """None where a fatal problem has been recorded. Either table is checked without the other."""
     if fields is not None:
         known = identify(fields, plants)
-        counts = read_counts(fields, known)
+        counts, recounts = read_counts(fields, known)
     if plants is None:
         return None
     if fields is None:
         read_plants(plants, None, plants.label("field").codes)
         return None
 
-    settings = plants.settings
     field = matching.match_plants(plants, fields, known)
     _flag_uncounted(plants, fields, np.append(counts["silked_per_acre"].to_numpy(), 1)[field])
     rows = read_plants(plants, fields, field)
+    settings = plants.settings
     by = matching.field_groups(fields, plants, known, field)
     if plants.problems.fatal:
         return None
@@ -42,6 +42,9 @@ def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> Surv
     group, groups = number_groups(settings.by, [cells.take(kept) for cells in by], len(kept))
     order = kept[np.argsort(group, kind="stable")]
     rows = _renumbered(rows, order, len(counts))
+    if recounts is not None:
+        recounts = _renumbered(recounts, order, len(counts)).sort_values(["field", "date"])
+        _require_like_dates(fields, recounts["date"].to_numpy(), rows["date"].to_numpy())
     counts = counts.iloc[order].assign(group=np.sort(group)).reset_index(drop=True)
     rows = rows.assign(group=counts["group"].to_numpy()[rows["field"].to_numpy()], t=rows["days"])
     if not plants.has("visit"):
@@ -53,6 +56,7 @@ def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> Surv
         counts,
         labels=read_labels(fields, known).iloc[order].reset_index(drop=True),
         plants=rows,
+        recounts=recounts,
         accounting=_account(plants, rows, settings, int(fields.bad.sum() + plants.bad.sum())),
         calendar_weeks=not plants.has("visit"),
     )
@@ -75,7 +79,7 @@ def _flag_uncounted(plants: Reader, fields: Reader, silked: Array) -> None:
 
 
 def _renumbered(plants: pd.DataFrame, order: Array, count: int) -> pd.DataFrame:
-    """The plants of the fields in `order`, with the fields numbered in that order."""
+    """The rows of the fields in `order`, with the fields numbered in that order."""
     place = np.full(count + 1, -1)
     place[order] = np.arange(len(order))
     plants = plants.assign(field=place[plants["field"].to_numpy()])
@@ -104,3 +108,12 @@ def _account(reader: Reader, plants: pd.DataFrame, settings: Settings, skipped: 
             "has_kernels."
         )
     return Accounting(growth, lost, young, missing, skipped)
+
+
+def _require_like_dates(fields: Reader, counted_on: Array, sampled_on: Array) -> None:
+    known = sampled_on[~np.isnan(sampled_on)]
+    if len(known) and len(counted_on) and has_year(known[0]) != has_year(counted_on[0]):
+        message = (
+            "cannot be set against the samples' dates, as only one file gives the year. Use --year."
+        )
+        fields.stop("no year", fields.heading("visit_date"), message)

@@ -12,6 +12,7 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.columns import event_columns
+from cropfc.reading.moisture import read_grain, without_lab_factor
 
 _LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 
@@ -19,15 +20,18 @@ _LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 def read_plants(reader: Reader, fields: Reader | None, field: Array) -> pd.DataFrame:
     """A row per plant, leaving out the bad ones. `row` points back into the table."""
     date, days = _times(reader, fields)
-    weight = _weights(reader)
+    grain = read_grain(reader, "dry_weight_g", _weights(reader))
+    weight = without_lab_factor(reader, grain)
     unknown = np.full(len(reader), np.nan)
     columns = {
         "row": np.arange(len(reader)),
         "field": field,
+        "unit": reader.cells("unit").codes if reader.has("unit") else np.zeros(len(reader), int),
         "date": date,
         "week": read_weeks(reader, "visit") if reader.has("visit") else unknown,
         "days": days,
         "weight": weight,
+        "moisture": grain.moisture,
         "has_grain": _has_grain(reader, weight),
         "auxiliary": reader.number("auxiliary") if reader.settings.auxiliary else unknown,
     }
@@ -111,7 +115,7 @@ def _weights(reader: Reader) -> Array:
     from_rows = reader.has(*_LABORATORY) or (
         reader.has("row1_g") and not reader.has("dry_weight_g")
     )
-    if reader.has("dry_weight_g") or not from_rows:
+    if reader.has("dry_weight_g") or not (from_rows or reader.has("fresh_weight_g")):
         weight = reader.number(
             "dry_weight_g",
             "Rename a column, map it under `columns:`, or give kernel_rows, row1_g and row2_g.",
@@ -191,11 +195,13 @@ def _sum_ears(reader: Reader, ears: pd.DataFrame, keys: list[Array]) -> pd.DataF
 
     grain, auxiliary = ears["has_grain"].to_numpy(), ears["auxiliary"].to_numpy()
     weight = np.where((grain == 0) & ~reader.bad, 0, np.where(reader.bad, np.nan, ears["weight"]))
+    wet = weight / (100 - ears["moisture"].to_numpy())  # in proportion to the fresh weight
     days = np.full(len(first), np.nan)
     np.fmax.at(days, plant[~reader.bad], ears["days"].to_numpy()[~reader.bad])  # its first silk
     plants = ears.iloc[first].assign(
         days=days,
         weight=total(weight),
+        moisture=total(np.nan_to_num(wet * ears["moisture"])) / total(np.nan_to_num(wet)),
         has_grain=np.where(
             total((grain == 1) & ~reader.bad) > 0, 1, total(np.where(reader.bad, np.nan, grain))
         ),

@@ -12,26 +12,70 @@ from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
+from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
 from cropfc.reading.plants import read_weeks
+from cropfc.reading.table_counts import table_counts, table_weights
 from cropfc.reading.table_roles import read_times, row_groups
-from cropfc.survey.model import WEIGHT_DIVISOR, Accounting, SurveyData
+from cropfc.survey.model import Accounting, SurveyData
+
+FRESH_ONLY = "is a fresh weight, fitted as it is. A yield needs grain_moisture_pct beside it."
 
 
 def read_points(reader: Reader) -> SurveyData | None:
     """None where a fatal problem has been recorded."""
+    columns = _columns(reader)
+    group, groups = row_groups(reader)
+    fields = labels = recounts = None
+    field = np.full(len(reader), -1)
+    if reader.has("field") or "field" in reader.schema.named:
+        rows = _identify(reader, group)
+        if reader.problems.fatal:
+            return None
+        field, labels = rows.number, read_labels(reader, rows)
+        fields = read_design(reader, rows).assign(group=group[rows.first]).fillna({"expansion": 0})
+        fields, recounts = table_counts(reader, rows, fields)
+        columns["weight"] = table_weights(reader, columns["weight"], fields.iloc[field], recounts)
+    if reader.problems.fatal:
+        return None
+
+    keep, accounting = _usable(reader, columns)
+    points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)
+    time_name, value_name = (
+        None if squash(reader.heading(role)) == role else reader.heading(role) for role in "ty"
+    )
+    if reader.settings.origin:
+        time_name = f"days since {reader.settings.origin}"
+    return SurveyData(
+        reader.settings,
+        groups,
+        fields,
+        labels,
+        points=points if keep.all() else points[keep],
+        accounting=accounting,
+        time_name=time_name,
+        value_name=value_name,
+        recounts=recounts,
+        fresh=_is_fresh_only(reader),
+    )
+
+
+def _columns(reader: Reader) -> dict[str, Array]:
     unknown = np.full(len(reader), np.nan)
 
-    def optional(role: str) -> Array:
-        return reader.number(role) if reader.has(role) else unknown
+    def optional(role: str, signed: bool = False) -> Array:
+        return reader.number(role, signed=signed) if reader.has(role) else unknown
 
     t, date = read_times(reader)
-    y = reader.number("y", "Name the column of weights with --value.")
+    y, moisture = _values(reader)
     first_sampled = unknown
     if reader.has("date", "first_sampled"):
         date, first_sampled = read_dates(reader, ["date", "first_sampled"])
     elif reader.has("date") and not reader.settings.origin:
         date = read_dates(reader, ["date"])[0]
-    columns = {
+    survival = optional("survival")
+    message = "is a share from 0 to 1, not a percent. Divide it by 100."
+    reader.flag(survival > 1, "survival", "not a share", lambda _: message)
+    return {
         "date": date,
         "first_sampled": first_sampled,
         "week": read_weeks(reader, "week") if reader.has("week") else unknown,
@@ -39,62 +83,54 @@ def read_points(reader: Reader) -> SurveyData | None:
         "y": y,
         "weight": _weights(reader, y),
         "survival_t": optional("survival_t") if reader.has("survival_t") else t,
-        "survival": optional("survival"),
-        "mature_plants": optional("mature_plants"),
-        "mature_y": optional("mature_y"),
+        "survival": survival,
+        **{role: optional(role) for role in ("mature_plants", "mature_y", "examined")},
+        "stopping_bias": optional("stopping_bias", signed=True),
+        "moisture": moisture,
     }
-    message = "is a share from 0 to 1, not a percent. Divide it by 100."
-    reader.flag(columns["survival"] > 1, "survival", "not a share", lambda _: message)
-    group, groups = row_groups(reader)
-    fields = labels = None
-    field = np.full(len(reader), -1)
-    if reader.has("field") or "field" in reader.schema.named:
-        rows = _identify(reader, group)
-        if reader.problems.fatal:
-            return None
-        field, labels = rows.number, read_labels(reader, rows)
-        fields = read_design(reader, rows).assign(group=group[rows.first])
-        for role in ("plants_per_acre", "silked_per_acre"):
-            values = (
-                optional(role)
-                if reader.has("silked_per_acre") and reader.unit("silked_per_acre")
-                else unknown
-            )
-            fields[role] = rows.mean(values, ~np.isnan(values) & ~reader.bad)
-        fields = fields.fillna({"expansion": 0.0})
-        columns["weight"] = _with_design(reader, columns["weight"], fields.iloc[field])
-    if reader.problems.fatal:
-        return None
 
+
+def _values(reader: Reader) -> tuple[Array, Array]:
+    """Dry weight and moisture."""
+    weighed = np.full(len(reader), np.nan)
+    if reader.has("y") or not reader.has("fresh_weight_g") or "y" in reader.schema.named:
+        weighed = reader.number("y", "Name the column of weights with --value.")
+    if _is_fresh_only(reader):
+        reader.note(f"{reader.heading('y')!r} {FRESH_ONLY}")
+        return weighed, np.full(len(reader), np.nan)
+    grain = read_grain(reader, "y", weighed)
+    return without_lab_factor(reader, grain), grain.moisture
+
+
+def _is_fresh_only(reader: Reader) -> bool:
+    """Fresh growth, as of fruit, is a fair thing to ask for by name. It makes no yield."""
+    others = ("grain_moisture_pct", "fresh_weight_g", "silked_per_acre")
+    asked = "y" in reader.schema.named and has_fresh_weight(reader, "y")
+    return asked and not any(map(reader.has, others))
+
+
+def _usable(reader: Reader, columns: dict[str, Array]) -> tuple[Array, Accounting]:
+    """The rows to keep, with a note for each kind that is left out."""
+    t, y, weight = columns["t"], columns["y"], columns["weight"]
     complete = ~np.isnan(t + y)
     judged = ~np.isnan(columns["survival"] + columns["survival_t"])
-    missing = int((~complete & ~judged & ~reader.bad).sum())
-    if missing:
+    lacking = ~complete & ~judged & ~reader.bad
+    if reader.has("survival_t", "silked_per_acre"):  # `aggregate` gives a bare count its own row
+        lacking &= ~np.isnan(columns["week"]) | ~np.isnan(t) | ~np.isnan(y)
+    if missing := int(lacking.sum()):
         reader.note(f"{counted(missing, 'row')} with a missing time or value left out.")
-    keep = (complete | judged) & ~reader.bad & (columns["weight"] > 0)
-    if weightless := int(((columns["weight"] == 0) & ~reader.bad).sum()):
+    if weightless := int(((weight == 0) & (complete | judged) & ~reader.bad).sum()):
         reader.note(
             f"{counted(weightless, 'row')} with a {reader.heading('weight')} of zero left out."
         )
     if (y == 0).any() and (barren := int(((y == 0) & (t > np.nanmedian(t))).sum())):
         reader.note(
-            f"{counted(barren, 'late value')} of zero fitted as growth. If those "
-            "are plants without "
-            "grain, leave them blank, or read this as a survey's plants file."
+            f"{counted(barren, 'late value')} of zero fitted as growth. If those are plants "
+            "without grain, leave them blank, or read this as a survey's plants file."
         )
-    points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)
-    accounting = Accounting(
-        int((complete & keep).sum()), 0, 0, missing + weightless, int(reader.bad.sum())
-    )
-    time_name, value_name = (
-        None if squash(reader.heading(role)) == role else reader.heading(role) for role in "ty"
-    )
-    if reader.settings.origin:
-        time_name = f"days since {reader.settings.origin}"
-    points = points if keep.all() else points[keep]
-    return SurveyData(
-        reader.settings, groups, fields, labels, None, points, accounting, time_name, value_name
-    )
+    keep = (complete | judged) & ~reader.bad & (weight > 0)
+    used = int((complete & keep).sum())
+    return keep, Accounting(used, missing=missing + weightless, skipped_rows=int(reader.bad.sum()))
 
 
 def _weights(reader: Reader, y: Array) -> Array:
@@ -104,7 +140,7 @@ def _weights(reader: Reader, y: Array) -> Array:
     if reader.has("weight"):
         message = "is blank. Give every row a weight, or leave the column out."
         reader.flag(
-            np.isnan(weight) & ~np.isnan(y) & ~reader.bad,
+            np.isnan(weight) & ~np.isnan(y) & ~reader.bad & (not reader.has("count_date")),
             "weight",
             "blank weight",
             lambda _: message,
@@ -119,24 +155,6 @@ def _weights(reader: Reader, y: Array) -> Array:
                 "if it should not."
             )
     return weight
-
-
-def _with_design(reader: Reader, weight: Array, fields: pd.DataFrame) -> Array:
-    """Each row's weight times its field's expansion, unless it is House's weight already."""
-    expansion = fields["expansion"].to_numpy()
-    house = expansion * fields["silked_per_acre"].to_numpy() / WEIGHT_DIVISOR
-    if np.isnan(house).all():
-        return weight * expansion
-    if not reader.has("weight"):
-        reader.flag(
-            np.isnan(house) & ~reader.bad,
-            "silked_per_acre",
-            "blank weight",
-            lambda _: "is blank. Give it for every field.",
-        )
-        return house
-    ratio = weight / house
-    return weight if np.fmax.reduce(ratio) < 1.001 * np.fmin.reduce(ratio) else weight * expansion
 
 
 def _identify(reader: Reader, group: Array) -> FieldRows:

@@ -23,7 +23,7 @@ AFTER_READING = {
     *("curve", "richards_m", "variance", "weight_power", "interval_width", "keep_first_row"),
     *("blend_weight", "anchor", "form", "solver", "start", "stop_rule", "tolerance", "trace"),
     *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
-    *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days"),
+    *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days", "corrections"),
 }
 
 

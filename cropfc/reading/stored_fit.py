@@ -15,7 +15,16 @@ from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import EARLY, FIT_FORMAT, JSON_VERSION, NO_FIT, OK
 
-_TEXT = {"variance", "status", "note", "curve", "event", "through", "survival_method"}
+_TEXT = {
+    "variance",
+    "status",
+    "note",
+    "curve",
+    "event",
+    "through",
+    "survival_method",
+    "weighed_through",
+}
 _NEEDED = {"variance", "status", "note", "curve", "week", "through", "n", "final", "final_se", "df"}
 
 

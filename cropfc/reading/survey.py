@@ -17,10 +17,12 @@ from cropfc.reading.fields_and_plants import read_fields_and_plants
 from cropfc.reading.locate import PARTS
 from cropfc.reading.points import read_points
 from cropfc.reading.request import AFTER_READING, Request, Tables
+from cropfc.reading.stated_settings import stated_settings
 from cropfc.reading.weather import WEATHER_ROLES, weather_time
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.survey.model import CARRIED_SETTINGS, SurveyData
+from cropfc.survey.clocks import OF_THE_CLOCK
+from cropfc.survey.model import SurveyData
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +81,14 @@ def interpret(
             *(tables.reader(*part, settings, problems) for part in parts)
         )
     elif (reader := tables.reader(request.sources[0], "table", settings, problems)) is not None:
-        stated = _stated_settings(reader)
+        stated = stated_settings(reader, request.chosen)
         request = replace(request, chosen={**stated, **request.chosen})
         reader.settings = layers.resolve(request.chosen)
-        survey = _read_table(reader, stated.get("clock"))
+        survey = _read_table(reader, stated)
+    if survey and survey.settings.lab_factor != layers.resolve(request.chosen).lab_factor:
+        request = replace(
+            request, chosen={**request.chosen, "lab_factor": survey.settings.lab_factor}
+        )
     return survey and _finished(survey, problems), request
 
 
@@ -94,8 +100,12 @@ def _refuse_table_flags(settings: Settings) -> None:
             )
 
 
-def _read_table(reader: Reader, stated_clock: str | None) -> SurveyData | None:
-    settings = reader.settings
+def _read_table(reader: Reader, stated: Mapping[str, Any]) -> SurveyData | None:
+    settings, stated_clock = reader.settings, stated.get("clock")
+    for key in OF_THE_CLOCK:
+        if key in stated and stated[key] != getattr(settings, key):
+            message = f"its times were worked out with {stated[key]:g}. Leave this setting out."
+            reader.stop("clock mismatch", key, message)
     if stated_clock and (settings.clock != stated_clock or settings.weather):
         message = f"its times are already in {stated_clock}. Leave out --clock and --weather."
         reader.stop("clock mismatch", "clock", message)
@@ -106,7 +116,8 @@ def _read_table(reader: Reader, stated_clock: str | None) -> SurveyData | None:
         )
         reader.stop("half a survey", None, message)
         return None
-    return read_points(reader)
+    survey = read_points(reader)
+    return survey and replace(survey, clock_is_known=any(key in stated for key in OF_THE_CLOCK))
 
 
 def _kind_of(headings: list[str], settings: Settings) -> str | None:
@@ -132,17 +143,6 @@ def _holds_both(source: Source, tables: Tables, settings: Settings) -> bool:
     return tuple(each and _kind_of(each.table.headings, settings) for each in readers) == PARTS
 
 
-def _stated_settings(reader: Reader) -> dict[str, Any]:
-    """The settings that `aggregate` wrote into its table."""
-    stated = {}
-    if reader.has("survival_t", "silked_per_acre"):
-        for key in CARRIED_SETTINGS:
-            cells = reader.column(key)
-            if cells is not None and len(cells.words) == 1 and cells[0]:
-                stated[key] = cells[0]
-    return layers.checked(stated, reader.table.name)
-
-
 def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
     """Number a table's weeks, and put times on the weather's clock."""
     settings, rows, is_table = survey.settings, survey.samples, survey.points is not None
@@ -157,6 +157,7 @@ def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
                 *(rows[name].to_numpy() for name in ("group", "date", "first_sampled"))
             )
         )
+        survey = replace(survey, calendar_weeks=True)
     for name, values in survey.groups.items():
         if (values == "").any():
             problems.notes.append(f"some rows have no {name}, and make a group of their own.")
@@ -170,7 +171,7 @@ def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
             load(settings.weather), settings, problems, survey, rows, rows["t"].to_numpy()
         )
         rows = rows.assign(t=t)
-        survey = replace(survey, time_name=None)
+        survey = replace(survey, time_name=None, clock_is_known=True)
     elif settings.clock != "days" and not is_table:
         problems.stop("no weather", CropfcError(f"--clock {settings.clock} needs --weather FILE."))
     _require_plants(survey)

@@ -135,6 +135,11 @@ def argument(name: str, value: Any, check: Check) -> Any:
         raise CropfcError(str(error), column=name) from None
 
 
-POSITIVE = number(0, strict=True)
+def positive(value: Any) -> float:
+    found = number(0, strict=True)(value)
+    if not 1e-30 < found < 1e30:  # several such figures are multiplied together
+        raise ValueError(f"{value!r} is too {'large' if found > 1 else 'small'} to be meant.")
+    return found
+
 
 SHARE = number(0, 1, strict=True)

@@ -12,13 +12,13 @@ from typing import Any
 
 from cropfc.basics.units import GRAMS_PER_LB
 from cropfc.settings.checks import (
-    POSITIVE,
     SHARE,
     Check,
     choice,
     date,
     mapping,
     number,
+    positive,
     several,
     switch,
     text,
@@ -70,14 +70,14 @@ class Settings:
     plant_word: str = _setting("plant", text)
     counted_word: str = _setting("flowering", text)
     events: Mapping[str, float] = _setting({}, mapping(number(-100, 100)))
-    lb_per_bushel: float = _setting(math.nan, POSITIVE)
+    lb_per_bushel: float = _setting(math.nan, positive)
     moisture_pct: float = _setting(math.nan, _moisture)
     lab_factor: float = _setting(1.0, number(0, 1.5, strict=True))
-    maturity_days: float = _setting(math.nan, POSITIVE)
+    maturity_days: float = _setting(math.nan, positive)
     survival_after_days: float = _setting(6.0, number(0))
-    density_range: tuple[float, ...] = _setting((), several(POSITIVE))
-    row_width_range: tuple[float, ...] = _setting((), several(POSITIVE))
-    weight_range: tuple[float, ...] = _setting((), several(POSITIVE))
+    density_range: tuple[float, ...] = _setting((), several(positive))
+    row_width_range: tuple[float, ...] = _setting((), several(positive))
+    weight_range: tuple[float, ...] = _setting((), several(positive))
     second_opinion: str | None = _setting(None, text)
     studied: bool = _setting(False, switch)
 
@@ -101,7 +101,7 @@ class Settings:
     by: tuple[str, ...] = _setting((), several(text))
     group_visits: str = _setting("date", choice(("date", "time")))
     auxiliary: str | None = _setting(None, text)
-    auxiliary_days: float = _setting(7.0, POSITIVE)
+    auxiliary_days: float = _setting(7.0, positive)
     weeks: int | None = _setting(None, whole(1))
     through: dt.date | None = _setting(None, date)
     dates: tuple[dt.date, ...] = _setting((), several(date))
@@ -118,11 +118,12 @@ class Settings:
     stress_rain_days: int = _setting(14, whole(1, 120))
 
     # The fit
+    corrections: bool = _setting(True, switch)
     curve: tuple[str, ...] = _setting(("logistic",), several(choice(CURVES), tuple(CURVES)))
     richards_m: float | None = _setting(None, number(-1, 20))
     variance: tuple[str, ...] = _setting((), several(choice(VARIANCES), VARIANCES))
     weight_power: float = _setting(1.0, number(0, 2))
-    interval_width: float | None = _setting(None, POSITIVE)
+    interval_width: float | None = _setting(None, positive)
     keep_first_row: bool = _setting(False, switch)
     blend_weight: float = _setting(0.5, number(0, 1))
     anchor: str | None = _setting(None, text)
@@ -135,13 +136,13 @@ class Settings:
     level: float = _setting(0.95, number(0.5, 0.9999))
     bootstrap: int = _setting(0, whole(0, 100_000))
     seed: int = _setting(1976, whole(0))
-    harvest_weight: float | None = _setting(None, POSITIVE)
+    harvest_weight: float | None = _setting(None, positive)
     settle_pct: float = _setting(3.0, number(0, 100, strict=True))
 
     # The worksheet and the report
     harvest_ratio: float | None = _setting(None, SHARE)
     units: str = _setting("us", choice(("us", "metric")))
-    acres: float | None = _setting(None, POSITIVE)
+    acres: float | None = _setting(None, positive)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
 
     @property

@@ -13,7 +13,7 @@ from cropfc.stats.diagnostics import f_test
 from cropfc.stats.linalg import invert, times
 from cropfc.stats.solver import Linearised, Problem, Solution, better_of, solve
 
-MEAN, CURVE, LATEST, OLDEST = "mean", "curve", "latest", "oldest"
+MEAN, CURVE, LATEST, OLDEST, DATED = "mean", "curve", "latest", "oldest", "dated"
 OLDEST_SHARE = 0.15
 # Strict, since shares near 1 are far from normal and ten cutoffs each get a try.
 REAL_DECLINE_P = 0.001
@@ -26,7 +26,8 @@ GAMMA, DELTA, LOG_RATE = range(3)  # the rows of theta
 @dataclass(frozen=True)
 class SurvivalFits:
     value: Array
-    # MEAN, CURVE, LATEST (the curve at the oldest age) or OLDEST (the mean of the oldest visits)
+    # MEAN, CURVE, LATEST (the curve at the oldest age), OLDEST (the mean of the oldest visits)
+    # or DATED (see losses.py)
     method: Array
     se: Array
     model_se: Array

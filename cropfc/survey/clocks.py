@@ -27,3 +27,13 @@ def daily_steps(high: Array, low: Array, rain: Array, settings: Settings) -> Arr
         recent = np.convolve(np.nan_to_num(rain), np.ones(settings.stress_rain_days))[: len(rain)]
         mild &= recent >= settings.stress_rain_mm - 1e-9
     return mild.astype(float)
+
+
+CLOCK_SETTINGS = {
+    "days": (),
+    "gdd": ("base_temp_c", "cap_temp_c"),
+    "stress-free": ("stress_high_c", "stress_low_c", "stress_rain_mm", "stress_rain_days"),
+}
+
+
+OF_THE_CLOCK = tuple(key for keys in CLOCK_SETTINGS.values() for key in keys)

@@ -22,9 +22,13 @@ CARRIED_SETTINGS = (
     "weight_power",
     "harvest_ratio",
     "synthetic",
+    "corrections",
+    "survival_after_days",
 )
+# Here `weight` leaves out the field's expansion.
 VISIT_COLUMNS = (
-    "date", "week", "t", "y", "weight", "survival_t", "survival", "mature_plants", "mature_y"
+    "date", "week", "t", "y", "weight", "survival_t", "survival", "mature_plants", "mature_y",
+    "examined", "stopping_bias", "moisture",
 )  # fmt: skip
 
 
@@ -49,14 +53,18 @@ class SurveyData:
     # fields
     fields: pd.DataFrame | None
     labels: pd.DataFrame | None = None  # for each field, its other columns
-    # field, date, week, days, t, weight, has_grain, auxiliary
+    # field, unit, date, week, days, t, weight, moisture, has_grain, auxiliary
     plants: pd.DataFrame | None = None
     points: pd.DataFrame | None = None  # a table's rows: group, field, and VISIT_COLUMNS
     accounting: Accounting = Accounting()
     time_name: str | None = None  # the headings of a table that are not plain t and y
     value_name: str | None = None
-    calendar_weeks: bool = False  # whether a survey's weeks come from its dates, not from `visit`
+    calendar_weeks: bool = False  # whether the weeks come from its dates, not from `visit`
 
+    # Where fields were counted more than once: field, date, and the two densities as of that date
+    recounts: pd.DataFrame | None = None
+    fresh: bool = False  # a table of fresh weights, which make no yield
+    clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()
 
     @property

@@ -12,7 +12,8 @@ from cropfc.basics.days import day_number
 from cropfc.basics.frames import labelled
 from cropfc.errors import CropfcError, counted, listed
 from cropfc.survey.double_sampling import refine
-from cropfc.survey.model import VISIT_COLUMNS, WEIGHT_DIVISOR, SurveyData
+from cropfc.survey.model import WEIGHT_DIVISOR, SurveyData
+from cropfc.survey.stopping import stopping_bias
 
 MOST_TIMES_AS_WEEKS = 60
 
@@ -70,58 +71,52 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     settings = survey.settings
     plants = rows[rows["days"].notna()] if rows["days"].isna().any() else rows
     column = {name: plants[name].to_numpy() for name in plants.columns}
-    keys = ["t"] if settings.group_visits == "time" else ["week", "date"]
-    codes = [pd.factorize(column[key], sort=True, use_na_sentinel=False)[0] for key in keys]
-    visit, first = numbered([column["field"], *codes])
+    by_age = settings.group_visits == "time"
+    visit, first = _numbered_by(column, *(["t"] if by_age else ["week", "date"]))
+    judged = (column["days"] > settings.judged_after_days) & ~np.isnan(column["has_grain"])
 
     def total(values: Array) -> Array:
         return np.bincount(visit, values, len(first))
 
-    def means(among: Array, *names: str) -> list[Array]:
-        count = total(among)
-        return [count, *(total(np.where(among, column[name], 0)) / count for name in names)]
+    def mean(name: str, among: Array) -> Array:
+        among = np.flatnonzero(among)
+        sums = np.bincount(visit[among], column[name][among], len(first))
+        return sums / np.bincount(visit[among], minlength=len(first))
 
     growing = column["weight"] > 0
-    judged = (column["days"] > settings.judged_after_days) & ~np.isnan(column["has_grain"])
-    _, t, y = means(growing, "t", "weight")
-    _, survival_t, survival = means(judged, "days", "has_grain")
-    mature_plants, mature_y = means(
-        growing & (column["days"] > settings.mature_after_days), "weight"
-    )
+    mature = growing & (column["days"] > settings.mature_after_days)
+    means = {name: column[name][first] for name in ("group", "field", "date", "week")}
+    means |= {"t": mean("t", growing), "y": mean("weight", growing)}
+    means["weight"] = survey.fields["silked_per_acre"].to_numpy()[means["field"]] / WEIGHT_DIVISOR
+    means |= {"survival_t": mean("days", judged), "survival": mean("has_grain", judged)}
+    means |= {"mature_plants": total(mature), "mature_y": mean("weight", mature)}
+    means["examined"] = total(judged)
+
+    dated = _numbered_by(column, "week", "date")[0] if by_age else visit
+    bias = stopping_bias(dated, column["unit"], judged, column["has_grain"] == 1, growing)
+    column["bias"] = bias[dated] if by_age else bias
+    means["stopping_bias"] = mean("bias", judged) if by_age else bias
+    means["moisture"] = mean("moisture", growing & ~np.isnan(column["moisture"]))
+
     # Where no weight is back yet, the barren plants are all that is known, and are no fair sample.
     unknown = np.isnan(column["has_grain"])
     if unknown.any():
         awaited = (total(unknown) > 1) & (total(column["has_grain"] == 1) == 0)
-        survival_t, survival = (np.where(awaited, np.nan, each) for each in (survival_t, survival))
-    date, week = column["date"][first], column["week"][first]
-    if settings.group_visits == "time":  # such a mean is complete only once its last plant is in
-        t = np.where(np.isnan(t), np.nan, column["t"][first])
-        np.fmax.at(date, visit, column["date"])
-        np.fmax.at(week, visit, column["week"])
-    field = column["field"][first]
-    weight = survey.fields["expansion"] * survey.fields["silked_per_acre"] / WEIGHT_DIVISOR
-    values = (
-        date,
-        week,
-        t,
-        y,
-        weight.to_numpy()[field],
-        survival_t,
-        survival,
-        mature_plants,
-        mature_y,
-    )
-    frame = pd.DataFrame(
-        {
-            "group": column["group"][first],
-            "field": field,
-            **dict(zip(VISIT_COLUMNS, values, strict=True)),
-        }
-    )
-    refinement = None
+        means |= {key: np.where(awaited, np.nan, means[key]) for key in ("survival_t", "survival")}
+    if by_age:  # such a mean is complete only once its last plant is in
+        means["t"] = np.where(np.isnan(means["t"]), np.nan, column["t"][first])
+        for name in ("date", "week"):
+            np.fmax.at(means[name], visit, column[name])
+
+    frame, refinement = pd.DataFrame(means), None
     if settings.auxiliary:
         frame, refinement = refine(plants, visit, frame, settings.auxiliary_days)
     return Visits(frame[frame["y"].notna() | frame["survival"].notna()], refinement)
+
+
+def _numbered_by(column: dict[str, Array], *keys: str) -> tuple[Array, Array]:
+    codes = [pd.factorize(column[key], sort=True, use_na_sentinel=False)[0] for key in keys]
+    return numbered([column["field"], *codes])
 
 
 def refinement_notes(report: pd.DataFrame | None) -> list[str]:
@@ -146,3 +141,11 @@ def labelled_report(survey: SurveyData, report: pd.DataFrame | None) -> pd.DataF
     if report is None:
         return None
     return labelled(survey.groups, report["group"].to_numpy(), report.drop(columns="group"))
+
+
+def fitting_weight(survey: SurveyData, field: Array, weight: Array) -> Array:
+    """House's w to the weight power (eq. 3), for as many fields as each one stands for."""
+    raised = weight**survey.settings.weight_power
+    return (
+        raised if survey.fields is None else raised * survey.fields["expansion"].to_numpy()[field]
+    )

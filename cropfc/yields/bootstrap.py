@@ -49,6 +49,9 @@ def bootstrap_columns(
         if (~sound).mean() > MOST_FAILED:
             continue
         final, beta, rho = fits.curve.reported(theta[:, sound], fits.scale.take(case))[:3]
+        if cutoffs.departed:  # the refits hold the mean level fixed
+            level = cutoffs.departed.influence[design.fields.rows(case)]
+            final = final * np.exp((counts[sound] - 1) @ level)
         values = [final.std(ddof=1), *np.percentile(final, tails), (~sound).sum()]
         values += [normality_p(estimates) for estimates in (final, beta, rho)]
         if plants.has_yield:  # counts and survival are means, so their linear terms serve

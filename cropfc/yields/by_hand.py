@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cropfc.basics.units import HECTARES_PER_ACRE
 from cropfc.errors import CropfcError
-from cropfc.settings.checks import POSITIVE, argument, number
+from cropfc.settings.checks import argument, number, positive
 
 
 class Figure(NamedTuple):
@@ -23,7 +23,7 @@ def per_acre_or_ha(per_acre: float | None, per_ha: float | None) -> float | None
         return per_acre
     if per_acre is not None:
         raise CropfcError("give each count per acre or per hectare, not both.")
-    return argument("per hectare", per_ha, POSITIVE) * HECTARES_PER_ACRE
+    return argument("per hectare", per_ha, positive) * HECTARES_PER_ACRE
 
 
 def checked_figures(**given: tuple[float | None, float | None]) -> dict[str, Figure]:
@@ -34,7 +34,7 @@ def checked_figures(**given: tuple[float | None, float | None]) -> dict[str, Fig
             if value is None and rse_pct is not None:
                 raise ValueError("its relative error was given without the figure.")
             if value is not None:
-                value = POSITIVE(value)
+                value = positive(value)
                 if name == "survival" and value > 1:
                     if not 10 <= value <= 100:
                         raise ValueError(

@@ -66,7 +66,12 @@ def result_columns(
         "n": fits.n,
     }
     described |= {"mature_weight": cutoffs.mature_weight} if weekly else {}
-    return described | {name: column * blank for name, column in estimated.items()} | plants.columns
+    return (
+        described
+        | {name: column * blank for name, column in estimated.items()}
+        | plants.columns
+        | {"weighed_through": all_written(cutoffs.weighed_through)}
+    )
 
 
 def _yield_columns(plants: PlantsWithGrain, fits: GrowthFits) -> Columns:

@@ -11,13 +11,22 @@ import pandas as pd
 
 from cropfc.anchors.anchor import Anchor, load_anchor, mismatch
 from cropfc.basics.arrays import Array, numbered
-from cropfc.basics.days import day_number
+from cropfc.basics.days import day_number, has_year
 from cropfc.errors import CropfcError
 from cropfc.settings.model import Settings
 from cropfc.stats.batch import Points, Segments
 from cropfc.stats.design import Design
 from cropfc.survey.model import SurveyData
-from cropfc.survey.visits import refinement_notes, rows_in_scope, sampled_by, visit_means
+from cropfc.survey.recounts import COUNTS
+from cropfc.survey.visits import (
+    fitting_weight,
+    refinement_notes,
+    rows_in_scope,
+    sampled_by,
+    visit_means,
+)
+from cropfc.yields.corrections import Departed, departed_fields
+from cropfc.yields.counts import Counts, counts_as_of
 from cropfc.yields.mature_weight import mature_weight
 
 MOST_CELLS = 60_000_000  # visit means × cutoffs
@@ -31,16 +40,59 @@ class Cutoffs:
     group: Array
     week: Array
     through: Array  # a day number
-    growth: Points
-    survival: Points
+    weighed_through: Array  # the day of the latest weight
+    visits: dict[str, Array]  # every case's visit means, with `case`, `cluster` and `s`
     design: Design | None
     field: Array  # for each of the design's fields, its row in the survey's
+    counts: Counts | None  # where they differ from one cutoff to the next
     mature_weight: Array  # each case's group's, over the whole season: a yardstick, not an input
     refinement: pd.DataFrame | None
     notes: tuple[str, ...]
 
     def __len__(self) -> int:
         return len(self.group)
+
+    @cached_property
+    def growth_rows(self) -> Array:
+        """The `visits` that make the growth points, in their order."""
+        return _ordered(self.visits, "t", "y")
+
+    @cached_property
+    def survival_rows(self) -> Array:
+        return _ordered(self.visits, "survival_t", "survival")
+
+    @cached_property
+    def as_weighed(self) -> Points:
+        return self._points(self.growth_rows, "t", self.visits["y"])
+
+    @cached_property
+    def departed(self) -> Departed | None:
+        """Where fields that left differ from the rest."""
+        if not (self.is_corrected and self.design and len(self.growth_rows)):
+            return None
+        return departed_fields(self.as_weighed, self.design, self.visits, self.growth_rows)
+
+    @property
+    def growth(self) -> Points:
+        """The points that the curves are fitted to."""
+        return self.departed.points if self.departed else self.as_weighed
+
+    @cached_property
+    def survival(self) -> Points:
+        share = self.visits["survival"]
+        if self.survey.settings.corrections:
+            share = np.clip(share - np.nan_to_num(self.visits["stopping_bias"]), 0, 1)
+        return self._points(self.survival_rows, "survival_t", share)
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether lost fields and storms are looked for. That takes a survey's weeks of visits."""
+        wanted = self.survey.settings.corrections and self.survey.has_counts
+        return wanted and not np.isnan(self.visits["week"]).any()
+
+    def _points(self, rows: Array, time: str, values: Array) -> Points:
+        case, t, s, cluster = (self.visits[name][rows] for name in ("case", time, "s", "cluster"))
+        return Points(Segments.of(case, len(self)), t, values[rows], s, cluster)
 
     @cached_property
     def crop_anchor(self) -> Anchor | None:
@@ -52,6 +104,8 @@ class Cutoffs:
     def field_values(self, name: str) -> Array:
         fields = self.survey.fields
         assert fields is not None
+        if self.counts is not None and name in COUNTS:
+            return self.counts.held[name]
         return fields[name].to_numpy()[self.field]
 
     @property
@@ -86,27 +140,46 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
     design, field, visits["cluster"] = _design(
         survey.fields, len(survey.groups), group, visits["case"], visits["field"]
     )
-    visits["s"] = visits["weight"] ** (settings.weight_power / 2)  # House, eq. 3
 
-    def latest(name: str) -> Array:
+    def latest(values: Array) -> Array:
         found = np.full(len(group), np.nan)
-        if not np.isnan(visits[name]).all():
-            np.fmax.at(found, visits["case"], visits[name])
+        if not np.isnan(values).all():
+            np.fmax.at(found, visits["case"], values)
         return found
 
     asked_week, asked_day = np.array(asked, float)[cutoff].T
+    through = np.where(np.isnan(asked_day), latest(visits["date"]), asked_day)
+    counts = None
+    if survey.recounts is not None and design is not None:
+        day = _last_day(survey, through, asked_week, asked_day)
+        counts = counts_as_of(survey.recounts, design, field, day)
+        if not settings.weight:
+            visits["weight"] = counts.weight[visits["cluster"]]
+    visits["s"] = np.sqrt(fitting_weight(survey, visits["field"], visits["weight"]))
     return Cutoffs(
         survey,
         group,
-        week=np.where(np.isnan(asked_week), latest("week"), asked_week),
-        through=np.where(np.isnan(asked_day), latest("date"), asked_day),
-        growth=_points(visits, "t", "y", len(group)),
-        survival=_points(visits, "survival_t", "survival", len(group)),
+        week=np.where(np.isnan(asked_week), latest(visits["week"]), asked_week),
+        through=through,
+        weighed_through=latest(visits["date"] + 0 * visits["y"]),
+        visits=visits,
         design=design,
         field=field,
+        counts=counts,
         mature_weight=mature_weight(survey, season.frame)[group],
         refinement=season.refinement,
         notes=(*notes, *refinement_notes(season.refinement), *_pooled_seasons(season.frame)),
+    )
+
+
+def _last_day(survey: SurveyData, through: Array, week: Array, day: Array) -> Array:
+    """The last day whose counts each case may use."""
+    settings = survey.settings
+    sunday = through + 6 - (through + 3) % 7  # day 0 was a Thursday
+    week_end = np.where(survey.calendar_weeks & has_year(through), sunday, through)
+    by_week = np.where(~np.isnan(week) | bool(settings.weeks), week_end, np.nan)
+    return np.fmin(
+        np.fmin(by_week, day), day_number(settings.through) if settings.through else np.inf
     )
 
 
@@ -146,13 +219,10 @@ def _stacked_visits(
     return *np.divmod(key, len(asked)), stack
 
 
-def _points(visits: dict[str, Array], time: str, value: str, count: int) -> Points:
+def _ordered(visits: dict[str, Array], time: str, value: str) -> Array:
     case, cluster, t, y = (visits[name] for name in ("case", "cluster", time, value))
     rows = np.flatnonzero(~np.isnan(t + y))
-    rows = rows[_in_order(case[rows], t[rows], cluster[rows], visits["date"][rows], y[rows])]
-    return Points(
-        Segments.of(case[rows], count), t[rows], y[rows], visits["s"][rows], cluster[rows]
-    )
+    return rows[_in_order(case[rows], t[rows], cluster[rows], visits["date"][rows], y[rows])]
 
 
 def _never_sampled(visits: pd.DataFrame, count: int) -> Array:

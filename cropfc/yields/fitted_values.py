@@ -15,7 +15,7 @@ from cropfc.stats.curves import LOG_FINAL
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fitting import Pass
 from cropfc.stats.linalg import sandwich, slopes, with_errors
-from cropfc.stats.survival import OLDEST, OLDEST_SHARE
+from cropfc.stats.survival import DATED, OLDEST, OLDEST_SHARE
 from cropfc.survey.visits import labelled_report
 from cropfc.yields.forecasts import FitResult
 
@@ -44,7 +44,7 @@ class Residuals:
 
 def growth_points(result: FitResult, row: int) -> Scatter:
     run, case = result.behind(row)
-    points = run.plants.cutoffs.growth
+    points = run.plants.cutoffs.as_weighed
     return Scatter(points.t[points.segments.rows(case)], points.y[points.segments.rows(case)])
 
 
@@ -89,14 +89,16 @@ def residuals(result: FitResult, row: int) -> Residuals | None:
         )
         return Residuals(t, before, np.full(len(t), np.nan), None)
     first, last = fits.passes[0], fits.passes[-1]
-    before = first.linear.residual[rows] * scale.top
+    # Weights matter only beside each other, so keep the residuals in the unit of the data.
+    unit = scale.top / np.sqrt(np.mean(points.s[rows] ** 2))
+    before = first.linear.residual[rows] * unit
     if last is first:
         return Residuals(t, before, np.full(len(t), np.sqrt(np.mean(before**2))), None)
     after = np.where(last.used, last.linear.residual, np.nan)[rows]
     # Two of the adjustments model the mean of |u|, so put sigma on the scale of a deviation.
     spread = np.sqrt(np.nanmean(after**2))
     return Residuals(
-        t, before, np.asarray(last.weighting.sigma)[rows] * scale.top * spread, after / spread
+        t, before, np.asarray(last.weighting.sigma)[rows] * unit * spread, after / spread
     )
 
 
@@ -105,14 +107,15 @@ def survival(result: FitResult, row: int) -> tuple[Scatter, Scatter] | None:
     """The visits' shares with grain, and the line fitted to them."""
     run, case = result.behind(row)
     points, fits = run.plants.cutoffs.survival, run.plants.survival
-    t, y = points.t[points.segments.rows(case)], points.y[points.segments.rows(case)]
+    t = points.t[points.segments.rows(case)]
     if fits is None or not len(t):
         return None
-    first = int((1 - OLDEST_SHARE) * len(t)) if fits.method[case] == OLDEST else 0
+    first = int((1 - OLDEST_SHARE) * len(t)) if fits.method[case] in (OLDEST, DATED) else 0
     line = np.linspace(t[first], t[-1], 80)
     gamma, delta, q = fits.parameters[:, case]
     fitted = np.full(80, fits.value[case]) if np.isnan(gamma) else gamma / (1 + delta * q**line)
-    return Scatter(t, y), Scatter(line, np.minimum(fitted, 1))
+    seen = run.plants.cutoffs.visits["survival"][run.plants.cutoffs.survival_rows]
+    return Scatter(t, seen[points.segments.rows(case)]), Scatter(line, np.minimum(fitted, 1))
 
 
 @quietly

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.survey.model import SurveyData
+from cropfc.survey.visits import fitting_weight
 
 
 def mature_weight(survey: SurveyData, visits: pd.DataFrame) -> Array:
@@ -21,7 +22,10 @@ def mature_weight(survey: SurveyData, visits: pd.DataFrame) -> Array:
         plants, y = (t > settings.mature_after_days) & young[group], visits["y"].to_numpy()
         plants &= ~_still_rising(group, t, y, plants & ~np.isnan(y), count)[group]
     weight = np.where(
-        np.isnan(y), 0, np.nan_to_num(plants) * visits["weight"].to_numpy() ** settings.weight_power
+        np.isnan(y),
+        0,
+        np.nan_to_num(plants)
+        * fitting_weight(survey, visits["field"].to_numpy(), visits["weight"].to_numpy()),
     )
     return np.bincount(group, weight * np.nan_to_num(y), count) / np.bincount(group, weight, count)
 

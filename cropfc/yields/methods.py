@@ -15,8 +15,10 @@ from cropfc.stats.anchored import fit_anchored
 from cropfc.stats.batch import Scale
 from cropfc.stats.curves import SLOPE, curve_named
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe, StopRule
+from cropfc.stats.levels import with_level_error
 from cropfc.yields.bootstrap import bootstrap_columns
 from cropfc.yields.columns import result_columns
+from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.status import Statuses, judge, judge_anchored
 
@@ -53,7 +55,7 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
     for curve in settings.curve:
         fitter = Fitter(cutoffs.growth, cutoffs.design, _recipe(settings, curve))
         for variance, kept in steps(plan, "Fitting"):
-            fits = fitter.fit(variance)
+            fits = _with_levels(cutoffs, fitter.fit(variance))
             status = judge(cutoffs, fits, pointer)
             if not settings.variance:
                 status.remark(short, f"under {SHORT_SERIES} points, so no variance adjustment")
@@ -77,7 +79,7 @@ def fit_with_anchor(
     plants: PlantsWithGrain, anchor: Anchor, weekly: bool, name: str = ANCHORED
 ) -> MethodFits:
     cutoffs = plants.cutoffs
-    fits = fit_anchored(cutoffs.growth, cutoffs.design, prior_of(anchor))
+    fits = _with_levels(cutoffs, fit_anchored(cutoffs.growth, cutoffs.design, prior_of(anchor)))
     status = judge_anchored(cutoffs, fits, anchor.half_time, anchor.span)
     return MethodFits(
         plants,
@@ -85,6 +87,12 @@ def fit_with_anchor(
         _columns(plants, fits, status, weekly, "richards", name),
         np.ones(len(cutoffs), bool),
     )
+
+
+def _with_levels(cutoffs: Cutoffs, fits: GrowthFits) -> GrowthFits:
+    if cutoffs.departed is None or cutoffs.design is None:
+        return fits
+    return with_level_error(fits, cutoffs.design, cutoffs.departed.influence)
 
 
 def _columns(

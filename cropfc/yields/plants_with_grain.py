@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cropfc.stats.curves import LOG_FINAL
 from cropfc.stats.diagnostics import log_interval
 from cropfc.stats.growth import GrowthFits
 from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
+from cropfc.yields.corrections import DatedLosses, departure_note, loss_note, with_dated_losses
 from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.status import Statuses
 
@@ -26,9 +27,16 @@ class PlantsWithGrain:
     cutoffs: Cutoffs
 
     @cached_property
+    def _survival_and_losses(self) -> tuple[SurvivalFits | None, DatedLosses | None]:
+        cutoffs, points, design = self.cutoffs, self.cutoffs.survival, self.cutoffs.design
+        fits = fit_survival(points, design) if len(points.t) else None
+        if fits is None or design is None or not cutoffs.is_corrected:
+            return fits, None
+        return with_dated_losses(fits, points, design, cutoffs.visits, cutoffs.survival_rows)
+
+    @property
     def survival(self) -> SurvivalFits | None:
-        points = self.cutoffs.survival
-        return fit_survival(points, self.cutoffs.design) if len(points.t) else None
+        return self._survival_and_losses[0]
 
     def count(self, name: str) -> tuple[Array, Array]:
         """The mean over the fields that have the count, and their influences on its logarithm."""
@@ -100,8 +108,43 @@ class PlantsWithGrain:
                 self.survival.method == OLDEST,
                 "survival falls in a way that its curve misses, so the oldest visits' mean is used",
             )
+        self._remark_on_events(status)
         if cutoffs.survey.has_counts:
             unjudged = np.isnan(self.columns["survival"])
             status.remark(
                 unjudged, "no plant is old enough to judge survival, so there is no yield"
+            )
+
+    def _remark_on_events(self, status: Statuses) -> None:
+        cutoffs, dated = self.cutoffs, self._survival_and_losses[1]
+        word = cutoffs.survey.settings.counted_word
+        if departed := cutoffs.departed:
+            status.remark(departed.departures.found, partial(departure_note, departed))
+        if dated:
+            status.remark(dated.losses.any, partial(loss_note, dated))
+            status.early(
+                dated.losses.any & (dated.carried.survival == 0),
+                "no plant had grain at the latest visits: if their weights are not back, "
+                "leave them blank",
+            )
+        if (counts := cutoffs.counts) is None:
+            return
+        status.remark(
+            counts.uncounted > 0,
+            lambda i: f"{counted(counts.uncounted[i], 'field')} not yet counted",
+        )
+        status.remark(
+            counts.unfinished,
+            lambda i: (
+                f"{cutoffs.survey.settings.timed_from.replace('_', ' ')} was unfinished at the "
+                "latest count"
+                + ("" if np.isnan(share := counts.silked_share[i]) else f" ({share:.0%} {word})")
+                + ", so the yield is low until the next"
+            ),
+        )
+        if dated:
+            status.early(
+                dated.losses.any & (counts.fallen < 0.95),
+                "both the counts and the share with grain fell, so one loss may be taken twice: "
+                "record it in only one of them",
             )

@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from cropfc.errors import CropfcError, listed
 from cropfc.settings import layers
+from cropfc.settings.model import Settings
 from cropfc.yields.forecasts import FitResult, harvest_ratio_notes
 
 # What the worksheet applies after the fit, so that a stored fit can take new values.
@@ -31,4 +34,24 @@ def with_settings(fit: FitResult, options: Mapping[str, Any]) -> FitResult:
         )
     settings = replace(fit.settings, **chosen)
     notes = [note for note in fit.notes if note not in harvest_ratio_notes(fit.settings)]
-    return replace(fit, settings=settings, notes=(*notes, *harvest_ratio_notes(settings)))
+    if settings.level != fit.settings.level and "final_boot_low" in fit.frame:
+        notes.append(
+            f"the bootstrap interval was made at the level {fit.settings.level:g}, and is left "
+            "out. Give --level to `fit` to have it."
+        )
+    opinion = fit.second_opinion
+    return replace(
+        fit,
+        settings=settings,
+        notes=(*notes, *harvest_ratio_notes(settings)),
+        frame=_restated(fit.frame, fit.settings, settings),
+        stored_opinion=opinion and _restated(opinion.frame, fit.settings, settings),
+    )
+
+
+def _restated(frame: pd.DataFrame, old: Settings, new: Settings) -> pd.DataFrame:
+    """The worksheet works its own intervals out afresh, but takes the bootstrap's as they are."""
+    factor = new.bushels_per_gram / old.bushels_per_gram
+    frame = frame.assign(**(frame.filter(regex="^biological_bu") * factor))
+    limits = frame.filter(regex="_boot_(low|high)$").columns
+    return frame if new.level == old.level else frame.drop(columns=limits)

@@ -102,6 +102,8 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
             "these data have weights but no plant counts. Add --silked-per-acre and --survival, "
             "or start from a survey."
         )
+    if fit.methods and fit.methods[0].plants.cutoffs.survey.fresh and "final" not in by_hand:
+        raise CropfcError("these are fresh weights. Add a column grain_moisture_pct for a yield.")
     opinion = None if "final" in by_hand else fit.second_opinion
 
     def rows(result: FitResult | None) -> list[tuple[dict[str, str], Row]]:

@@ -122,10 +122,13 @@ def survival_panel(axes: Axes, result: FitResult, row: int) -> None:
     (points, line), figures = found, result.frame.iloc[row]
     dots(axes, points.t, 100 * points.y, "Visits")
     kind = "Weighted mean" if pd.isna(figures["gamma"]) else "Curve, ending at"
+    kind = "At the latest visits" if figures["survival_method"] == "dated" else kind
     axes.plot(
         line.t, 100 * line.y, color=COLOURS[0], label=f"{kind} {100 * figures['survival']:.1f}%"
     )
-    axes.set_ylim(max(100 * points.y.min() - 18, -2), 103)
+    axes.set_ylim(max(100 * points.y.min() - 18, 0), 100)
+    for drawn in (*axes.collections, *axes.lines):
+        drawn.set_clip_on(False)  # most visits lie on the top edge
     axes.legend(loc="lower left", ncols=2)
 
 

@@ -56,6 +56,7 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
         "curve": "gamma of the survival curve",
         "latest": "survival curve at the oldest age",
         "oldest": "mean of the oldest visits",
+        "dated": "each field as last seen",
     }
     arithmetic = {
         1: mean,

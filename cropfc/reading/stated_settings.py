@@ -1,0 +1,49 @@
+"""The settings that `aggregate` writes into its table, read back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cropfc.files.reader import Reader
+from cropfc.settings import layers
+from cropfc.survey.clocks import OF_THE_CLOCK
+from cropfc.survey.model import CARRIED_SETTINGS
+
+_FLAGGED = ("lab_factor", "moisture_pct", "lb_per_bushel", "weight_power", "harvest_ratio")
+
+
+def stated_settings(reader: Reader, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that `aggregate` wrote into its table. Stacked tables must agree on them."""
+    stated: dict[str, Any] = {}
+    if not reader.has("survival_t", "silked_per_acre"):
+        return stated
+    for key in (*CARRIED_SETTINGS, *OF_THE_CLOCK):
+        if key not in reader.table.headings or not (cells := reader.column(key)):
+            continue
+        values = [
+            layers.checked({key: word or None}, reader.table.name).get(key) for word in cells.words
+        ]
+        if key == "synthetic":
+            values = [any(values)]
+        elif None in values:  # a table that lacked the column had the crop's default
+            usual = layers.resolve(stated)
+            default = (usual.timed_from,) if key == "event" else getattr(usual, key)
+            values = [default if value is None else value for value in values]
+        if len(set(values)) == 1:
+            stated |= {} if values[0] is None else {key: values[0]}
+        elif key not in chosen or key in ("crop", "event", "clock", *OF_THE_CLOCK):
+            row = int(
+                np.array([value != values[cells.codes[0]] for value in values])[
+                    cells.codes
+                ].argmax()
+            )
+            message = (
+                f"is {cells[row] or 'blank'} here but {cells[0] or 'blank'} above, and one run "
+                "takes one value. Run these tables apart"
+            )
+            remedy = f", or choose one with --{key.replace('_', '-')}." if key in _FLAGGED else "."
+            reader.stop("settings conflict", key, message + remedy, int(reader.table.lines[row]))
+    return stated

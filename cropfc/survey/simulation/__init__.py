@@ -1,0 +1,1 @@
+"""Synthetic surveys under the 1976 protocol, with their true yield."""

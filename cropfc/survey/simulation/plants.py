@@ -1,0 +1,104 @@
+"""A synthetic survey's plants, week by week."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import day_number
+from cropfc.stats.curves import Richards
+from cropfc.survey.simulation.fields import PLANT_SPREAD, UNITS, lognormal
+from cropfc.survey.simulation.scene import Crop, Scene
+
+BLOCK = 10  # plants in a visit's block
+
+WANTED = 4  # plants with kernels taken from it
+
+
+def first_monday(crop: Crop, year: int) -> int:
+    start = dt.date(year, *crop.first_visit)
+    return day_number(start) - start.weekday()
+
+
+def draw_plants(
+    scene: Scene, crop: Crop, year: int, vigour: Array, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Each visit works through a block of ten plants until it has four with kernels."""
+    count, extra = len(vigour), rng.spawn(1)[0]  # so that an event leaves the other draws alone
+    shape = (count, crop.weeks, UNITS, BLOCK + scene.field_only)
+    field, week, unit, place = np.indices(shape, sparse=True)
+    monday = first_monday(crop, year)
+    sampled = monday + 7 * week + rng.integers(0, 5, count)[field]
+    between, within = crop.age_spread
+    field_silking = monday - 8 * crop.half_time / 32.5 + between * rng.standard_normal(count)[field]
+    silked = np.round(field_silking + within * rng.standard_normal(shape))
+    age = sampled - silked
+
+    # One field in seven is harvested as soon as it is nearly ripe, and visited no more.
+    ripe = sampled - field_silking > crop.half_time + 1.5 * crop.span
+    tagged = (age >= 0) & ~(ripe & (rng.random(count) < 1 / 7)[field])
+    lost = (rng.random(shape) < scene.loss) & (
+        age > 6 + rng.exponential(crop.half_time / 2.5, shape)
+    )
+    kernels = (
+        tagged & (age >= rng.integers(3, 7, shape)) & (rng.random(shape) < scene.survival) & ~lost
+    )
+    if scene.hail or scene.storm or scene.dropout:
+        visited, spared = _events(scene, crop, vigour, shape, extra)
+        tagged, kernels = tagged & visited, kernels & spared
+    for_laboratory = place < BLOCK
+    examined = tagged & (~for_laboratory | (np.cumsum(kernels, axis=-1) - kernels < WANTED))
+
+    share = _filled(crop, age)
+    size = lognormal(rng, PLANT_SPREAD, shape)
+    weight = np.maximum(
+        np.round(crop.final * vigour[field] * share * size, crop.decimals), 10.0**-crop.decimals
+    )
+    columns: dict[str, Array] = {
+        "field": field,
+        "unit": unit + 1,
+        "plant": week * shape[-1] + place + 1,
+    }
+    columns |= {"sample_date": sampled, "silk_date": silked}
+    weight = np.where(kernels, np.where(for_laboratory, weight, np.nan), 0)
+    if scene.fresh_weights:
+        moisture = np.round(85 - 50 * share + extra.normal(0, 1.5, shape), 1)
+        columns["fresh_weight_g"] = np.round(weight / (1 - moisture / 100), crop.decimals)
+        columns["grain_moisture_pct"] = np.where(weight > 0, moisture, np.nan)
+    else:
+        columns["dry_weight_g"] = weight
+    if scene.field_only:
+        signal = scene.correlation * (size - 1) / np.sqrt(np.expm1(PLANT_SPREAD**2))
+        length = 1 + 0.1 * (signal + np.sqrt(1 - scene.correlation**2) * rng.standard_normal(shape))
+        length = np.round(crop.ear_length_cm * vigour[field] ** 0.3 * length, 1)
+        columns |= {
+            "has_kernels": kernels.astype(int),
+            "ear_length_cm": np.where(kernels, length, np.nan),
+        }
+    return pd.DataFrame(
+        {name: np.broadcast_to(values, shape)[examined] for name, values in columns.items()}
+    )
+
+
+def _filled(crop: Crop, age: Array) -> Array:
+    curve = Richards(crop.m)
+    z25, z50, z75 = (curve.z_at(share) for share in (0.25, 0.5, 0.75))
+    return curve.shape(z50 + (z75 - z25) * (age - crop.half_time) / crop.span)[0]
+
+
+def _events(
+    scene: Scene, crop: Crop, vigour: Array, shape: tuple[int, ...], rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Which visits are made, and which plants keep their grain through hail and storm."""
+    field, week = np.indices(shape, sparse=True)[:2]
+    week = week + 1
+    hail_week = scene.hail_week or (crop.weeks + 1) // 2
+    struck = (rng.random(len(vigour)) < scene.hail)[field]
+    spared = ~(struck & (week >= hail_week) & (rng.random(shape) < scene.hail_loss))
+    spared &= ~((week >= (scene.storm_week or crop.weeks)) & (rng.random(shape) < scene.storm))
+    lightest = (vigour.argsort().argsort() < round(scene.dropout * len(vigour)))[field]
+    gone = lightest & (week > (scene.dropout_week or max(round(0.4 * crop.weeks), 1)))
+    return ~gone & ~(struck & (week > hail_week)), spared

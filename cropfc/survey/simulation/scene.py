@@ -1,0 +1,112 @@
+"""What a synthetic survey is to be like: its crop, its curve and what befalls it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from cropfc.errors import CropfcError
+from cropfc.settings.checks import SHARE, Check, argument, choice, number, positive, whole
+
+
+@dataclass(frozen=True)
+class Crop:
+    final: float
+    half_time: float
+    span: float
+    m: float
+    weeks: int
+    density: float
+    row_length_ft: float
+    row_widths_in: tuple[float, ...]
+    first_visit: tuple[int, int]  # the Monday on or before this month and day
+    age_spread: tuple[float, float]  # of the silking date, between fields and between plants
+    ear_length_cm: float
+    decimals: int
+
+
+CROPS = {
+    "corn": Crop(141.17, 32.5, 18.5, 1, 10, 19_000, 45, (30, 36, 38), (7, 28), (4.5, 2.4), 18, 2),
+    "wheat": Crop(0.6, 14.2, 10.3, 1, 6, 1_600_000, 5, (6, 7, 7.5), (7, 7), (3, 1.5), 7, 4),
+}
+
+
+MOST_SEASONS = 300
+_CURVE = ("weeks", "final", "half_time", "span", "m")
+
+
+def _checked(check: Check) -> Any:
+    return field(metadata={"check": check})
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The arguments of `simulate`, which docs/commands.md describes."""
+
+    seed: int = _checked(whole(0))
+    field_count: int = _checked(whole(1))
+    seasons: int = _checked(whole(1, MOST_SEASONS))
+    crop: str = _checked(choice(CROPS))
+    weeks: int | None = _checked(whole(1, 26))
+    final: float | None = _checked(number(0.001, 1e6))
+    half_time: float | None = _checked(number(1, 200))
+    span: float | None = _checked(positive)
+    m: float | None = _checked(number(0, 20))
+    vary_shape: bool = _checked(bool)
+    survival: float = _checked(SHARE)
+    loss: float = _checked(number(0, 0.9))
+    field_only: int = _checked(whole(0, 100))
+    correlation: float = _checked(number(0, 1))
+    house: bool = _checked(bool)
+    hail: float = _checked(number(0, 0.9))
+    hail_loss: float = _checked(SHARE)
+    hail_week: int | None = _checked(whole(1, 26))
+    storm: float = _checked(number(0, 0.9))
+    storm_week: int | None = _checked(whole(1, 26))
+    dropout: float = _checked(number(0, 0.9))
+    dropout_week: int | None = _checked(whole(1, 26))
+    recounts: bool = _checked(bool)
+    fresh_weights: bool = _checked(bool)
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Scene:
+        values: dict[str, Any] = {
+            entry.name: value
+            if value is None
+            else argument(entry.name, value, entry.metadata["check"])
+            for entry in fields(cls)
+            for value in [given[entry.name]]
+        }
+        scene = cls(**values)
+        # Her simulation has no plants, so nothing can befall them.
+        free = (
+            "seed",
+            "field_count",
+            "seasons",
+            "weeks",
+            "crop",
+            "survival",
+            "correlation",
+            "hail_loss",
+            "house",
+        )
+        others = any(value not in (None, 0) for key, value in values.items() if key not in free)
+        if scene.house and (others or scene.crop != "corn"):
+            raise CropfcError(
+                "--house has her own corn curve, so it takes no other curve or sampling."
+            )
+        for name in ("hail_week", "storm_week", "dropout_week"):
+            if (values[name] or 0) > scene.plan.weeks:
+                raise CropfcError(f"there are only {scene.plan.weeks} weeks.", column=name)
+        return scene
+
+    @property
+    def plan(self) -> Crop:
+        given = {name: getattr(self, name) for name in _CURVE if getattr(self, name) is not None}
+        return replace(CROPS[self.crop], **given)
+
+    @property
+    def kept(self) -> float:
+        """The share of silked plants that have grain at harvest."""
+        return self.survival * (1 - self.loss) * (1 - self.hail * self.hail_loss) * (1 - self.storm)

@@ -1,0 +1,119 @@
+"""A synthetic survey, season by season, with its truth."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.days import all_written
+from cropfc.errors import CropfcError
+from cropfc.settings import layers
+from cropfc.survey.simulation.fields import SILKED_SHARE, UNITS, counted_thrice, draw_fields
+from cropfc.survey.simulation.plants import WANTED, draw_plants, first_monday
+from cropfc.survey.simulation.scene import Crop, Scene
+
+ILLUSTRATIVE_HARVEST_RATIO = 0.92
+LAST_SEASON, MOST_ROWS = 2025, 20_000_000
+# House, eq. 14 and 15 of her simulation. F is lost from the printed page; 45 is an assumption.
+HOUSE_CURVE, HOUSE_SIGMA = (141.17, 38.356, 0.8924), (33.977, 45.0, 0.8904)
+
+
+class Simulated(NamedTuple):
+    fields: pd.DataFrame
+    plants: pd.DataFrame
+    truth: pd.DataFrame
+    settings: Mapping[str, Any]
+
+
+def draw_survey(scene: Scene) -> Simulated:
+    plan = scene.plan
+    if (
+        scene.seasons * scene.field_count * plan.weeks * UNITS * (WANTED + scene.field_only)
+        > MOST_ROWS
+    ):
+        raise CropfcError(f"this would pass the limit of {MOST_ROWS:,} rows. Ask for fewer fields.")
+    settings = {"synthetic": True, "crop": scene.crop, "harvest_ratio": ILLUSTRATIVE_HARVEST_RATIO}
+    oven_dry = {"lab_factor": 1} if scene.fresh_weights else {}
+    to_bushels = layers.resolve(layers.checked(settings | oven_dry)).bushels_per_gram
+
+    seasons = []
+    streams = np.random.default_rng(scene.seed).spawn(scene.seasons)
+    for year, rng in enumerate(streams, LAST_SEASON - scene.seasons + 1):
+        seasons.append(_season(scene, year, to_bushels, rng))
+        if scene.seasons > 1:
+            for table in seasons[-1]:
+                table.insert(0, "season", year)
+    fields, plants, truths = (
+        pd.concat(tables, ignore_index=True) for tables in zip(*seasons, strict=True)
+    )
+    if scene.crop == "wheat":
+        names = {"plants_counted": "stalks_counted", "plants_observed": "stalks_observed"}
+        fields = fields.rename(columns=names | {"plants_silked": "stalks_headed"})
+        plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
+    return Simulated(fields, plants, truths, settings)
+
+
+def _season(
+    scene: Scene, year: int, to_bushels: float, rng: np.random.Generator
+) -> tuple[pd.DataFrame, ...]:
+    """The fields, the plants and the truth."""
+    crop = _varied(scene.plan, rng) if scene.vary_shape else scene.plan
+    fields, vigour = draw_fields(crop, scene.field_count, rng)
+    names = fields["field"].to_numpy()[::UNITS]
+    plants, kept, silked = (
+        draw_plants(scene, crop, year, vigour, rng),
+        scene.kept,
+        crop.density * SILKED_SHARE,
+    )
+    if scene.house:
+        alpha, beta, rho = HOUSE_CURVE
+        rate = -np.log(rho)
+        crop = replace(crop, final=alpha, half_time=np.log(beta) / rate, span=np.log(9) / rate)
+        plants, kept = _house_points(plants, rng), 1.0
+        fields = pd.DataFrame(
+            {"field": names, "plants_per_acre": crop.density, "silked_per_acre": silked}
+        )
+    plants = _as_recorded(plants.assign(field=names[plants["field"]]), scene.crop, rng)
+    if scene.recounts:
+        fields = counted_thrice(fields, first_monday(crop, year), rng)
+
+    bushels = silked * kept * crop.final * to_bushels
+    truth = {name: getattr(crop, name) for name in ("final", "half_time", "span", "m")}
+    truth |= {"silked_per_acre": silked, "survival": kept, "biological_bu": bushels}
+    truth["harvested_bu"] = bushels * ILLUSTRATIVE_HARVEST_RATIO
+    return fields, plants, pd.DataFrame([truth])
+
+
+def _varied(crop: Crop, rng: np.random.Generator) -> Crop:
+    level, half, span = np.exp(rng.standard_normal(3) * (0.1, 0.09, 0.12))
+    return replace(
+        crop,
+        final=crop.final * level,
+        half_time=crop.half_time * half,
+        span=crop.span * span,
+        m=rng.uniform(0.3, 1.1),
+    )
+
+
+def _house_points(plants: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """One row a visit, at the visit's mean time, with her normal noise and no field differences."""
+    growing = plants[plants["dry_weight_g"] > 0]
+    age = (growing["sample_date"] - growing["silk_date"]).rename("days_since_silking")
+    points = age.groupby([growing["field"], growing["sample_date"]]).mean().round(3).reset_index()
+    t = points["days_since_silking"].to_numpy()
+    mean, sigma = (top / (1 + b * r**t) for top, b, r in (HOUSE_CURVE, HOUSE_SIGMA))
+    return points.assign(dry_weight_g=np.maximum(np.round(rng.normal(mean, sigma), 3), 0.001))
+
+
+def _as_recorded(plants: pd.DataFrame, crop: str, rng: np.random.Generator) -> pd.DataFrame:
+    if crop == "wheat":
+        plants = plants.rename(columns={"silk_date": "flowering_date"})
+        emerged = plants["flowering_date"] - rng.integers(3, 8, len(plants))
+        plants.insert(5, "head_emergence_date", emerged)
+        plants.insert(6, "head_swelling_date", emerged - rng.integers(1, 4, len(plants)))
+    dated = [name for name in plants if name.endswith("_date")]
+    return plants.assign(**{name: all_written(plants[name].to_numpy(float)) for name in dated})
