@@ -115,10 +115,12 @@ PLOT = click.option(
     help="Also draw a .png, .svg or .pdf.",
 )
 
-VALUE = setting("--value", "COL", "A table's column of weights. [default: y]")
+VALUE = setting(
+    "--value", "COL[,COL]", "A table's column of weights; several if it is wide. [default: y]"
+)
 TIME = (
     setting("--time", "COL", "A table's column of times, or of dates with --origin. [default: t]"),
-    setting("--origin", "DATE", "The date of time zero."),
+    setting("--origin", "DATE|COL", "The date of time zero, or a column of such dates."),
 )
 FILES = (
     path("--config", "A YAML file of settings; flags override it."),

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from cropfc.basics import days
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import FIRST_YEAR, LAST_YEAR
 from cropfc.errors import counted
 from cropfc.files import dates
 from cropfc.files.dates import Spelling
+from cropfc.files.headings import squash
 from cropfc.files.missing import is_missing
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
+from cropfc.settings.model import Settings
 
+_STATED = {"ddmmyy": "dmy", "mmddyy": "mdy"}  # in a heading
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -27,8 +32,19 @@ def read_dates(
     The other columns of this table and of the `witnesses` count as evidence for the order.
     """
     columns = [reader.cells(role) for role in roles]
-    spellings = [[dates.spelling(word) for word in cells.words] for cells in columns]
-    order = reader.settings.date_order or _order(reader, roles, columns, spellings, witnesses)
+    headings = squash(" ".join(map(reader.heading, roles)))
+    words = [word for cells in columns for word in cells.words]
+    packed = dates.as_year_and_day(words, _hinted_year(reader.settings), "yyddd" in headings)
+    if packed and "yyddd" not in headings:
+        word, first = next(iter(packed.items()))
+        reader.note(f"dates are read as YYDDD, so {word} is {days.written(first.day or 0)}.")
+    spellings = [
+        [packed.get(word) or dates.spelling(word) for word in cells.words] for cells in columns
+    ]
+    stated = next((order for form, order in _STATED.items() if form in headings), None)
+    order = (
+        reader.settings.date_order or stated or _order(reader, roles, columns, spellings, witnesses)
+    )
     found: list[Array] = []
     for role, cells, written in zip(roles, columns, spellings, strict=True):
         read = [each and order and each.under(order) or _settled(each) for each in written]
@@ -146,7 +162,6 @@ def _with_years(reader: Reader, role: str, day: Array, parts: Array, sample: Arr
 
 def _stated_year(reader: Reader) -> Array:
     settings = reader.settings
-    hints = [date.year for date in (settings.origin, settings.through, *settings.dates[:1]) if date]
     for name in ("year", "season"):
         if not settings.year and (cells := reader.column(name)) is not None:
             year = pd.to_numeric(
@@ -154,4 +169,9 @@ def _stated_year(reader: Reader) -> Array:
             ).to_numpy(float)
             if ((year >= FIRST_YEAR) & (year <= LAST_YEAR)).all():
                 return year[cells.codes]
-    return np.full(len(reader), settings.year or next(iter(hints), np.nan), float)
+    return np.full(len(reader), _hinted_year(settings) or np.nan, float)
+
+
+def _hinted_year(settings: Settings) -> int | None:
+    stated = (settings.origin, settings.through, *settings.dates[:1])
+    return settings.year or next((each.year for each in stated if isinstance(each, dt.date)), None)

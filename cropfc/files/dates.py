@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +35,8 @@ _MONTH = {
 }
 _FILLER = re.compile(r"st|nd|rd|th|of|de|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?")
 _CLOCK = re.compile(
-    r"(t|[\s,:]+)\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*[a-z]{0,5}([+-]\d{2}(:?\d{2})?)?$"
+    r"((t|[\s,:]+)\d{1,2}:\d{2}(:\d{2})?|(?<=\d)[t ]\d{2}_\d{2}_\d{2})([.,]\d+)?"
+    r"\s*([ap]\.?m\.?)?\s*[a-z]{0,5}([+-]\d{2}([:_]?\d{2})?)?$"
 )
 
 
@@ -158,4 +159,46 @@ def after_new_year(month: Array, day: Array) -> Array:
     gaps = np.diff(distinct, append=distinct[0] + 365)
     return (
         (position <= distinct[gaps.argmax()]) & (gaps.argmax() < len(gaps) - 1) & (gaps.max() > 120)
+    )
+
+
+def as_year_and_day(words: Sequence[str], near: int | None, sure: bool) -> dict[str, Spelling]:
+    """The words read as YYDDD, if that is what they are; Excel's serials have five digits too.
+
+    `near` is a year that the dates should lie near, and `sure` is for a heading that says so.
+    """
+    numbers = {
+        w: int(w)
+        for w in words
+        if w.isascii() and w.isdigit() and len(w) in (range(1, 6) if sure else (4, 5))
+    }
+    values = np.array(list(numbers.values()), int)
+    short_year, day = np.divmod(values, 1000)
+    sound = (day >= 1) & (day <= 366)
+    year = short_year + 100 * np.round(((near or 1999.5) - short_year) / 100).astype(int)
+    if not sure:
+        if not len(values) or sound.mean() < 0.9 or ((values > 1900) & (values < 2100)).all():
+            return {}
+        serial_year = 1900 + values / 365.25
+        is_serial = (
+            np.abs(serial_year - near) < np.abs(year - near)
+            if near
+            else (values > 31_000) & (values < 50_000)
+        )
+        if (is_serial & (values >= _EXCEL_EPOCH)).all():
+            return {}
+    days = in_year(year, 0 * year, day).tolist()
+    return {word: Spelling(each) for word, each, ok in zip(numbers, days, sound, strict=True) if ok}
+
+
+def are_packed(values: Array) -> bool:
+    """Whether numbers are dates written as YYYYMMDD, YYYYDDD or YYDDD, which do not subtract."""
+    distinct = np.unique(values[values > 0])[:500]
+    if not len(distinct) or distinct[0] < 10_000 or (distinct % 1).any():
+        return False
+    words = [f"{value:.0f}" for value in distinct]
+    if distinct[0] >= 1e6:
+        return all(map(spelling, words))
+    return np.ptp(distinct) < 0.2 * distinct[0] and len(as_year_and_day(words, None, False)) == len(
+        words
     )

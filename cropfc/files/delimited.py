@@ -6,6 +6,7 @@ import csv
 import io
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -16,9 +17,13 @@ from pandas.api.types import union_categoricals
 
 from cropfc.basics.decoding import decode
 from cropfc.errors import CropfcError, counted, listed
+from cropfc.files.formats.apsim import is_apsim, read_apsim
+from cropfc.files.formats.dssat import is_dssat, read_dssat
+from cropfc.files.formats.ghcn import is_ghcn, read_ghcn
 from cropfc.files.headings import Schema
 from cropfc.files.layout import HEADER_WITHIN, header_of
 from cropfc.files.missing import MISSING_WORDS
+from cropfc.files.numbers import is_figure
 from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_large
 from cropfc.files.table import Cells, Table, tidy
 
@@ -26,6 +31,8 @@ FAST_FROM = 100_000  # characters
 HEAD = 10 * MAX_LINE  # the bytes within which the header is sought
 _CHUNK_ROWS = 100_000
 _BLANKS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())})
+_FORMATS = ((is_dssat, read_dssat), (is_apsim, read_apsim), (is_ghcn, read_ghcn))
+_TELLING = 20_000  # the bytes by which a format is known
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -35,6 +42,11 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
     if not data or data.isspace():
         raise CropfcError("is empty. It needs a header line and rows of data.", file=name, line=1)
     _refuse_long_lines(data, name)
+    if data.startswith((b"##", b"#>")) and not re.search(rb"(?m)^(?!#[#>]|$)", data):
+        data = re.sub(rb"(?m)^#[#>]", b"", data)  # R Markdown marks every line of its output
+    for recognise, read in _FORMATS:
+        if recognise(data[:_TELLING]):
+            return read(name, data.decode())
     lines = data[:HEAD].split(b"\n", 2 * HEADER_WITHIN)[: 2 * HEADER_WITHIN]
     text = b"\n".join([*lines, b""]).decode(errors="ignore")
     declared = _DECLARED.match(text)
@@ -42,6 +54,9 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
     if declared:
         head[: declared[0].count("\n")] = [""] * declared[0].count("\n")
     separator, headings, first, last = _find_header(head, schema, declared[1] if declared else None)
+    headings = headings or [""]
+    if _has_row_names(head[last:], separator, len(headings)):
+        headings = ["", *headings]
     if len(headings) > MAX_COLUMNS:
         raise too_large(f"{MAX_COLUMNS:,} columns", name, first)
     above = "\n".join(head[: first - 1]).strip(separator + '\n "')
@@ -110,19 +125,43 @@ def _find_header(
     head: list[str], schema: Schema, declared: str | None
 ) -> tuple[str, list[str], int, int]:
     """The separator, the headings, and the header's first and last line."""
-    best: tuple[tuple[int, int], tuple[str, list[str], int, int]] | None = None
+    best: tuple[tuple[bool, int, int], tuple[str, list[str], int, int]] | None = None
     for separator in declared or ",;\t| ":
-        if best and (
-            not any(separator in line for line in head) or separator == " " and best[0][1] > 1
-        ):
+        if best and not any(separator in line for line in head):
             continue
         records = list(_records((line + "\n" for line in head), separator))
-        index, merit = header_of([cells for _, _, cells in records], schema)
-        first, last, cells = records[index]
+        rows = [cells for _, _, cells in records]
+        widths = Counter(len(cells) for cells in reversed(rows) if any(map(is_figure, cells)))
+        width = widths.most_common(1)[0][0] if widths else 0
+        suited = (width, width - 1)  # R writes no heading over its row names
+        if separator == " " and width > 1:  # any title has spaces
+            rows = [cells if len(cells) in suited else [] for cells in rows]
+        header = header_of(rows, schema, suited)
+        first, last, cells = records[header.row]
+        below = [len(row) > 1 for _, _, row in records[header.row + 1 :] if any(row)]
+        splits = len(cells) > 1 and 2 * sum(below) >= len(below)
+        if separator == " " and best and best[0][0] and (best[0][1] > 0 or not header.fits):
+            continue
+        merit = splits, header.known, header.filled * (separator != " ")
         if best is None or merit > best[0]:
             best = merit, (separator, [tidy(cell) for cell in cells], first, last)
     assert best is not None
     return best[1]
+
+
+def _has_row_names(lines: list[str], separator: str, width: int) -> bool:
+    """R's frames: every row starts with a name of its own, which has no heading."""
+    lines = [
+        line for line in lines if line.strip() and not line.lstrip().startswith(("#", "<", ">"))
+    ]
+    rows = [cells for _, _, cells in _records((line + "\n" for line in lines), separator)]
+    if not rows or any(len(row) != width + 1 for row in rows) or not any(row[-1] for row in rows):
+        return False
+    # An extra cell in a CSV is more often a decimal comma, so there the names must be quoted.
+    pattern = r'\s*"' if separator == "," else r'\s*("|\d+:?[\s;|]|[A-Za-z])'
+    return len({row[0] for row in rows}) == len(rows) and all(
+        re.match(pattern, line) for line in lines
+    )
 
 
 def _read_regular(table: Table, data: memoryview, above: int, schema: Schema) -> Table | None:

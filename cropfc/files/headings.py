@@ -10,7 +10,30 @@ from dataclasses import dataclass, field
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
-_REMARKS = ("", "no", "n", "count", "number")  # in brackets, but not units
+_REMARKS = (
+    "",
+    "no",
+    "n",
+    "count",
+    "number",
+    "approx",
+    "approximate",
+    "est",
+    "estimated",
+    "mean",
+    "avg",
+    "average",
+    "measured",
+    "optional",
+    "required",
+    "net",
+    "oven",
+    "ovendry",
+)  # in brackets, but not units
+_ONTOLOGY = re.compile(r"\s*\|\s*\w+:\w+$")  # Field Book and Breedbase add one to a trait's name
+# How a column may be filled down: one that says which sample a row is, or one that a whole field
+# or visit shares.
+KEY, SHARED = "key", "shared"
 
 
 @functools.lru_cache(maxsize=4096)
@@ -18,6 +41,10 @@ def squash(heading: str) -> str:
     """Letters and digits only: `Dry weight (g)`, `dry_weight_g` and `Dry.weight..g.` are one."""
     plain = unicodedata.normalize("NFKD", heading.translate(_SYMBOLS)).casefold()
     return "".join(filter(str.isalnum, plain))
+
+
+def without_ontology(heading: str) -> str:
+    return _ONTOLOGY.sub("", heading)
 
 
 @dataclass(frozen=True)
@@ -31,6 +58,8 @@ class Role:
     codes: Mapping[str, str] = field(default_factory=dict)  # whole headings, each with its unit
     count: bool = False  # a number of things, so a percent is another quantity
     large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
+    down: str = ""  # KEY or SHARED
+    percent: float | None = None  # what 1% is worth, where a cell may be written so
 
     @functools.cached_property
     def spellings(self) -> dict[str, tuple[int, str]]:
@@ -41,6 +70,7 @@ class Role:
 
     def match(self, heading: str) -> tuple[int, str] | None:
         """(rank, unit). The unit is not in `units` where the heading's is unknown or absent."""
+        heading = without_ontology(heading)
         if found := self.spellings.get(squash(heading)):
             return found
         parts = _BRACKETED.fullmatch(heading)
@@ -69,7 +99,8 @@ class Schema:
     named: Mapping[str, str] = field(default_factory=dict)  # by flags: these must be there
     mapped: Mapping[str, str] = field(default_factory=dict)  # by `columns:`, shared among files
     labels: Sequence[str] = ()  # other headings known to be there, as those of --by
-    measures: Sequence[str] = ()  # roles that make a row of Field Book's long export a record
+    measures: Sequence[str] = ()  # roles that make a row of a long export a record
+    stacked: Sequence[str] = ()  # the --value columns, which may be several
 
     def __getitem__(self, name: str) -> Role:
         return next(role for role in self.roles if role.name == name)
@@ -91,7 +122,7 @@ class Schema:
         return next(((role, match[1]) for role, match in matches if match), (None, ""))
 
     def role_of(self, heading: str) -> Role | None:
-        asked = (role for role, theirs, _ in self.requests if squash(theirs) == squash(heading))
+        asked = (role for role, theirs, _ in self.requests if find(theirs, [heading]))
         return next(asked, None) or self._natural(heading)[0]
 
     def score(self, cells: Iterable[str]) -> int:
@@ -123,7 +154,10 @@ class Schema:
 
 def find(name: str, headings: Sequence[str]) -> list[int]:
     """The columns with this heading: exactly, or else but for case, spacing and a unit."""
-    bare = [parts[1] if (parts := _BRACKETED.fullmatch(h)) else h for h in headings]
+    bare = [
+        parts[1] if (parts := _BRACKETED.fullmatch(h)) else h
+        for h in map(without_ontology, headings)
+    ]
     exact = [i for i, heading in enumerate(headings) if heading == name]
     alike, without_unit = (
         [i for i, heading in enumerate(names) if squash(heading) == squash(name) != ""]

@@ -3,59 +3,51 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import counted, listed
+from cropfc.errors import CropfcError, counted, listed
 from cropfc.files.headings import Schema, squash
+from cropfc.files.missing import is_missing
+from cropfc.files.numbers import is_figure
+from cropfc.files.summary_rows import summary_rows
 from cropfc.files.table import Table, tidy
 
 HEADER_WITHIN = 200  # rows
-_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "summe", "gesamt"}
-_COMMON_UNITS = {
-    "g",
-    "mg",
-    "kg",
-    "lb",
-    "mm",
-    "cm",
-    "m",
-    "in",
-    "ft",
-    "pct",
-    "no",
-    "n",
-    "count",
-    "s",
-    "h",
-    "d",
-    "days",
-    "weeks",
-    "months",
-    "date",
-    "yyyymmdd",
-    "ddmmyyyy",
-    "mmddyyyy",
-    "text",
-    "id",
-}
+
+_COMMON_UNITS = "g mg kg lb mm cm m in ft pct no n count s h d days weeks months date text id"
 
 
-def header_of(rows: Sequence[Sequence[str]], schema: Schema) -> tuple[int, tuple[int, int]]:
-    """The row that reads best as the header, and how well: (columns known, cells filled)."""
-    best, merit = 0, (-1, -1)
+class Header(NamedTuple):
+    known: int  # how many of its columns are recognised
+    fits: bool  # whether it is as wide as the rows of data
+    filled: int
+    row: int
+
+
+def header_of(
+    rows: Sequence[Sequence[str]], schema: Schema, widths: Collection[int] = ()
+) -> Header:
+    """The row that reads best as the header. `widths` are those that suit the rows of data."""
+    best = Header(-1, False, -1, 0)
     for i, row in enumerate(rows[:HEADER_WITHIN]):
         cells = [tidy(cell) for cell in row]
-        candidate = schema.score(cells), sum(map(bool, cells))
+        new = Header(schema.score(cells), len(row) in widths, sum(map(bool, cells)), i)
         # With nothing recognised yet, a fuller row further down is more likely data than header.
-        if candidate[0] > merit[0] or (candidate > merit and (merit[0] > 0 or merit[1] < 2)):
-            best, merit = i, candidate
-        if merit[0] >= 4:
+        open_ = (
+            best.known > 0
+            or best.filled < 2
+            or (new.fits > best.fits and not any(map(is_figure, cells)))
+        )
+        if new.known > best.known or (new[:3] > best[:3] and open_):
+            best = new
+        if best.known >= 4:
             break
-    return best, merit
+    return best
 
 
 def cleaned(table: Table, schema: Schema) -> Table:
@@ -72,17 +64,18 @@ def cleaned(table: Table, schema: Schema) -> Table:
     for kind, rows in (
         ("a repeated header", _repeated_header(table)),
         ("a remark", _remarks(table, filled, count) & ~drop),
-        ("a summary row", _totals(table, filled)),
+        ("a summary row", summary_rows(table, schema)),
     ):
         if rows.any():
             lines = counted(rows.sum(), "line")
             table = table.noting(f"{lines} skipped as {kind}: {listed(table.lines[rows])}.")
             drop |= rows
-    if units := _units_row(table, schema):
-        drop[0] = True
+    table = table.take(np.flatnonzero(~drop)) if drop.any() else table
+    if len(table) and (units := _units_row(table, schema)):
         table = table.noting(f"line {table.lines[0]} is read as the columns' units.")
-        table = replace(table, headings=units)
-    return table.take(np.flatnonzero(~drop)) if drop.any() else table
+        table = replace(table, headings=units).take(np.arange(1, len(table)))
+    _refuse_second_header(table, schema)
+    return table
 
 
 def _repeated_header(table: Table) -> Array:
@@ -110,27 +103,44 @@ def _remarks(table: Table, filled: list[Array], count: Array) -> Array:
     under = np.logical_and.accumulate((alone | (count == 0))[::-1])[::-1]
     # "#12" may be a field's name, so a comment needs a space or nothing else on its line.
     comment = (matches("#") & alone) | (matches("# ") & (count < len(filled)))
-    return comment | (under & alone & ~matches(r"[-+.,\d]*$"))
-
-
-def _totals(table: Table, filled: list[Array]) -> Array:
-    """A spreadsheet's closing Total or Mean rows, which would otherwise pass for data."""
-    found = np.zeros(len(table), bool)
-    for row in range(len(table) - 1, max(len(table) - 50, 0), -1):
-        first = next((c for c, has in zip(table.columns, filled, strict=True) if has[row]), None)
-        if first is not None and squash(first[row]) in _SUMMARIES:
-            found[row] = True
-        elif sum(has[row] for has in filled) > 1:
-            break
-    return found
+    return comment | (under & alone & ~matches(r"[-+.,\d]*$") & (count > 1).any())
 
 
 def _units_row(table: Table, schema: Schema) -> list[str]:
     """Headings with their units, where the row under the header holds nothing but units."""
-    known = {unit for role in schema.roles for unit in role.units} | _COMMON_UNITS
-    units = [cells[0].strip("()[]") for cells in table.columns]
-    filled = [squash(unit) for unit in units if squash(unit)]
-    if not known.issuperset(filled) or not any(units):
+    written = [cells[0] for cells in table.columns]
+    units = [
+        "" if word == heading else word.strip("()[]<>")
+        for word, heading in zip(written, table.headings, strict=True)
+    ]
+    if not any(written) or any(map(is_figure, written)):
         return []
+    known = {unit for role in schema.roles for unit in role.units} | set(_COMMON_UNITS.split())
+    if not known.issuperset(filter(None, map(squash, units))):
+        # Units that we do not know still show as words above columns of figures.
+        figures = [
+            unit
+            for unit, cells in zip(units, table.columns, strict=True)
+            if any(is_figure(cells[row]) for row in range(1, min(len(table), 6)))
+        ]
+        if all(map(is_missing, figures)):
+            return []
     pairs = zip(table.headings, units, strict=True)
     return [f"{heading} ({unit})" if squash(unit) else heading for heading, unit in pairs]
+
+
+def _refuse_second_header(table: Table, schema: Schema) -> None:
+    """A second table under the first may have its columns in another order."""
+    names = {
+        heading for heading in table.headings if schema.role_of(heading) and not is_figure(heading)
+    }
+    count = np.zeros(len(table), np.int16)
+    for cells in table.columns:
+        if cells.numbers is None and not names.isdisjoint(cells.words):
+            count += np.array([word in names for word in cells.words])[cells.codes]
+    if (count > 1).any():
+        raise CropfcError(
+            "a second header starts here, unlike the first. Put the two tables under one header.",
+            file=table.name,
+            line=int(table.lines[(count > 1).argmax()]),
+        )

@@ -17,7 +17,8 @@ LARGEST = 1e100
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \u202f\u2009'\u2019]\d{3})+([.,]\d*)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*(,\d{3}))+(\.\d*)?", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?°?([A-Za-z]+)\.?")
+_WITH_UNIT = re.compile(r"(.*\d) ?°?([A-Za-z]+|%)\.?")
+_FIGURE = re.compile(r"[-+\u2212]?[.,]?\d[-+\d\s.,/:_TeE]*%?|\d\d?[- ]?[A-Za-z]{3}[- \d]*")
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -73,3 +74,8 @@ def _with_point(word: str) -> float:
         if not _PLAIN.fullmatch(word):
             return np.nan
     return float(word)
+
+
+def is_figure(word: str) -> bool:
+    """Whether a cell looks like a number or a date, rather than a name or a unit."""
+    return bool(_FIGURE.fullmatch(word))

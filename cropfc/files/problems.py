@@ -54,6 +54,8 @@ class Problems:
         if more:
             message += f"\n{', and '.join(more)}."
             message += f" Run {check_command} to list them." if check_command else ""
+        if skip_bad_rows and alike:
+            message += " --skip-bad-rows cannot pass over these, as the rest would mislead."
         raise CropfcError(message, file=first.file, line=first.lines[0], column=first.column)
 
     def brief(self) -> Iterator[str]:

@@ -2,46 +2,43 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from cropfc.basics.arrays import Array, combine
 from cropfc.errors import CropfcError, counted, listed, suggestion
-from cropfc.files import fieldbook, numbers
-from cropfc.files.delimited import read_delimited
-from cropfc.files.headings import Schema, find, squash
-from cropfc.files.layout import cleaned
+from cropfc.files import dates, numbers
+from cropfc.files.headings import Schema, find
 from cropfc.files.missing import MISSING_NUMBERS, is_missing
+from cropfc.files.opening import open_table
 from cropfc.files.problems import ERROR, WARNING, Finding, Problems
 from cropfc.files.source import Source
-from cropfc.files.table import Cells, Table, from_frame
-from cropfc.files.workbook import read_sheet
+from cropfc.files.table import Cells, Table
+from cropfc.files.workbooks.shown import UNCALCULATED
 from cropfc.settings.model import Settings
 
+TOO_MANY_TO_SKIP = 0.25  # one fault on more of the rows than this is a misread layout
 _YES = {"1", "1.0", "y", "yes", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"0", "0.0", "n", "no", "false", "f", "nein", "non", "falsch", "faux"}
 
 
-def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
-    # A long export's own headings help to find its header.
-    hinted = replace(schema, labels=(*schema.labels, "trait"))
-    if source.frame is not None:
-        table = from_frame(source.name, source.frame)
-    elif source.is_workbook:
-        table = read_sheet(source, hinted, source.sheet or settings.sheet)
-    else:
-        table = read_delimited(source, hinted, settings.encoding)
-    table = cleaned(table, schema)
-    if not len(table):
-        message = "has no rows of data under its header."
-        raise CropfcError(message, file=table.name, line=table.header_line)
-    long = (
-        schema.measures and fieldbook.is_long(table) and "trait" not in map(squash, schema.labels)
-    )
-    return fieldbook.widened(table, schema) if long else table
+def _assigned(table: Table, schema: Schema) -> dict[str, list[tuple[int, str]]]:
+    """A column of dates is no count, whatever it is called."""
+    found, headings = schema.assign(table.headings), list(table.headings)
+    for name, columns in found.items():
+        if (schema[name].count or schema[name].large) and name not in schema.named:
+            for i, _ in columns:
+                headings[i] = "" if holds_dates(table.columns[i]) else headings[i]
+    return found if headings == table.headings else schema.assign(headings)
+
+
+def holds_dates(cells: Cells) -> bool:
+    """Whether the first value is a date that could not be a number."""
+    first = cells[int(cells.filled.argmax())]
+    return bool(re.search(r"\d[-/.]\d+[-/.]\d|\d/\d|[A-Za-z]{3}", first) and dates.spelling(first))
 
 
 class Reader:
@@ -52,7 +49,7 @@ class Reader:
     ) -> None:
         self.table = table
         self.schema, self.settings, self.problems = schema, settings, problems
-        self.found = schema.assign(table.headings)
+        self.found = _assigned(table, schema)
         self.bad = self._misaligned = np.zeros(len(table), bool)
         problems.notes += table.notes
         self.flag(
@@ -99,8 +96,12 @@ class Reader:
         describe: Callable[[int], str],
         severity: str = ERROR,
         fatal: bool = False,
+        follows: bool = False,
     ) -> None:
-        """Record a problem on the marked rows. `describe` takes a row's index."""
+        """Record a problem on the marked rows. `describe` takes a row's index.
+
+        Skipping rows cannot mend one that is `fatal`. One that `follows` does no harm if skipped.
+        """
         if not rows.any():
             return
         skip = self.bad if severity == WARNING else self._misaligned
@@ -108,6 +109,11 @@ class Reader:
         if len(where):
             column = self.heading(role) if role else None
             lines = self.table.lines[where].tolist()
+            fatal = fatal or (
+                severity == ERROR
+                and not follows
+                and len(where) > max(2, TOO_MANY_TO_SKIP * len(self))
+            )
             finding = Finding(
                 severity, kind, self.table.name, column, lines, lambda i: describe(where[i]), fatal
             )
@@ -166,10 +172,12 @@ class Reader:
         name: Callable[[int], str],
         remedy: str,
         figures: Sequence[str] = (),
+        slips: float = 0,
     ) -> None:
         """Flag the rows whose keys an earlier row has.
 
-        Where the two differ in the `figures`, skipping either would be a guess, so it is fatal.
+        Where the two differ in the `figures`, skipping either would be a guess. That is fatal
+        once it happens more often than `slips`.
         """
         rows = np.flatnonzero(~self.bad)
         combined = combine(keys)[rows]
@@ -179,13 +187,15 @@ class Reader:
         again = np.flatnonzero(np.diff(combined[order]) == 0)
         earlier = np.full(len(self), -1)
         earlier[rows[order[again + 1]]] = rows[order[again]]
-        codes = [self.cells(figure).codes for figure in figures]
+        codes = [self.cells(figure).codes for figure in figures if self.has(figure)]
+        differs = np.logical_or.reduce([each != each[earlier] for each in codes]) & (earlier >= 0)
         self.flag(
             earlier >= 0,
             role,
             "repeated row",
             lambda i: f"{name(i)} is already on line {self.table.lines[earlier[i]]}. {remedy}",
-            fatal=any((each != each[earlier])[earlier >= 0].any() for each in codes),
+            fatal=differs.sum() > slips,
+            follows=bool(codes),
         )
 
     def yes_no(self, role: str) -> Array:
@@ -243,8 +253,11 @@ class Reader:
                 for name in units
                 if units[name] == units.get(unit) and name[:1] == (unit or "g")[:1]
             ]
-            readings = numbers.Readings.of(cells, same)
+            percent = self.schema[role].percent
+            readings = numbers.Readings.of(cells, [*same, *"%" * bool(percent)])
             values = self._settled(readings, cells, role)
+            if percent and percent != 1:
+                values = values * [percent if word.endswith("%") else 1 for word in cells.words]
             unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
             values = values[cells.codes]
         lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
@@ -260,9 +273,7 @@ class Reader:
             unreadable,
             role,
             "not a number",
-            lambda i: (
-                f"{cells[i][:60]!r} is not a number. Correct it, or leave it blank if unknown."
-            ),
+            lambda i: _not_a_number(cells[i]),
         )
         if lowest < 0 and not signed:
             negative = (values < 0) & ~unreadable
@@ -301,3 +312,12 @@ class Reader:
         return {
             mark for c in columns if c.numbers is None for mark in numbers.Readings.of(c).evidence
         }
+
+
+def _not_a_number(word: str) -> str:
+    if word == UNCALCULATED:
+        return "is a formula that was never calculated. Open the workbook, and save it again."
+    if word.endswith("%"):
+        return f"{word[:60]} is a percent, where a count or a measure is needed. Give that."
+    kind = "a spreadsheet error" if word.startswith("#") else "not a number"
+    return f"{word[:60]!r} is {kind}. Correct it, or leave it blank if unknown."

@@ -107,10 +107,11 @@ def _within_limits(stream: IO[bytes] | gzip.GzipFile, name: str, known_size: int
         size += len(chunk)
         if size > MAX_BYTES:
             raise too_large(f"{MAX_BYTES:,} bytes unpacked", name)
-        if len(chunk) >= _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
+        if size >= _CHUNK and not chunks[0].startswith((ZIP, OLD_EXCEL, GZIP)):
             ends = count_bytes(chunk, "\n") or count_bytes(chunk, "\r")
-            if not ends:
+            if not ends and len(chunk) >= _CHUNK:
                 raise too_large(f"{MAX_LINE:,} characters a line", name, lines + 1)
-            if (lines := lines + ends) > MAX_ROWS:
+            lines += ends
+            if lines + (chunk[-1] not in b"\r\n\0") > MAX_ROWS + 1:  # and the header
                 raise too_large(f"{MAX_ROWS:,} rows", name)
     return b"".join(chunks)

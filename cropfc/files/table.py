@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
+from cropfc.files.source import MAX_COLUMNS, too_large
 
 # A spreadsheet runs a cell that starts like this. Our CSV puts an apostrophe first; reading drops
 # it.
@@ -111,6 +112,7 @@ class Table:
     separator: str | None = None
     preamble: str = ""
     notes: tuple[str, ...] = ()
+    stacked: tuple[str, ...] = ()  # the headings of a wide table's weights, now in one column
     overflow: Array = field(default_factory=lambda: np.zeros(0, int))  # lines with too many cells
 
     def __len__(self) -> int:
@@ -163,3 +165,14 @@ def ranked(cells: Cells) -> Array:
     rank = np.empty(len(words), int)
     rank[order] = np.arange(len(words))
     return rank[cells.codes]
+
+
+def from_records(
+    name: str, records: Sequence[tuple[int, Mapping[str, str]]], header_line: int
+) -> Table:
+    """From each row's line and its cells by heading. A cell that a row lacks is blank."""
+    headings = list(dict.fromkeys(heading for _, cells in records for heading in cells))
+    if len(headings) > MAX_COLUMNS:
+        raise too_large(f"{MAX_COLUMNS:,} columns", name, header_line)
+    columns = [Cells.of([cells.get(h, "") for _, cells in records]) for h in headings]
+    return Table(name, headings, columns, np.array([line for line, _ in records], int), header_line)

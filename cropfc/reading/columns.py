@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
 from cropfc.errors import CropfcError, suggestion
-from cropfc.files.headings import Role, Schema, find
-from cropfc.reading.table_roles import TIME, VALUE
+from cropfc.files.headings import KEY, SHARED, Role, Schema, find
+from cropfc.reading.table_roles import ORIGIN, TIME, VALUE, named_columns
 from cropfc.settings.model import Settings
 
 
@@ -41,7 +40,7 @@ _PER_ACRE = _units(
 _PER_ACRE |= {
     noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "no")
 }
-_GRAMS = _units(
+GRAMS = _units(
     {
         "g|grams|gram|gperplant|": 1,
         "mg|mgperplant": 1e-3,
@@ -53,7 +52,9 @@ _GRAMS = _units(
 _PLANTS = "plants stalks stems tillers plant stalk"
 _STAGES = "silked headed flowered flowering tagged podded"
 
-FIELD = Role("field", ("field", "field id", "field name", "field no", "field number", "fl name"))
+FIELD = Role(
+    "field", ("field", "field id", "field name", "field no", "field number", "fl name"), down=KEY
+)
 UNIT = Role(
     "unit",
     (
@@ -64,9 +65,10 @@ UNIT = Role(
         "sample unit",
         *_phrases("{}", "{} id", "{} no", words="plot subplot quadrat rep sample"),
     ),
+    down=KEY,
 )
-WEEK = Role("visit", ("visit", "visit no", "visit number"), numeric=True)
-STRATUM = Role("stratum", ("stratum", "strata", "stratum id"))
+WEEK = Role("visit", ("visit", "visit no", "visit number"), numeric=True, down=KEY)
+STRATUM = Role("stratum", ("stratum", "strata", "stratum id"), down=KEY)
 EXPANSION = Role("expansion", ("expansion", "expansion factor", "sampling weight"), numeric=True)
 PLANTS_PER_ACRE = Role(
     "plants_per_acre",
@@ -144,7 +146,7 @@ def _event_roles(event: str) -> tuple[Role, ...]:
     since = _phrases("days since {}", "days after {}", "days from {}", words=words)
     seen = _phrases("{} seen date", "{} seen", "{} first seen", "date {} seen", words=words)
     return (
-        Role(f"{short}_date", dated, codes=codes),
+        Role(f"{short}_date", dated, codes=codes, down=SHARED),
         Role(f"{short}_seen_date", seen),
         Role(f"days_since_{event}", since, numeric=True),
     )
@@ -173,7 +175,7 @@ _FRESH = _phrases(
         "fresh_kernel wet_kernel"
     ),
 )
-FRESH = Role("fresh_weight_g", (*_FRESH, "fw", "fresh", "wet"), _GRAMS, numeric=True)
+FRESH = Role("fresh_weight_g", (*_FRESH, "fw", "fresh", "wet"), GRAMS, numeric=True)
 MOISTURE = Role(
     "grain_moisture_pct",
     _phrases(
@@ -181,12 +183,13 @@ MOISTURE = Role(
     ),
     dict.fromkeys(("pct", "percent", "pctwb", "wb", "pctwetbasis", "wetbasis", ""), 1.0),
     numeric=True,
+    percent=1,
 )
 # Headings that do not say whether the grain was dry.
 UNSTATED = Role(
     "weighed",
     ("grain weight", "kernel weight", "grain wt", "kernel wt", "sample weight", "grain"),
-    _GRAMS,
+    GRAMS,
     numeric=True,
 )
 _PLANT_ROLES = (
@@ -194,17 +197,21 @@ _PLANT_ROLES = (
     UNIT,
     Role("plant", _phrases("{}", "{} id", "{} no", "{} number", words="plant stalk")),
     Role("ear", _phrases("{}", "{} id", "{} no", "{} number", words="ear head")),
-    Role("sample_date", (*_SAMPLED, "collection date", "date", "timestamp", "doy", "day of year")),
+    Role(
+        "sample_date",
+        (*_SAMPLED, "collection date", "date", "timestamp", "doy", "day of year"),
+        down=KEY,
+    ),
     Role(
         "previous_visit_date",
         _phrases("{} visit date", "{} visit", words="previous prev prior last"),
     ),
-    Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), _GRAMS, numeric=True),
+    Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), GRAMS, numeric=True),
     FRESH,
     MOISTURE,
     Role("kernel_rows", ("kernel rows", "number of kernel rows", "rows per ear"), numeric=True),
-    Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), _GRAMS, numeric=True),
-    Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), _GRAMS, numeric=True),
+    Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), GRAMS, numeric=True),
+    Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), GRAMS, numeric=True),
     WEEK,
     Role("has_kernels", ("has kernels", "has grain", "kernels present")),
 )
@@ -212,14 +219,15 @@ _PLANT_ROLES = (
 _TABLE_ROLES = (
     TIME,
     VALUE,
+    ORIGIN,
     Role("weight", ("weight",), {"": 1}, numeric=True),
     FIELD,
     Role("field_key", ("field key",)),
-    Role("date", ("date", "sample date")),
+    Role("date", ("date", "sample date", "sampling date", "date sampled"), down=KEY),
     Role("first_sampled", ("first sampled",)),
     replace(WEEK, name="week", stems=("week", "visit")),
     Role("survival_t", ("survival t",), numeric=True),
-    Role("survival", ("survival",), numeric=True),
+    Role("survival", ("survival",), numeric=True, percent=0.01),
     Role("mature_plants", ("mature plants",), numeric=True),
     Role("mature_y", ("mature y",), numeric=True),
     Role("examined", ("examined",), numeric=True),
@@ -259,14 +267,10 @@ def plants_schema(settings: Settings) -> Schema:
 
 
 def table_schema(settings: Settings) -> Schema:
-    flags = {
-        "t": settings.time,
-        "y": settings.value,
-        "weight": settings.weight,
-        "field": settings.cluster,
-    }
-    named = {role: heading for role, heading in flags.items() if heading}
-    return Schema(_TABLE_ROLES, named, settings.columns, settings.by, ("y",))
+    named = named_columns(settings, weight=settings.weight, field=settings.cluster)
+    return Schema(
+        _TABLE_ROLES, named, settings.columns, settings.by, ("y",), settings.value_columns
+    )
 
 
 def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
@@ -285,10 +289,3 @@ def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
 
 
 SCHEMAS = {"fields": fields_schema, "plants": plants_schema, "table": table_schema}
-
-
-def grams_per_unit(heading: str) -> float | None:
-    """What the unit at the end of a heading weighs, as in `grain_mg` or `Dry weight (oz)`."""
-    words = re.findall(r"[a-z]+", heading.lower())
-    units = [_GRAMS[word] for word in words[1:] if word in _GRAMS]
-    return units[-1] if units else None

@@ -14,6 +14,7 @@ from cropfc.files.headings import squash
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells, ranked
+from cropfc.reading.doubtful_counts import doubt_counts, doubt_density, doubt_silked_share
 from cropfc.reading.recounts import History, count_history, with_recounts
 from cropfc.survey.recounts import COUNTS
 
@@ -101,7 +102,7 @@ def read_counts(reader: Reader, rows: FieldRows) -> tuple[pd.DataFrame, pd.DataF
         _flag_repeats(reader, rows, ready, history)
         _flag_gaps(reader, rows, np.isnan(silked), "silked_per_acre" if ready else None)
     design = read_design(reader, rows)
-    _doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
+    doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
     usable = ~reader.bad & ~np.isnan(silked)
     if history is not None:
         return with_recounts(design, history.by_field(rows.number, plants, silked, usable))
@@ -174,6 +175,10 @@ def _from_counts(reader: Reader, history: History | None) -> tuple[Array, Array]
         lambda _: "is zero, so the share in flower is unknown. Give the number observed.",
     )
     _flag_excess(reader, "plants_silked", silked, "plants_observed", observed)
+    doubt_counts(
+        reader, {"plants_counted": counted, "plants_observed": observed, "plants_silked": silked}
+    )
+    doubt_silked_share(reader, "plants_silked", silked, observed, history)
     if reader.settings.row_width_range:
         low, high = reader.settings.row_width_range
         reader.flag(
@@ -202,6 +207,7 @@ def _ready_figures(reader: Reader, history: History | None) -> tuple[Array, Arra
     plants = reader.number("plants_per_acre")
     plants = plants if history is None else history.filled(plants)
     _flag_excess(reader, "silked_per_acre", silked, "plants_per_acre", plants)
+    doubt_silked_share(reader, "silked_per_acre", silked, plants, history)
     return plants, silked
 
 
@@ -223,7 +229,7 @@ def _flag_repeats(reader: Reader, rows: FieldRows, ready: bool, history: History
         "the column that tells them apart (state, season) to both files."
     )
     keys = [rows.number, *([] if history is None else [pd.factorize(history.date)[0]])]
-    figures = [role for role in (*_RAW, *COUNTS) if reader.has(role)]
+    figures = (*_RAW, *COUNTS)
     if reader.has("unit"):
         unit = reader.cells("unit")
         reader.repeated(
@@ -261,19 +267,3 @@ def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, role: str | None) 
             f"a figure is missing, and field {rows.name(i)} has no complete unit. Fill it in."
         ),
     )
-
-
-def _doubt_density(reader: Reader, plants: Array, role: str) -> None:
-    settings = reader.settings
-    if settings.density_range:
-        low, high = settings.density_range
-        reader.flag(
-            (plants < low) | (plants > high),
-            role,
-            "unlikely density",
-            lambda i: (
-                f"this makes {plants[i]:,.0f} {settings.plant_word}s an acre; {settings.crop_name} "
-                f"has {low:,.0f} to {high:,.0f}. Check the figures, their units and --crop."
-            ),
-            WARNING,
-        )

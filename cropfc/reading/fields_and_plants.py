@@ -75,7 +75,9 @@ def _flag_uncounted(plants: Reader, fields: Reader, silked: Array) -> None:
     )
     if settings.skip_bad_rows and not plants.problems.fatal:
         message = "its field's rows were skipped."
-        plants.flag(np.isnan(silked), "field", "field without counts", lambda _: message)
+        plants.flag(
+            np.isnan(silked), "field", "field without counts", lambda _: message, follows=True
+        )
 
 
 def _renumbered(plants: pd.DataFrame, order: Array, count: int) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pathlib import Path
 from cropfc.errors import CropfcError, listed
 from cropfc.files.headings import find
 from cropfc.files.source import Data, Source, load
-from cropfc.files.workbook import sheet_names
+from cropfc.files.workbooks.book import sheet_names
 
 PARTS = ("fields", "plants")
 _ENDINGS = [f".{kind}{packed}" for kind in ("csv", "tsv", "txt") for packed in ("", ".gz")]

@@ -15,7 +15,7 @@ from cropfc.files.headings import Role, Schema
 from cropfc.files.problems import WARNING, Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, load
-from cropfc.reading.table_roles import TIME, VALUE, read_times, row_groups
+from cropfc.reading.table_roles import ORIGIN, TIME, VALUE, named_columns, read_times, row_groups
 from cropfc.settings import layers
 from cropfc.survey.records import Records
 
@@ -26,12 +26,15 @@ MEASURE = replace(VALUE, stems=(*VALUE.stems, "weight", "weight g", "weight kg",
 def open_records(data: Data, axis: Role, heading: str | None, options: Mapping[str, Any]) -> Reader:
     """A table of a measure along an axis: time, or position in the row."""
     settings = layers.resolve(layers.choices(options))
-    named = {
-        role: name
-        for role, name in ((axis.name, heading or settings.time), ("y", settings.value))
-        if name
-    }
-    schema = Schema((axis, MEASURE), named, settings.columns, settings.by, ("y",))
+    named = named_columns(settings, **{"t": None, axis.name: heading or settings.time})
+    schema = Schema(
+        (axis, MEASURE, ORIGIN),
+        named,
+        settings.columns,
+        settings.by,
+        ("y",),
+        settings.value_columns * (axis is TIME),
+    )
     return Reader.open(load(data), schema, settings, Problems())
 
 

@@ -182,7 +182,14 @@ def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
     remedy = "Remove one, or number them apart" + (
         "." if ear else " (if they are ears of one plant, in an `ear` column)."
     )
-    reader.repeated(keys + ear, "plant", lambda i: f"{what} {plant[i]} at this visit", remedy)
+    reader.repeated(
+        keys + ear,
+        "plant",
+        lambda i: f"{what} {plant[i]} at this visit",
+        remedy,
+        ("dry_weight_g", "fresh_weight_g", "row1_g"),
+        max(2, 0.005 * len(reader)),
+    )
     return keys
 
 

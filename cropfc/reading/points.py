@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import pandas as pd
 
-from cropfc.basics.arrays import Array
-from cropfc.errors import counted
+from cropfc.basics.arrays import Array, numbered
+from cropfc.errors import CropfcError, counted, listed
 from cropfc.files.date_columns import read_dates
 from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
+from cropfc.reading.doubtful_dates import doubt_table_dates
 from cropfc.reading.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
 from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
 from cropfc.reading.plants import read_weeks
 from cropfc.reading.table_counts import table_counts, table_weights
-from cropfc.reading.table_roles import read_times, row_groups
+from cropfc.reading.table_roles import lacks_in_table, read_times, row_groups
+from cropfc.reading.table_units import day_length, grams_a_plant, grams_per_unit
 from cropfc.survey.model import Accounting, SurveyData
 
+RISES_WITH = 0.5  # the rank correlation with the values above which `weight` is a measurement
 FRESH_ONLY = "is a fresh weight, fitted as it is. A yield needs grain_moisture_pct beside it."
 
 
@@ -38,6 +43,15 @@ def read_points(reader: Reader) -> SurveyData | None:
     if reader.problems.fatal:
         return None
 
+    if (
+        (cells := reader.column("TRNO")) is not None
+        and len(cells.words) > 1
+        and not reader.settings.by
+        and fields is None
+    ):
+        reader.note(f"its {len(cells.words)} treatments are pooled. --by TRNO keeps them apart.")
+    doubt_table_dates(reader, columns["t"], columns["date"], np.where(field < 0, group, field))
+    grams = _in_grams(reader, columns, fields)
     keep, accounting = _usable(reader, columns)
     points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)
     time_name, value_name = (
@@ -56,6 +70,11 @@ def read_points(reader: Reader) -> SurveyData | None:
         value_name=value_name,
         recounts=recounts,
         fresh=_is_fresh_only(reader),
+        grams=grams,
+        day=1.0
+        if reader.settings.origin or reader.has("survival_t")
+        else day_length(reader.heading("t"), columns["t"], group),
+        group_labels=read_labels(reader, FieldRows([], [], *numbered([group]))),
     )
 
 
@@ -70,7 +89,7 @@ def _columns(reader: Reader) -> dict[str, Array]:
     first_sampled = unknown
     if reader.has("date", "first_sampled"):
         date, first_sampled = read_dates(reader, ["date", "first_sampled"])
-    elif reader.has("date") and not reader.settings.origin:
+    elif reader.has("date") and not reader.settings.origin and not reader.problems.fatal:
         date = read_dates(reader, ["date"])[0]
     survival = optional("survival")
     message = "is a share from 0 to 1, not a percent. Divide it by 100."
@@ -94,12 +113,34 @@ def _values(reader: Reader) -> tuple[Array, Array]:
     """Dry weight and moisture."""
     weighed = np.full(len(reader), np.nan)
     if reader.has("y") or not reader.has("fresh_weight_g") or "y" in reader.schema.named:
-        weighed = reader.number("y", "Name the column of weights with --value.")
+        if reader.has("y"):
+            weighed = reader.number("y")
+        else:
+            lacks_in_table(reader, "y", "Name the column of weights with --value.")
     if _is_fresh_only(reader):
         reader.note(f"{reader.heading('y')!r} {FRESH_ONLY}")
         return weighed, np.full(len(reader), np.nan)
     grain = read_grain(reader, "y", weighed)
     return without_lab_factor(reader, grain), grain.moisture
+
+
+def _in_grams(reader: Reader, columns: dict[str, Array], fields: pd.DataFrame | None) -> float:
+    """What one unit of the values weighs. With counts they make a yield, so they become grams."""
+    headings = reader.table.stacked or [reader.heading("y") if reader.has("y") else "g"]
+    grams = grams_a_plant(headings[0])
+    if len({grams_per_unit(heading) for heading in headings} - {None}) > 1:
+        message = f"the --value columns differ in unit: {listed(headings)}. Put them in one."
+        raise CropfcError(message, file=reader.table.name, line=reader.table.header_line)
+    if fields is None or fields["silked_per_acre"].isna().all() or grams == 1:
+        return grams
+    if math.isnan(grams):
+        message = f"{headings[0]!r} is not a weight per plant, so the counts make no yield of it."
+        raise CropfcError(
+            f"{message} Remove them.", file=reader.table.name, line=reader.table.header_line
+        )
+    reader.note(f"{headings[0]!r} is converted to grams, for the yield.")
+    columns["y"] = columns["y"] * grams
+    return 1.0
 
 
 def _is_fresh_only(reader: Reader) -> bool:
@@ -134,26 +175,28 @@ def _usable(reader: Reader, columns: dict[str, Array]) -> tuple[Array, Accountin
 
 
 def _weights(reader: Reader, y: Array) -> Array:
-    if "weight" not in reader.schema.named and (not reader.has("weight") or reader.unit("weight")):
+    asked = "weight" in reader.schema.named
+    if not asked and (not reader.has("weight") or reader.unit("weight")):
         return np.ones(len(reader))  # "Weight (g)" is a measurement, not a weight for the fit
+    if not asked and not reader.has("survival"):
+        name, is_plain = reader.heading("weight"), squash(reader.heading("y")) == "y"
+        written = pd.to_numeric(
+            pd.Series(reader.cells("weight").texts()).str.replace(",", "."), errors="coerce"
+        )
+        is_measure = written.rank().corr(pd.Series(y).rank()) > RISES_WITH
+        if is_measure and not is_plain:
+            reader.note(
+                f"{name!r} looks like a measurement, so it does not weight the fit. --weight "
+                "makes it."
+            )
+            return np.ones(len(reader))
+        if is_measure or not is_plain:
+            reader.note(f"the column {name!r} weights the fit. Rename it if it should not.")
     weight = reader.number("weight")
     if reader.has("weight"):
         message = "is blank. Give every row a weight, or leave the column out."
-        reader.flag(
-            np.isnan(weight) & ~np.isnan(y) & ~reader.bad & (not reader.has("count_date")),
-            "weight",
-            "blank weight",
-            lambda _: message,
-        )
-        if (
-            "weight" not in reader.schema.named
-            and reader.settings.value
-            and not reader.has("survival")
-        ):
-            reader.note(
-                f"the column {reader.heading('weight')!r} weights the fit. Rename it "
-                "if it should not."
-            )
+        blank = np.isnan(weight) & ~np.isnan(y) & ~reader.bad & (not reader.has("count_date"))
+        reader.flag(blank, "weight", "blank weight", lambda _: message)
     return weight
 
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cropfc.errors import CropfcError
+from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
-from cropfc.files.reader import Reader, open_table
+from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
 from cropfc.files.table import Table
 from cropfc.reading.columns import SCHEMAS

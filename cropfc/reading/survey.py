@@ -11,14 +11,15 @@ from cropfc.errors import CropfcError
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
-from cropfc.files.workbook import sheet_names
+from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading import columns
 from cropfc.reading.fields_and_plants import read_fields_and_plants
 from cropfc.reading.locate import PARTS
 from cropfc.reading.points import read_points
 from cropfc.reading.request import AFTER_READING, Request, Tables
 from cropfc.reading.stated_settings import stated_settings
-from cropfc.reading.weather import WEATHER_ROLES, weather_time
+from cropfc.reading.weather import weather_time
+from cropfc.reading.weather_columns import WEATHER_ROLES
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.survey.clocks import OF_THE_CLOCK
@@ -168,7 +169,12 @@ def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
             )
     if settings.weather:
         t = weather_time(
-            load(settings.weather), settings, problems, survey, rows, rows["t"].to_numpy()
+            load(settings.weather),
+            settings,
+            problems,
+            survey,
+            rows,
+            rows["t"].to_numpy() / survey.day,
         )
         rows = rows.assign(t=t)
         survey = replace(survey, time_name=None, clock_is_known=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -21,7 +23,9 @@ def table_counts(
     reader: Reader, rows: FieldRows, fields: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The fields with their counts, and every count where `count_date` tells several apart."""
-    if not (reader.has("silked_per_acre") and reader.unit("silked_per_acre")):
+    if not reader.has("silked_per_acre") or not re.search(
+        "per|ac|ha|m2", reader.unit("silked_per_acre")
+    ):
         return fields.assign(**dict.fromkeys(COUNTS, np.nan)), None
     unknown = np.full(len(reader), np.nan)
     counts = {role: reader.number(role) if reader.has(role) else unknown for role in COUNTS}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,11 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import day_number
 from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
-from cropfc.files.headings import Role
-from cropfc.files.reader import Reader
+from cropfc.files.formats.wide import wide_advice
+from cropfc.files.headings import KEY, SHARED, Role
+from cropfc.files.reader import Reader, holds_dates
 from cropfc.files.table import Cells, ranked
+from cropfc.settings.model import Settings
 
 TIME = Role(
     "t",
@@ -31,30 +33,59 @@ TIME = Role(
         "timestamp",
     ),
     numeric=True,
+    down=KEY,
 )
-VALUE = Role("y", ("y", "value", "dry weight g", "dry weight"), numeric=True)
+VALUE = Role(
+    "y",
+    ("y", "value", "dry weight g", "dry weight", "dry weight mg", "dry weight kg"),
+    numeric=True,
+    percent=1,
+)
+ORIGIN = Role("origin", (), down=SHARED)
+
+
+def named_columns(settings: Settings, **others: str | None) -> dict[str, str]:
+    """The roles that flags give a heading for."""
+    origin = settings.origin if isinstance(settings.origin, str) else None
+    flags = {"t": settings.time, "y": ",".join(settings.value_columns), "origin": origin, **others}
+    return {role: heading for role, heading in flags.items() if heading}
 
 
 def read_times(reader: Reader) -> tuple[Array, Array]:
     """Time, and the date that it came from where there is an origin."""
     origin, unknown = reader.settings.origin, np.full(len(reader), np.nan)
-    by_date = (
-        origin and reader.has("date") and not reader.has("t") and "t" not in reader.schema.named
-    )
+    by_date = reader.has("date") and not reader.has("t") and "t" not in reader.schema.named
     role = "date" if by_date else "t"
     if not reader.has(role):
-        reader.lacks(role, "Name the column of times with --time.")
+        lacks_in_table(reader, role, "Name the column of times with --time.")
         return unknown, unknown
+    if isinstance(origin, str):
+        if not reader.has("origin"):
+            reader.lacks("origin", "--origin takes a date, such as 2025-07-15, or a column.")
+            return unknown, unknown
+        date, start = read_dates(reader, [role, "origin"])
+        return date - start, date
     if origin:
         date = read_dates(reader, [role])[0]
         return date - day_number(origin), date
-    cells = reader.cells(role)
-    first = cells[int(cells.filled.argmax())]
-    if re.search(r"\d[-/.]\d+[-/.]\d|\d/\d|[A-Za-z]{3}", first) and dates.spelling(first):
-        message = "holds dates. Give the date of time zero with --origin, such as 2025-07-15."
-        reader.stop("no origin", reader.heading(role), message)
-        return unknown, unknown
-    return reader.number(role, signed=True), unknown
+    if not by_date and not holds_dates(reader.cells(role)):
+        t = reader.number(role, signed=True)
+        if not dates.are_packed(t):
+            return t, unknown
+    columns = [name for name, i in reader.others.items() if holds_dates(reader.table.columns[i])]
+    other = f", or name its column, as in --origin {shlex.quote(columns[0])}" if columns else ""
+    message = f"holds dates. Give the date of time zero with --origin, such as 2025-07-15{other}."
+    reader.stop(
+        "no origin", reader.heading(role), message + by_date * " Or name the times with --time."
+    )
+    return unknown, unknown
+
+
+def lacks_in_table(reader: Reader, role: str, remedy: str) -> None:
+    if reader.table.stacked or not (advice := wide_advice(reader.table, reader.others)):
+        reader.lacks(role, remedy)
+    elif not reader.problems.fatal:
+        reader.stop("wide table", None, advice)
 
 
 def row_groups(reader: Reader) -> tuple[Array, pd.DataFrame]:

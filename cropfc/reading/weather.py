@@ -2,59 +2,24 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
-from cropfc.basics.days import FIRST_YEAR, LAST_YEAR, day_number, has_year, written
+from cropfc.basics.days import day_number, has_year, written
 from cropfc.errors import CropfcError, listed
-from cropfc.files import dates
-from cropfc.files.date_columns import read_dates
-from cropfc.files.headings import Role, Schema, find
+from cropfc.files.headings import Schema, find
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Source
-from cropfc.reading.columns import FIELD
+from cropfc.files.table import Cells
 from cropfc.reading.fields import ALWAYS_KEYS
+from cropfc.reading.weather_columns import WEATHER_ROLES, weather_dates, weather_readings
 from cropfc.settings.model import Settings
 from cropfc.survey import clocks
 from cropfc.survey.model import SurveyData
 
-_DEGREES = dict.fromkeys(("", "c", "degc", "celsius", "f", "degf", "fahrenheit"), 1.0)
-_POSSIBLE_C = (-65.0, 58.0)
-
-
-def _temperature(name: str, end: str, plain: str) -> Role:
-    stems: tuple[str, ...] = (
-        f"t{end}",
-        f"{end} temp",
-        f"temp {end}",
-        f"{end} temperature",
-        f"temperature {end}",
-    )
-    stems += (f"{end}imum temperature", f"{end}t", plain, f"temperature 2m {end}")
-    return Role(name, stems, _DEGREES, numeric=True, codes={f"T2M_{end}": "c"})  # NASA POWER
-
-
-WEATHER_ROLES = (
-    Role("date", ("date", "w date", "weather date", "day", "valid", "yyyymmdd", "time")),
-    _temperature("tmax_c", "max", "high"),
-    _temperature("tmin_c", "min", "low"),
-    Role(
-        "rain_mm",
-        ("rain", "rainfall", "precip", "precipitation", "prcp", "precipitation sum"),
-        {"": 1, "mm": 1, "mmperday": 1, "cm": 10, "in": 25.4, "inch": 25.4, "inches": 25.4},
-        numeric=True,
-        codes={"PRECTOTCORR": "mm", "PRECTOT": "mm"},
-    ),
-    Role("year", ("year",), numeric=True),
-    Role("month", ("month", "mo"), numeric=True),
-    Role("dy", ("dy",), numeric=True),
-    Role("doy", ("doy", "day of year", "yday"), numeric=True),
-    FIELD,
-)
+_PLACES = ("station", "site", "location", "experiment", "trial", "district", "farm")
 
 
 def weather_time(
@@ -67,7 +32,10 @@ def weather_time(
 ) -> Array:
     """The clock's reading from `days` before each row's date up to that date."""
     reader = Reader.open(source, Schema(WEATHER_ROLES, mapped=settings.columns), settings, problems)
-    date, (high, low, rain) = _dates(reader), _readings(reader)
+    date, end = weather_dates(reader), rows["date"].to_numpy()
+    high, low, rain = weather_readings(
+        reader, _within(date, end - days, end, clocks.lead_days(settings))
+    )
     station, wanted = _stations(reader, survey, rows)
     if not problems.fatal:
         dated = np.where(np.isnan(date), -np.arange(len(date)) - 1e6, date)
@@ -76,8 +44,8 @@ def weather_time(
             "date",
             lambda i: str(written(date[i])),
             "Keep one station, or add a `field` column that says where each applies.",
+            ("tmax_c", "tmin_c"),
         )
-    end = rows["date"].to_numpy()
     needed = ~np.isnan(days)
     if np.isnan(end[needed]).any() or not has_year(end[needed]).all():
         message = f"--clock {settings.clock} needs every sample's date, with its year (see --year)."
@@ -105,6 +73,14 @@ def weather_time(
             "the settings.",
         )
     return elapsed
+
+
+def _within(date: Array, start: Array, end: Array, lead: int) -> Array:
+    """The days of weather that some sample needs."""
+    known = ~np.isnan(start + end)
+    latest = pd.Series(np.maximum(start, end)[known]).groupby(np.minimum(start, end)[known]).max()
+    reach = np.append(-np.inf, np.ceil(latest.cummax()))
+    return date <= reach[np.searchsorted(latest.index.to_numpy() - lead - 1, date)]
 
 
 def _accumulate(
@@ -136,97 +112,22 @@ def _accumulate(
     return np.where(missed, np.nan, np.interp(end, day, total) - np.interp(start, day, total))
 
 
-def _dates(reader: Reader) -> Array:
-    day_role = "dy" if reader.has("dy") else "date"
-    in_parts = reader.has("year", "month", day_role) and all(
-        len(w) <= 2 for w in reader.cells(day_role).words
-    )
-    if not in_parts and (reader.has("date") or not reader.has("year", "doy")):
-        return read_dates(
-            reader, ["doy" if reader.has("doy") and not reader.has("date") else "date"]
-        )[0]
-    year, day = reader.number("year"), reader.number(day_role if in_parts else "doy")
-    month = reader.number("month") if in_parts else np.zeros(len(year))
-    sound = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month <= 12) & (day >= 1)
-    sound &= day <= (31 if in_parts else 366)
-    reader.flag(
-        ~sound & ~reader.bad,
-        "year",
-        "not a date",
-        lambda _: "this row's date does not exist. Correct it.",
-    )
-    return np.where(
-        sound, dates.in_year(np.where(sound, year, 1970), np.where(sound, month, 1), day), np.nan
-    )
-
-
-def _readings(reader: Reader) -> tuple[Array, Array, Array]:
-    """Highs and lows in Celsius, and rain in millimetres."""
-    written = {role: reader.number(role, signed=True) for role in ("tmax_c", "tmin_c")}
-    if reader.problems.fatal:
-        return written["tmax_c"], written["tmin_c"], written["tmin_c"]
-    us = _is_us(reader, written["tmax_c"])
-    celsius = {}
-    for role, values in written.items():
-        unit = reader.unit(role).removeprefix("deg")[:1] or ("f" if us else "c")
-        if re.search(r"T2M_M(AX|IN)\b.*\(F\)", reader.table.preamble):
-            unit = "f"
-        celsius[role] = converted = (values - 32) / 1.8 if unit == "f" else values
-        reader.flag(
-            (converted < _POSSIBLE_C[0]) | (converted > _POSSIBLE_C[1]),
-            role,
-            "impossible temperature",
-            lambda i, v=values, u=unit: (
-                f"{v[i]:g} °{u.upper()} is not a possible air temperature. Check the unit."
-            ),  # type: ignore[misc]
-        )
-    high, low = celsius.values()
-    message = "is above the day's high. Are the two columns swapped?"
-    reader.flag((low > high) & ~reader.bad, "tmin_c", "low above high", lambda _: message)
-    rain = np.full(len(reader), np.nan)
-    if clocks.needs_rain(reader.settings):
-        rain = reader.number("rain_mm", "The stress_rain_mm rule needs it.")
-        if reader.has("rain_mm") and not reader.unit("rain_mm"):
-            reader.note(
-                f"{reader.heading('rain_mm')} is taken as {'inches' if us else 'millimetres'}."
-            )
-            rain = rain * (25.4 if us else 1)
-        reader.flag(
-            rain > 1000,
-            "rain_mm",
-            "impossible rain",
-            lambda i: f"{rain[i]:g} mm in a day is not credible. Check the unit.",
-        )
-    return high, low, rain
-
-
-def _is_us(reader: Reader, high: Array) -> bool:
-    """Whether columns that state no unit are in Fahrenheit and inches."""
-    if reader.settings.weather_units:
-        return reader.settings.weather_units == "us"
-    if stated := reader.unit("tmax_c") or reader.unit("tmin_c"):
-        return stated.removeprefix("deg").startswith("f")
-    # Grain fills in warm weather: highs of 55 are never Celsius, nor highs under 45 Fahrenheit.
-    warm = np.nanpercentile(high, 90) if np.isfinite(high).any() else 0
-    if 45 <= warm <= 55:
-        message = "could be Celsius or Fahrenheit. Say which with --weather-units metric or us."
-        reader.stop("unknown unit", reader.heading("tmax_c"), message)
-    else:
-        scale = "Fahrenheit" if warm > 55 else "Celsius"
-        reader.note(f"temperatures read as {scale}, from their range. --weather-units overrides.")
-    return bool(warm > 55)
-
-
 def _stations(reader: Reader, survey: SurveyData, rows: pd.DataFrame) -> tuple[Array, Array]:
     """Which series each weather row belongs to, and which each sample row needs."""
     theirs, ours = [], []
     tables = [(survey.groups, "group")]
     if survey.fields is not None and survey.labels is not None:
         tables.insert(0, (survey.labels.assign(field=survey.fields["name"]), "field"))
-    for name in ("field", "station", *ALWAYS_KEYS[2:], *survey.groups.columns):
+    if survey.group_labels is not None:
+        tables.append((survey.group_labels, "group"))
+    for name in dict.fromkeys(("field", *_PLACES, *ALWAYS_KEYS[2:], *survey.groups.columns)):
         cells = reader.column(name) if name not in ALWAYS_KEYS[:2] else None
         for table, index in tables:
-            if cells is not None and (found := find(name, list(table.columns))):
+            if (
+                cells is not None
+                and not _is_aside(name, cells)
+                and (found := find(name, list(table.columns)))
+            ):
                 theirs.append(cells.texts())
                 ours.append(table.iloc[:, found[0]].to_numpy(object)[rows[index].to_numpy()])
                 break
@@ -240,3 +141,8 @@ def _stations(reader: Reader, survey: SurveyData, rows: pd.DataFrame) -> tuple[A
             "gap in the weather", None, f"has no weather for {listed(names)}. Add rows for them."
         )
     return station, wanted
+
+
+def _is_aside(name: str, cells: Cells) -> bool:
+    """A file for one place may call it otherwise than the samples do."""
+    return name in _PLACES[1:] and len(cells.words) == 1

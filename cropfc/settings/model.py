@@ -54,6 +54,20 @@ def _date_order(value: Any) -> str:
     return choice(("dmy", "mdy", "ymd"))(words.get(str(value).lower(), value))
 
 
+def _date_or_column(value: Any) -> dt.date | str:
+    try:
+        return date(value)
+    except ValueError:
+        if isinstance(value, str) and not re.fullmatch(r"[\W\d]*|\d.*\d", value.strip()):
+            return text(value)
+        raise
+
+
+def _one_or_several(value: Any) -> str | tuple[str, ...]:
+    """A comma may belong to a heading, so a list in one string is split only beside the table."""
+    return several(text)(value) if isinstance(value, list | tuple) and value else text(value)
+
+
 def _setting(default: Any, check: Check) -> Any:
     if isinstance(default, dict):
         return field(default_factory=dict, metadata={"check": check})
@@ -85,10 +99,10 @@ class Settings:
     synthetic: bool = _setting(False, switch)
     event: tuple[str, ...] = _setting((), several(_event))
     time: str | None = _setting(None, text)
-    value: str | None = _setting(None, text)
+    value: str | tuple[str, ...] | None = _setting(None, _one_or_several)
     weight: str | None = _setting(None, text)
     cluster: str | None = _setting(None, text)
-    origin: dt.date | None = _setting(None, date)
+    origin: dt.date | str | None = _setting(None, _date_or_column)
     columns: Mapping[str, str] = _setting({}, mapping(text))
     date_order: str | None = _setting(None, _date_order)
     decimal: str | None = _setting(None, _decimal)
@@ -153,6 +167,10 @@ class Settings:
     def bushels_per_gram(self) -> float:
         """Of laboratory-dry grain."""
         return self.to_standard_moisture / GRAMS_PER_LB / self.lb_per_bushel
+
+    @property
+    def value_columns(self) -> tuple[str, ...]:
+        return (self.value,) if isinstance(self.value, str) else self.value or ()
 
     @property
     def timed_from(self) -> str:

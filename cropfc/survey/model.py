@@ -63,6 +63,9 @@ class SurveyData:
 
     # Where fields were counted more than once: field, date, and the two densities as of that date
     recounts: pd.DataFrame | None = None
+    group_labels: pd.DataFrame | None = None  # for each of a table's groups, its other columns
+    grams: float = 1.0  # in one unit of a table's weights; NaN if they are not weights of a plant
+    day: float = 1.0  # in the unit of a table's times
     fresh: bool = False  # a table of fresh weights, which make no yield
     clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()

@@ -26,7 +26,7 @@ class Visits:
     refinement: pd.DataFrame | None = None
 
 
-def with_weeks(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def with_weeks(rows: pd.DataFrame, day: float) -> tuple[pd.DataFrame, list[str]]:
     """A table with neither weeks nor dates is cut after each distinct time."""
     if rows["week"].notna().any() or not len(rows):
         lacking = int((rows["week"].isna() & rows["t"].notna()).sum())
@@ -37,8 +37,11 @@ def with_weeks(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         )
     week = rows.groupby("group")["t"].rank(method="dense")
     if week.max() > MOST_TIMES_AS_WEEKS:
-        note = "there is no week or date column, so each 7 units of time count as a week."
-        week = (rows["t"] - rows.groupby("group")["t"].transform("min")) // 7 + 1
+        note = (
+            f"there is no week or date column, so each {7 * day:.3g} units of time count as a week."
+        )
+        week = (rows["t"] - rows.groupby("group")["t"].transform("min")) / (7 * day)
+        week = np.floor(week + 1e-9) + 1
     else:
         note = "there is no week or date column, so each distinct time counts as a week."
     return rows.assign(week=week), [note]
@@ -57,7 +60,7 @@ def sampled_by(rows: pd.DataFrame, week: float | None, day: float | None) -> pd.
 def rows_in_scope(survey: SurveyData, weekly: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """The plants or points that --weeks and --through leave."""
     settings, rows = survey.settings, survey.samples
-    rows, notes = with_weeks(rows) if weekly or settings.weeks else (rows, [])
+    rows, notes = with_weeks(rows, survey.day) if weekly or settings.weeks else (rows, [])
     if settings.through and (undated := int(rows["date"].isna().sum())) and undated < len(rows):
         notes.append(f"{counted(undated, 'row')} with no date left out by --through.")
     day = day_number(settings.through) if settings.through else None

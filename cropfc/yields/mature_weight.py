@@ -13,12 +13,16 @@ from cropfc.survey.visits import fitting_weight
 def mature_weight(survey: SurveyData, visits: pd.DataFrame) -> Array:
     """House's mean weight of plants past the age of maturity, weighted as in the fit."""
     settings, count = survey.settings, len(survey.groups)
-    group, t = visits["group"].to_numpy(), visits["t"].to_numpy()
+    group, t = visits["group"].to_numpy(), visits["t"].to_numpy() / survey.day
     plants, y = visits["mature_plants"].to_numpy(), visits["mature_y"].to_numpy()
     if np.isnan(plants).all():  # a bare table, whose times may be days only if they start young
         first = np.full(count, np.inf)
         np.fmin.at(first, group, t)
-        young = (first < settings.mature_after_days / 2) & (settings.clock == "days")
+        young = (
+            (first < settings.mature_after_days / 2)
+            & (settings.clock == "days")
+            & (survey.day <= 1)
+        )
         plants, y = (t > settings.mature_after_days) & young[group], visits["y"].to_numpy()
         plants &= ~_still_rising(group, t, y, plants & ~np.isnan(y), count)[group]
     weight = np.where(

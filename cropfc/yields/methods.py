@@ -53,7 +53,9 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
         pointer = " (see --anchor)"
     runs: list[MethodFits] = []
     for curve in settings.curve:
-        fitter = Fitter(cutoffs.growth, cutoffs.design, _recipe(settings, curve))
+        fitter = Fitter(
+            cutoffs.growth, cutoffs.design, _recipe(settings, curve, _interval_width(cutoffs))
+        )
         for variance, kept in steps(plan, "Fitting"):
             fits = _with_levels(cutoffs, fitter.fit(variance))
             status = judge(cutoffs, fits, pointer)
@@ -117,10 +119,23 @@ def _columns(
     if not plants.cutoffs.survey.has_counts:
         del names["event"]
     labels = {key: np.full(len(plants.cutoffs), name, object) for key, name in names.items()}
-    return labels | result_columns(plants, fits, status, weekly)
+    grams = plants.cutoffs.survey.grams
+    unit = {} if grams == 1 else {"unit_g": np.full(len(plants.cutoffs), grams)}
+    return labels | result_columns(plants, fits, status, weekly) | unit
 
 
-def _recipe(settings: Settings, name: str) -> Recipe:
+def _interval_width(cutoffs: Cutoffs) -> float:
+    """House's two days, in the unit of the data's times."""
+    survey, settings = cutoffs.survey, cutoffs.survey.settings
+    if settings.interval_width or settings.clock != "days" or survey.day == 1:
+        return settings.interval_width or _INTERVAL_WIDTHS[settings.clock]
+    times = np.unique(survey.samples["t"].dropna())
+    # The unit may be a guess, so a few set sampling times each keep a step of their own.
+    apart = np.diff(times).min(initial=np.inf) if len(times) <= SHORT_SERIES else np.inf
+    return min(2 * survey.day, apart / 2) if apart > 1.1 * survey.day else 2 * survey.day
+
+
+def _recipe(settings: Settings, name: str, interval_width: float) -> Recipe:
     curve, reciprocal = curve_named(name, settings.richards_m), settings.form == "reciprocal"
     if settings.start:
         theta = curve.internal(np.array(settings.start), Scale(*np.ones(3)), reciprocal)
@@ -128,7 +143,7 @@ def _recipe(settings: Settings, name: str) -> Recipe:
             raise CropfcError("--start needs alpha and beta above 0, and rho between 0 and 1.")
     return Recipe(
         curve,
-        interval_width=settings.interval_width or _INTERVAL_WIDTHS[settings.clock],
+        interval_width=interval_width,
         keep_first_row=settings.keep_first_row,
         blend_weight=settings.blend_weight,
         reciprocal=reciprocal,

@@ -22,7 +22,7 @@ from cropfc.yields.cutoffs import Cutoffs
 COVERED, COVERED_WITH_ANCHOR = 0.92, 0.5
 NEARLY_FULL = 0.85
 SEEN_SHARE_OF_MATURITY = 0.85
-LARGEST_LOG_SE = 0.15
+LARGEST_LOG_SE, UNDETERMINED_LOG_SE = 0.15, 10.0
 ODD_SEASON_PCT = 50
 MISFIT_P = 0.005
 
@@ -106,6 +106,7 @@ def _judge_failure(
             f"the weights do not rise with time, so there is no curve; their mean is {mean[i]:.4g}"
         ),
     )
+    _judge_determined(status, points, fits, pointer)
     status.no_fit(
         ran_away(fits.theta),
         f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the "
@@ -115,6 +116,30 @@ def _judge_failure(
     if cutoffs.survey.settings.solver != "marquardt":
         unsolved += "; try other --start values, or --solver marquardt"
     status.no_fit(~fits.converged | ~np.isfinite(fits.final), unsolved)
+
+
+def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointer: str) -> None:
+    """Where any larger final weight would fit as well, the solver's is no answer."""
+    segments, (runs, per_case) = points.segments, points.by_time
+    means = runs.mean(points.y, points.s**2)
+    with_grain = per_case.sum(means > 1e-6 * per_case.spread(per_case.max(means)))
+    last = per_case.max(means)
+    status.no_fit(
+        with_grain == 1,
+        lambda i: (
+            "only one sampling time has grain, so there is no curve; its mean is "
+            f"{last[i]:.4g}{pointer}"
+        ),
+    )
+    full = fits.curve.time_of(fits.theta, fits.scale, 0.95)
+    on_plateau = per_case.sum(points.t[runs.starts] >= per_case.spread(full))
+    loose = (
+        ~(fits.log_se < UNDETERMINED_LOG_SE) & (segments.sizes > fits.curve.size) & (fits.df > 0)
+    )
+    status.no_fit(
+        loose & (on_plateau < 2) & fits.converged & ~ran_away(fits.theta),
+        f"the data do not determine the final weight, as far larger ones fit as well{pointer}",
+    )
 
 
 def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -118,6 +118,12 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         for group, row in rows(fit)
     )
     notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
+    if "unit_g" in fit.frame and "final" not in by_hand:
+        notes.append(
+            f"the table's weights are converted to grams, at {fit.frame['unit_g'].iloc[0]:g} each."
+        )
+    if "silked_per_acre" not in fit.frame:
+        notes += _weight_notes(sheets, fit.settings)
     if set(by_hand) == {"plants_per_acre"}:
         notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
     if fit.settings.acres and len({tuple(sheet.group.values()) for sheet in sheets}) > 1:
@@ -125,11 +131,31 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
+def _weight_notes(sheets: Sequence[Sheet], settings: Settings) -> list[str]:
+    low, high = settings.weight_range or (0, math.inf)
+    odd = [w for sheet in sheets if (w := sheet.row["final"]) and not low / 2 < w < 2 * high]
+    return [
+        f"item 8 is {weight:,.4g} g a {settings.plant_word}, where ripe {settings.crop_name} has "
+        f"{low:g} to {high:g}. Put the unit in the table's heading, and check --crop."
+        for weight in odd[:1]
+    ]
+
+
 def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
     row = {name: known(value) for name, value in raw.items()} | {
         "df": raw.get("df"),
         "by_hand": tuple(by_hand),
     }
+    if "unit_g" in row and "final" not in by_hand:
+        if row["unit_g"] is None:
+            raise CropfcError(
+                "by their heading these are not weights of one plant, so counts of plants "
+                "make no yield of them."
+            )
+        row |= {
+            name: known(_number(row, name) * _number(row, "unit_g"))
+            for name in ("final", "final_se")
+        }
     for name, (value, rse_pct) in by_hand.items():
         row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
     if by_hand and _number(row, "silked_per_acre") > _number(row, "plants_per_acre"):

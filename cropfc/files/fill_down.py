@@ -1,0 +1,77 @@
+"""Labels written once above blank cells, or repeated with ditto marks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import counted
+from cropfc.files.headings import KEY, SHARED, Schema, find
+from cropfc.files.table import Cells, Table
+
+BLANK_SHARE = 0.3  # fewer blanks than this are values that are missing
+_DITTO = ('"', "''", "\u201d", "\u3003", "ditto", "Ditto")
+_SEASONAL = ("season", "year", "state")
+
+
+def filled_down(table: Table, schema: Schema) -> Table:
+    if "survival_t" in table.headings:  # our own table, whose blanks mean what they say
+        return table
+    kinds = {i: KEY for name in (*schema.labels, *_SEASONAL) for i in find(name, table.headings)}
+    groups, assigned = set(kinds), schema.assign(table.headings)
+    kinds |= {i: schema[role].down for role, found in assigned.items() for i, _ in found}
+    for kind in (KEY, SHARED):
+        for i in (i for i, each in kinds.items() if each == kind):
+            cells = table.columns[i]
+            ditto = np.zeros(len(table), bool)
+            if cells.numbers is None and not set(_DITTO).isdisjoint(cells.words):
+                ditto = np.isin(cells.words, _DITTO)[cells.codes]
+            elif cells.filled.mean() > 1 - BLANK_SHARE or not cells.filled[0]:
+                continue
+            elif kind == KEY:
+                ditto = ~cells.filled & _heads_blocks(cells, i in groups)
+            else:
+                keys = [table.columns[j] for j, each in kinds.items() if each == KEY]
+                fields = [table.columns[j] for j, _ in assigned.get("field", ())]
+                ditto = _under_their_own(cells, keys, fields)
+            if ditto.any():
+                table = _filled(table, i, ditto)
+    return table
+
+
+def _heads_blocks(cells: Cells, is_group: bool) -> bool:
+    """A label that is written on every row would follow itself."""
+    rows = np.flatnonzero(cells.filled)
+    again = np.diff(cells.codes[rows]) == 0
+    return bool((again & (is_group | (np.diff(rows) == 1))).sum() <= 0.1 * len(rows))
+
+
+def _starts(columns: list[Cells], count: int) -> Array:
+    changes = [np.diff(cells.codes, prepend=-1) != 0 for cells in columns]
+    return np.logical_or.reduce([np.arange(count) == 0, *changes])
+
+
+def _under_their_own(cells: Cells, keys: list[Cells], fields: list[Cells]) -> Array:
+    """The blanks under a value in the same field, if values stand only where a key changes."""
+    filled = cells.filled
+    starts = _starts(keys, len(filled))
+    if (filled & ~starts).any() or (
+        starts.all() and (filled & ~_starts(fields, len(filled))).any()
+    ):
+        return np.zeros(len(filled), bool)
+    rows = np.arange(len(filled))
+    return ~filled & (
+        np.maximum.accumulate(rows * filled)
+        >= np.maximum.accumulate(rows * _starts(fields, len(filled)))
+    )
+
+
+def _filled(table: Table, column: int, ditto: Array) -> Table:
+    columns = list(table.columns)
+    columns[column] = columns[column].take(np.maximum.accumulate(np.arange(len(table)) * ~ditto))
+    return replace(table, columns=columns).noting(
+        f"{counted(ditto.sum(), 'cell')} of {table.headings[column]!r} filled down from above, "
+        f"from line {table.lines[ditto.argmax()]} on."
+    )

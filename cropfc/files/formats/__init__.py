@@ -1,0 +1,1 @@
+"""Other programs' layouts. Each module makes an ordinary table of one."""

@@ -1,0 +1,117 @@
+"""Wide tables, with a column of weights for each replicate, day or date, as a row per weight."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from cropfc.errors import CropfcError, listed, suggestion
+from cropfc.files import dates
+from cropfc.files.headings import Schema, find, without_ontology
+from cropfc.files.numbers import is_figure
+from cropfc.files.source import STDIN
+from cropfc.files.table import Cells, Table
+
+COLUMN = "column"  # the heading under which each weight stood
+_TIME_WORD = r"(?<![a-z])(days?|da[afhps]|dpa|d|weeks?|wk|months?|gdd|t|time)(?![a-z])"
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_TIMED = (rf"{_TIME_WORD}[\W_]*?((?<=\s)-\d+|\d+(?:\.\d+)?)", rf"{_NUMBER}[\W_]*{_TIME_WORD}")
+_MONTH = r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    r"\d{1,4}([-/._])\d\d?\1\d{1,4}|\d{8}|\d\d?/\d\d?"
+    rf"|\d\d?[- ]?{_MONTH}[- ]?\d*|{_MONTH}[-. ]?\d\d?(,? \d{{4}})?",
+    re.IGNORECASE,
+)
+_REPLICATE = re.compile(
+    r"(?<![a-z])(rep\w*|r|plot|p|block|ear|plant|sample)[\W_]*\d", re.IGNORECASE
+)
+
+
+def value_columns(table: Table, asked: Sequence[str]) -> list[int]:
+    """The columns that --value lists, where it is more than one heading."""
+    if len(asked) == 1 and (found := find(asked[0], table.headings)):
+        names = [table.headings[i] for i in found]  # such as `grain (day 7)` and `grain (day 14)`
+        return found if len(found) > 1 and times_of(names) else []
+    names = list(asked) if len(asked) > 1 else [part.strip() for part in asked[0].split(",")]
+    if len(names) == 1 and "*" not in names[0]:
+        return []
+    columns: list[int] = []
+    for name in names:
+        pattern = name.lower().replace("[", "[[]")
+        like = [
+            i for i, heading in enumerate(table.headings) if fnmatchcase(heading.lower(), pattern)
+        ]
+        if not (found := like if "*" in name else find(name, table.headings)):
+            hint = suggestion(name, table.headings)
+            message = f"there is no such column.{hint} Correct the list in --value."
+            raise CropfcError(message, file=table.name, line=table.header_line, column=name)
+        columns += found
+    return list(dict.fromkeys(columns))
+
+
+def times_of(headings: Sequence[str], sure: bool = True) -> tuple[str, list[str]] | None:
+    """A heading for the times that these headings state, and each one's time or date."""
+    plain = [without_ontology(heading) for heading in headings]
+    written = [[m[0] for m in _DATE.finditer(h) if dates.spelling(m[0])] for h in plain]
+    if all(written) and len({each[0] for each in written}) > 1:
+        return "date", [each[0] for each in written]
+    for pattern, (word, number) in zip(_TIMED, ((1, 2), (2, 1)), strict=True):
+        found = [m for heading in plain if (m := re.search(pattern, heading.lower()))]
+        if len(found) == len(plain) and len({m[number] for m in found}) > 1:
+            return f"time ({found[0][word]})", [m[number] for m in found]
+    numbers = [re.findall(_NUMBER, heading) for heading in plain]
+    varying = [each for each in zip(*numbers, strict=False) if len(set(each)) > 1]
+    if sure or len(varying) != 1 or any(map(_REPLICATE.search, plain)):
+        return None
+    return "time", list(varying[0])
+
+
+def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
+    """The weights go under the heading that --value gave, so that it names them still."""
+    names = [table.headings[i] for i in columns]
+    kept = [i for i in range(len(table.headings)) if i not in columns]
+    rows, which = np.divmod(np.arange(len(table) * len(columns)), len(columns))
+    values = np.column_stack([table.columns[i].texts() for i in columns]).ravel()
+    headings = [*(table.headings[i] for i in kept), COLUMN, schema.named["y"]]
+    cells = [*(table.columns[i].take(rows) for i in kept), Cells((which, names)), Cells.of(values)]
+    has_time = "t" in schema.assign(headings[:-2])
+    has_date = "date" in schema.assign(headings[:-2])
+    times = None if "t" in schema.named and has_time else times_of(names, sure=has_time or has_date)
+    note = f"read as wide, with {len(columns)} columns of weights"
+    if times:
+        heading = schema.named.get("t", times[0])
+        old = {i for role in ("t", "date") for i, _ in schema.assign(headings[:-2]).get(role, ())}
+        headings = [f"{h} of the row" if i in old else h for i, h in enumerate(headings)]
+        headings, cells = [*headings, heading], [*cells, Cells((which, times[1]))]
+        note += f" at {listed(dict.fromkeys(times[1]), 12)}"
+    wide = replace(
+        table, headings=headings, columns=cells, lines=table.lines[rows], stacked=tuple(names)
+    )
+    return wide.noting(note + ".")
+
+
+def wide_advice(table: Table, unused: Mapping[str, int]) -> str | None:
+    """What to say if the columns that have no role look like one measure, again and again."""
+    families: dict[str, list[str]] = {}
+    for heading, i in unused.items():
+        cells = table.columns[i]
+        if cells.filled.any() and is_figure(cells[int(cells.filled.argmax())]):
+            dated = _DATE.sub(lambda m: "0" if dates.spelling(m[0]) else m[0], heading)
+            stem = re.sub(r"[\d.]+|(?<![A-Za-z])([A-Z]|[IVX]+)$", "0", dated)
+            families.setdefault(stem, []).append(heading)
+    names = max(families.values(), key=len, default=[])
+    if len(names) < 2:
+        return None
+    value = ",".join(name.replace(",", "*") for name in names)
+    times = times_of(names)
+    origin = " --origin DATE" if times and times[0] == "date" else ""
+    file = "-" if table.name == STDIN else table.name.partition(", sheet ")[0]
+    return (
+        f"the table is wide, with a column for each replicate or time ({listed(names, 2)}). "
+        f"List them: cropfc fit {shlex.quote(file)} --value {shlex.quote(value)}{origin}"
+    )

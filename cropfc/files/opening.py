@@ -1,0 +1,56 @@
+"""From a source of any layout to an ordinary table: a heading per column, and a row per record."""
+
+from __future__ import annotations
+
+import shlex
+from dataclasses import replace
+
+from cropfc.errors import CropfcError, listed
+from cropfc.files.delimited import read_delimited
+from cropfc.files.fill_down import filled_down
+from cropfc.files.formats.long import trait_column, widened
+from cropfc.files.formats.wide import stacked, value_columns
+from cropfc.files.headings import Schema, squash
+from cropfc.files.layout import cleaned
+from cropfc.files.source import Source
+from cropfc.files.table import Table, from_frame
+from cropfc.files.workbooks.book import read_sheet
+from cropfc.settings.model import Settings
+
+
+def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
+    # The headings of a long export, or of a wide table, help to find its header.
+    listed_values = [name.strip() for each in schema.stacked for name in each.split(",")]
+    hinted = replace(
+        schema, labels=(*schema.labels, "trait", *listed_values * (len(listed_values) > 1))
+    )
+    if source.frame is not None:
+        table = from_frame(source.name, source.frame)
+    elif source.is_workbook:
+        table = read_sheet(source, hinted, source.sheet or settings.sheet)
+    else:
+        table = read_delimited(source, hinted, settings.encoding)
+    written, table = len(table), cleaned(table, schema)
+    if not len(table):
+        message = "has no rows of data under its header."
+        if table.preamble.strip():
+            message = (
+                "this line reads most like the header, but no data follow it. Put the header "
+                "right above the data."
+            )
+        elif written and table.notes:
+            message = f"holds nothing that can be read as a sample. {table.notes[-1]}"
+        raise CropfcError(message, file=table.name, line=table.header_line)
+    table = filled_down(table, schema)
+    if schema.measures and (trait := trait_column(table, schema)) is not None:
+        if "value" in map(squash, table.headings):
+            return widened(table, schema, trait)
+        if len(traits := table.columns[trait].words) > 1:
+            name = table.headings[trait]
+            message = (
+                f"holds {listed(traits)}, which must not be pooled. Add --by {shlex.quote(name)}."
+            )
+            raise CropfcError(message, file=table.name, line=table.header_line, column=name)
+    if schema.stacked and (columns := value_columns(table, schema.stacked)):
+        return stacked(table, schema, columns)
+    return table

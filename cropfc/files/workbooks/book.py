@@ -1,0 +1,160 @@
+"""Sheets of .xlsx, .xls and .ods workbooks, through python-calamine."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from xml.parsers.expat import ExpatError
+
+import numpy as np
+
+from cropfc.errors import CropfcError, listed, suggestion
+from cropfc.files.headings import Schema, find, squash
+from cropfc.files.layout import header_of
+from cropfc.files.source import MAX_BYTES, ZIP, Source, too_large
+from cropfc.files.table import Cells, Table, tidy
+from cropfc.files.workbooks.ods import scan_ods
+from cropfc.files.workbooks.shown import Shown
+from cropfc.files.workbooks.xls import scan_xls
+from cropfc.files.workbooks.xlsx import scan_xlsx
+
+_NAMES, _SCANNED = "/names", "/scanned"  # no sheet's name may hold a slash
+
+
+@contextlib.contextmanager
+def _opened(source: Source) -> Iterator[Any]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        yield CalamineWorkbook.from_filelike(io.BytesIO(_within_limits(source)))
+    except BaseException as error:
+        damaged = (
+            CalamineError,
+            zipfile.BadZipFile,
+            zlib.error,
+            OSError,
+            EOFError,
+            RuntimeError,
+            ValueError,
+            KeyError,
+            IndexError,
+            SyntaxError,
+            ExpatError,
+        )
+        # A panic in the Rust library derives from BaseException, and cannot be imported.
+        if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
+            raise
+        message = (
+            "cannot be read as a workbook. If it is damaged or locked, save it again as .xlsx."
+        )
+        raise CropfcError(message, file=source.name) from None
+
+
+def _within_limits(source: Source) -> bytes:
+    if source.raw.startswith(ZIP):
+        archive = zipfile.ZipFile(io.BytesIO(source.raw))
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise too_large(f"{MAX_BYTES:,} bytes unpacked", source.name)
+        if "content.xml" in archive.namelist():  # an .ods is loaded whole as it is opened
+            for name, shown in _ods_sheets(source).items():
+                shown.refuse_if_vast(f"{source.name}, sheet {name}")
+    return source.raw
+
+
+def _ods_sheets(source: Source) -> dict[str, Shown]:
+    if _SCANNED not in source.parsed:
+        source.parsed[_SCANNED] = scan_ods(zipfile.ZipFile(io.BytesIO(source.raw)))
+    return source.parsed[_SCANNED]
+
+
+def sheet_names(source: Source) -> list[str]:
+    if _NAMES not in source.parsed:
+        with _opened(source) as book:
+            source.parsed[_NAMES] = list(book.sheet_names)
+    return source.parsed[_NAMES]
+
+
+class _Sheet(NamedTuple):
+    rows: list[list[str]]
+    shown: Shown
+
+
+def _scanned(source: Source, name: str) -> Shown:
+    if not source.raw.startswith(ZIP):
+        return scan_xls(source.raw, name)
+    archive = zipfile.ZipFile(io.BytesIO(source.raw))
+    if "content.xml" in archive.namelist():
+        return _ods_sheets(source)[name]
+    if "xl/workbook.bin" in archive.namelist():
+        message = "is a binary workbook, whose error cells cannot be seen. Save it as .xlsx."
+        raise CropfcError(message, file=source.name)
+    return scan_xlsx(archive, name)
+
+
+def _sheet(source: Source, name: str) -> _Sheet:
+    if name not in source.parsed:
+        with _opened(source) as book:
+            shown = _scanned(source, name)
+            shown.refuse_if_vast(f"{source.name}, sheet {name}")
+            values = (
+                book.get_sheet_by_name(name).to_python(skip_empty_area=False) if shown.cells else []
+            )
+        source.parsed[name] = _Sheet(shown.texts(values), shown)
+    return source.parsed[name]
+
+
+def _named(source: Source, wanted: str, names: list[str]) -> str:
+    numbered = [int(wanted) - 1] if wanted in map(str, range(1, len(names) + 1)) else []
+    if not (found := find(wanted, names) or numbered):
+        message = f"has no sheet {wanted!r}, only {listed(names)}.{suggestion(wanted, names)}"
+        raise CropfcError(message, file=source.name)
+    return names[found[0]]
+
+
+def _with_the_columns(source: Source, schema: Schema, names: list[str]) -> tuple[str, int]:
+    """The sheet, and its header's row."""
+    sheets = {name: _sheet(source, name).rows for name in names}
+    headers = {
+        name: header_of(rows, schema) for name, rows in sheets.items() if any(map(any, rows))
+    }
+    if not headers:
+        raise CropfcError("is empty. It needs a header row and rows of data.", file=source.name)
+    most = max(header.known for header in headers.values())
+    best = [name for name, header in headers.items() if header.known == most]
+    if len(best) > 1:
+        message = f"the data could be on any of {listed(best)}. Choose one with --sheet."
+        raise CropfcError(message, file=source.name)
+    return best[0], headers[best[0]].row
+
+
+def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
+    """The named sheet, or else the only one that has the columns."""
+    names = sheet_names(source)
+    name, header = _with_the_columns(
+        source, schema, [_named(source, wanted, names)] if wanted else names
+    )
+    rows, shown = _sheet(source, name)
+    headings, body = [tidy(cell) for cell in rows[header]], rows[header + 1 :]
+    for top, left, _, right in shown.merges:
+        if top == header and left < len(headings):
+            headings[left : right + 1] = [headings[left]] * len(headings[left : right + 1])
+    notes = [
+        f"{source.name}: sheet {other} is not read. If it continues {name}, paste its rows there."
+        for other in names
+        if wanted and other != name and squash(other).startswith(squash(name))
+    ]
+    table = Table(
+        f"{source.name}, sheet {name}",
+        headings,
+        [Cells.of([row[i] for row in body]) for i in range(len(headings))],
+        np.arange(len(body)) + header + 2,
+        header + 1,
+        preamble="\n".join(" ".join(row) for row in rows[:header]),
+        notes=tuple(notes),
+    )
+    hidden = "its hidden rows are read like the rest. Delete any that should not count."
+    return table.noting(hidden) if shown.hidden_rows else table
