@@ -20,6 +20,7 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ from cropfc.stats.growth import Fitter, Recipe
 from cropfc.yields.cutoffs import cut_off
 
 CROPFC = [sys.executable, "-m", "cropfc"]
+IMPORTS = "import pandas, scipy.special, click, yaml"
 
 
 def best(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
@@ -130,14 +132,46 @@ def cutoffs(scratch: Path) -> None:
         ),
         15,
     )
-    imports, _ = best(
-        lambda: process(sys.executable, "-c", "import pandas, scipy.special, click, yaml"), 15
-    )
+    imports, _ = best(lambda: process(sys.executable, "-c", IMPORTS), 15)
     helped, _ = best(lambda: process(*CROPFC, "--help"))
     print(
         f"cutoffs: {ours:.3f} s, {ours / imports:.2f}x the imports' {imports:.3f} s; --help "
         f"{helped:.3f} s"
     )
+
+
+def forecast(scratch: Path) -> None:
+    cropfc.simulate().write(scratch / "survey", force=True)
+    ours = imports = np.inf
+    for _ in range(12):
+        ours = min(
+            ours, best(lambda: process(*CROPFC, "forecast", scratch / "survey", "--weekly"), 1)[0]
+        )
+        imports = min(imports, best(lambda: process(sys.executable, "-c", IMPORTS), 1)[0])
+    print(f"forecast --weekly: {ours:.3f} s, {ours / imports:.2f}x the imports' {imports:.3f} s")
+    for name, sizes in (("series", (1000, 10_000)), ("fields", (1260, 12_600))):
+        for size in sizes:
+            survey = (
+                cropfc.read_survey(ten_point_curves(size), by="id")
+                if name == "series"
+                else cropfc.simulate(field_count=size).survey()
+            )
+            for method, work in (
+                ("forecast", cropfc.forecast),
+                ("fit --anchor", partial(cropfc.fit, anchor="corn")),
+            ):
+                seconds, megabytes = cost(partial(work, survey)) / (1, 1e6)
+                print(f"{method} on {size:,} {name}: {seconds:.2f} s, {megabytes:.0f} MB")
+
+
+def cost(work: Callable[[], Any]) -> np.ndarray:
+    """Seconds, and the most bytes held."""
+    seconds, _ = best(work, 3)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
 
 
 def million(scratch: Path) -> None:
@@ -181,13 +215,7 @@ def scaling(scratch: Path) -> None:
         },
     }
     for name, load in loads.items():
-        costs = []
-        for arguments in (load(1), load(10)):
-            seconds, _ = best(lambda arguments=arguments: cropfc.fit(**arguments), 3)
-            tracemalloc.start()
-            cropfc.fit(**arguments)
-            costs.append(np.array([seconds, tracemalloc.get_traced_memory()[1]]))
-            tracemalloc.stop()
+        costs = [cost(partial(cropfc.fit, **load(times))) for times in (1, 10)]
         print(
             "ten times the {}: {:.1f}x the time, {:.1f}x the memory".format(
                 name, *costs[1] / costs[0]
@@ -255,7 +283,7 @@ def track(scratch: Path) -> None:
 
 PARTS = {
     part.__name__.replace("refits", "bootstrap"): part
-    for part in (curves, command, refits, cutoffs, million, scaling, robustness, track)
+    for part in (curves, command, refits, cutoffs, forecast, million, scaling, robustness, track)
 }
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from cropfc.version import __version__
 if TYPE_CHECKING:
     from cropfc.anchors.anchor import Anchor
     from cropfc.api.fits import Estimate, Forecast, Forecasts, Growth, cutoffs, fit
+    from cropfc.api.forecasts import Outlook, Outlooks, forecast
     from cropfc.api.past_seasons import Backtest, Calibration, backtest, calibrate
     from cropfc.api.reports import Report, report
     from cropfc.api.showing import plot, render
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "anchors.anchor": ("Anchor",),
     "api.fits": ("Estimate", "Forecast", "Forecasts", "Growth", "cutoffs", "fit"),
+    "api.forecasts": ("Outlook", "Outlooks", "forecast"),
     "api.past_seasons": ("Backtest", "Calibration", "backtest", "calibrate"),
     "api.reports": ("Report", "report"),
     "api.showing": ("plot", "render"),
@@ -47,6 +49,8 @@ __all__ = [
     "Forecast",
     "Forecasts",
     "Growth",
+    "Outlook",
+    "Outlooks",
     "Report",
     "Simulation",
     "Survey",
@@ -60,6 +64,7 @@ __all__ = [
     "competition",
     "cutoffs",
     "fit",
+    "forecast",
     "plot",
     "read_survey",
     "render",

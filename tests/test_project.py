@@ -69,7 +69,7 @@ def test_no_module_reaches_into_another():
         for node in nodes:
             if isinstance(node, ast.ImportFrom):
                 assert not any(re.match("_[^_]", alias.name) for alias in node.names), path
-            elif isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr):
+            elif isinstance(node, ast.Attribute) and re.match("_(?!_|replace$)", node.attr):
                 own = isinstance(node.value, ast.Name) and node.value.id == "self"
                 assert own or path.name == "wrapping.py", f"{path}:{node.lineno}"
 
@@ -79,7 +79,7 @@ def test_the_released_names_are_there_and_documented():
         "Aggregate Anchor Backtest Calibration Checkup Competition CropfcError Estimate "
         "Forecast Forecasts Growth Report Simulation Survey Tracks Worksheet "
         "aggregate backtest calibrate check competition cutoffs fit plot read_survey render "
-        "report simulate track worksheet"
+        "report simulate track worksheet Outlook Outlooks forecast"
     )
     manual = (ROOT / "docs/python.md").read_text()
     assert set(cropfc.__all__) == {*released.split(), "__version__"}

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 
+from cropfc.anchors.fill import Fill
 from cropfc.basics.writing import write_all
 from cropfc.errors import CropfcError, suggestion
 from cropfc.settings import layers
@@ -21,7 +22,7 @@ from cropfc.settings.yamlfile import read_mapping
 from cropfc.stats.anchored import ShapePrior
 from cropfc.survey.model import SurveyData
 
-FORMAT, FORMAT_VERSION = "cropfc-anchor", 1
+FORMAT, FORMAT_VERSION = "cropfc-anchor", 2
 _SPREAD = number(1e-4, 3)
 _COMMENTS = {
     "half_time": "time to half the final weight",
@@ -58,6 +59,7 @@ _CHECKS: dict[str, Check] = {
     "crop": text,
     "event": text,
     "seasons": _seasons,
+    "fill": Fill.checked,
 }
 
 
@@ -78,15 +80,21 @@ class Anchor:
     crop: str | None = None
     event: str | None = None
     seasons: tuple[Mapping[str, Any], ...] = ()  # what it was calibrated on
+    fill: Fill | None = None  # for `forecast`. Without it, that uses the Richards curves above
 
     def to_yaml(self) -> str:
-        lines = [f"format: {FORMAT}", f"format_version: {FORMAT_VERSION}"]
+        lines = [f"format: {FORMAT}", f"format_version: {FORMAT_VERSION if self.fill else 1}"]
         for entry in fields(self):
             value = getattr(self, entry.name)
             if entry.name == "seasons" and value:
                 lines += [
                     "seasons:",
                     *(f"  - {json.dumps(season, ensure_ascii=False)}" for season in value),
+                ]
+            elif isinstance(value, Fill):
+                lines += [
+                    "fill:  # for `cropfc forecast`; the entries above are for `fit --anchor`",
+                    *value.yaml_lines(),
                 ]
             elif value not in (None, ()):
                 line = yaml.safe_dump({entry.name: value}, allow_unicode=True).strip()
@@ -153,4 +161,8 @@ def required_anchor(name: str, survey: SurveyData) -> Anchor:
     anchor = load_anchor(name)
     if reason := mismatch(anchor, survey):
         raise CropfcError(f"the anchor {name} cannot be used: {reason}")
+    if name in layers.built_in("anchors") and anchor.clock == "days":  # a table may be in weeks
+        return replace(
+            anchor, half_time=anchor.half_time * survey.day, span=anchor.span * survey.day
+        )
     return anchor

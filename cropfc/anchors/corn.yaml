@@ -1,7 +1,7 @@
-# The shape of corn grain fill, from the full-season fits that House (Iowa and Texas, 1976) and
-# Rockwell (Iowa, 1974) printed. docs/anchor.md gives the derivation.
+# Corn in calendar days. The first entries are for `fit --anchor`, and `fill` is for `forecast`.
+# docs/anchor.md gives the sources.
 format: cropfc-anchor
-format_version: 1
+format_version: 2
 crop: corn
 clock: days
 event: silking
@@ -13,3 +13,14 @@ m: 0.6  # Richards shape: 1 is the logistic, and lower leaves a longer tail
 m_spread: 0.5
 correlation: 0.5  # between half_time and span
 noise: 0.12  # relative scatter of one point, assumed until a series has points enough to show it
+fill:
+  half_time: 32.3
+  half_time_spread: 0.075
+  span: 18.6
+  span_spread: 0.105
+  correlation: 0.2
+  stretch_chance: 0.1
+  moisture_start_pct: 85
+  moisture_end_pct: 35
+  kernel_mg: 305
+  temperature_c: 21.5

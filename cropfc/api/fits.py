@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cropfc.api.surveys import Input
+from cropfc.api.surveys import Input, timed_for_forecast
 from cropfc.api.wrapping import Names, Tabular, unwrap, wrap
 from cropfc.basics.frames import known
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
-from cropfc.reading.survey import read
-from cropfc.yields.forecasts import fit_surveys
+from cropfc.reading.survey import Reading, read
+from cropfc.yields.fits import FitResult, fit_surveys
 
 
 @dataclass(frozen=True)
@@ -159,4 +159,9 @@ def cutoffs(
 
 
 def _fitted(data: Input, weekly: bool, /, **settings: Any) -> Forecasts:
-    return wrap(Forecasts, fit_surveys(read(unwrap(data), settings).by_event(), weekly))
+    return wrap(Forecasts, fit_reading(read(unwrap(data), settings), weekly))
+
+
+def fit_reading(reading: Reading, weekly: bool) -> FitResult:
+    timed = None if weekly or not reading.survey.has_counts else timed_for_forecast(reading.survey)
+    return fit_surveys(reading.by_event(), weekly, timed)

@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from cropfc.anchors.anchor import Anchor
-from cropfc.api.surveys import Input
+from cropfc.anchors.choice import FILL_CLOCK
+from cropfc.api.surveys import Input, timed_for_forecast
 from cropfc.api.wrapping import Tabular, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.files.source import Data
 from cropfc.past_seasons.backtest import replay
 from cropfc.past_seasons.calibration import learn_anchor
-from cropfc.reading.survey import read
+from cropfc.reading.survey import read, retimed
 from cropfc.reading.truth import read_truth
 
 
@@ -26,9 +27,14 @@ class Calibration(Tabular):
 
 
 @quietly
-def calibrate(data: Input = None, **settings: Any) -> Calibration:
+def calibrate(data: Input = None, *, truth: Data | None = None, **settings: Any) -> Calibration:
     """Learn the usual shape of growth, and its spread, from the groups named by `by`."""
-    return wrap(Calibration, learn_anchor(read(unwrap(data), settings).survey))
+    survey = read(unwrap(data), settings).survey
+    if survey.settings.weather and survey.settings.clock == "days":
+        survey = retimed(survey, {"clock": "gdd", **FILL_CLOCK})
+    return wrap(
+        Calibration, learn_anchor(survey, None if truth is None else read_truth(truth, survey))
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,4 +50,9 @@ class Backtest(Tabular):
 def backtest(data: Input = None, *, truth: Data | None = None, **settings: Any) -> Backtest:
     """Score each method on the groups named by `by`, against `truth` or else the mature weight."""
     survey = read(unwrap(data), settings).survey
-    return wrap(Backtest, replay(survey, None if truth is None else read_truth(truth, survey)))
+    return wrap(
+        Backtest,
+        replay(
+            survey, timed_for_forecast(survey), None if truth is None else read_truth(truth, survey)
+        ),
+    )

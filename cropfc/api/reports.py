@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cropfc.api.surveys import Input
+from cropfc.api.surveys import Input, timed_for_forecast
 from cropfc.api.wrapping import unwrap
 from cropfc.basics.quiet import quietly
 from cropfc.basics.writing import write_all
@@ -32,6 +32,10 @@ class Report:
 def report(data: Input = None, **settings: Any) -> Report:
     """The yield report for a survey. Keywords are settings, as for `worksheet`."""
     reading = read(unwrap(data), settings)
-    found = season_report(reading.survey, reading.request.checksums(reading.survey.settings))
+    found = season_report(
+        reading.survey,
+        timed_for_forecast(reading.survey),
+        reading.request.checksums(reading.survey.settings),
+    )
     status, html = as_page(found, reading.request.chosen)
     return Report(status, found.notes, html)

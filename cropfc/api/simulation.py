@@ -28,6 +28,7 @@ class Simulation:
     plants: pd.DataFrame
     truth: pd.DataFrame
     settings: Mapping[str, Any]
+    weather: pd.DataFrame | None = None
 
     def survey(self, **settings: Any) -> Survey:
         return read_survey(fields=self.fields, plants=self.plants, **{**self.settings, **settings})
@@ -36,15 +37,16 @@ class Simulation:
         """Write fields.csv, plants.csv, truth.csv and cropfc.yaml; over others only if forced."""
         place = Path(folder)
         tables = {"fields.csv": self.fields, "plants.csv": self.plants, "truth.csv": self.truth}
+        settings = dict(self.settings)
+        if self.weather is not None:
+            tables["weather.csv"], settings["weather"] = self.weather, "weather.csv"
         texts = {
             name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
         }
         texts["cropfc.yaml"] = (
             "# A synthetic survey from `cropfc simulate`; truth.csv has its true yield.\n"
             "# The harvest ratio is only an illustration: the 1976 report gives none.\n"
-        ) + yaml.safe_dump(
-            {"format_version": layers.FORMAT_VERSION, **self.settings}, sort_keys=False
-        )
+        ) + yaml.safe_dump({"format_version": layers.FORMAT_VERSION, **settings}, sort_keys=False)
         try:
             place.mkdir(parents=True, exist_ok=True)
             stems = {name.split(".")[0] for name in texts}
@@ -88,6 +90,12 @@ def simulate(
     dropout_week: int | None = None,
     recounts: bool = False,
     fresh_weights: bool = False,
+    ending: str | None = None,
+    pace_spread: float = 0.0,
+    early_end: float | None = None,
+    moisture: bool = False,
+    kernels: bool = False,
+    temperature: float | None = None,
 ) -> Simulation:
     """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
 

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from cropfc.anchors.choice import weather_clock
 from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
@@ -16,9 +17,9 @@ from cropfc.files.source import Data
 from cropfc.reading.check import check_files
 from cropfc.reading.columns import is_reserved
 from cropfc.reading.request import Request
-from cropfc.reading.survey import read
+from cropfc.reading.survey import read, retimed
 from cropfc.survey.aggregate import visit_table
-from cropfc.survey.model import Accounting
+from cropfc.survey.model import Accounting, SurveyData
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,3 +79,7 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
         message = "is already a table of means. Give a survey's fields and plants."
         raise CropfcError(message, file=reading.request.sources[0].name)
     return wrap(Aggregate, visit_table(survey, partial(is_reserved, survey.settings)))
+
+
+def timed_for_forecast(survey: SurveyData) -> SurveyData:
+    return retimed(survey, weather_clock(survey.settings))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cropfc.api.fits import Estimate, Forecasts
+from cropfc.api.fits import Estimate, Forecasts, fit_reading
 from cropfc.api.surveys import Input
 from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
@@ -15,7 +15,7 @@ from cropfc.reading.stored_fit import StoredFit, fit_or_data
 from cropfc.reading.survey import read
 from cropfc.settings import layers
 from cropfc.yields.by_hand import FLAGS, checked_figures, per_acre_or_ha
-from cropfc.yields.forecasts import FitResult, fit_surveys
+from cropfc.yields.fits import FitResult
 from cropfc.yields.restating import with_settings
 from cropfc.yields.worksheet import FACTORS, from_figures, from_fit
 
@@ -75,4 +75,4 @@ def _fit_of(data: Input | Forecasts, settings: Mapping[str, Any]) -> FitResult:
         found = FitResult(found.settings, found.notes, found.frame, False, stored_opinion=opinion)
     if isinstance(found, FitResult):
         return with_settings(found, settings)
-    return fit_surveys(read(found, settings).by_event(), weekly=False)
+    return fit_reading(read(found, settings), weekly=False)

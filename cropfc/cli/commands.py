@@ -39,7 +39,7 @@ def main() -> None:
 
     \b
     Example:
-      cropfc simulate -o demo && cropfc worksheet demo
+      cropfc simulate -o demo && cropfc forecast demo
     """
 
 
@@ -55,6 +55,35 @@ def _run(
     result = call(data, **given(options))
     deliver(result, format_of(format, output), output, plot)
     exit_by_status(result.to_frame()["status"])
+
+
+@main.command(short_help="The best estimate of the yield, at any stage of the season.")
+@with_options(
+    opt.DATA,
+    *opt.OUTPUT,
+    opt.PLOT,
+    opt.BY,
+    *opt.SCOPE,
+    opt.switch("--weekly", "The forecast as of each week."),
+    opt.DATES,
+    opt.ANCHOR,
+    *opt.EXPECTING,
+    opt.CORRECTIONS,
+    opt.LEVEL,
+    *opt.YIELD,
+    opt.ACRES,
+    *opt.READING,
+)
+def forecast(**options: Any) -> None:
+    """Forecast the yield, with an interval that allows for how grain fill will go on.
+
+    \b
+    Examples:
+      cropfc forecast survey --harvest-ratio 0.92
+      cropfc forecast survey --weekly --weather weather.csv --plot season.png
+      cropfc forecast trial.csv --crop wheat --by plot --time day --value grain_g
+    """
+    _run(cropfc.forecast, **options)
 
 
 @main.command(short_help="The 1976 worksheet, from plants per acre to harvested yield.")
@@ -131,6 +160,7 @@ def cutoffs(**options: Any) -> None:
     opt.setting(
         "--target-margin-pct", "PCT", "Say how many fields would give this margin. [default: 5]"
     ),
+    *opt.EXPECTING,
     *opt.FITTING,
 )
 def report(data: str | None, output: Path, **options: Any) -> None:
@@ -187,6 +217,16 @@ def aggregate(data: str | None, format: str | None, output: Path | None, **optio
     opt.number("--half-time", "Days to half of that. [default: 32.5; wheat 14.2]"),
     opt.number("--span", "Days from 25% to 75% of it. [default: 18.5; wheat 10.3]"),
     opt.number("--m", "Richards shape: 1 is the logistic, 0 Gompertz. [default: 1]"),
+    click.option(
+        "--ending",
+        type=click.Choice(["richards", "beta", "straight", "mixed"]),
+        help="How fill ends; mixed draws one for each season. [default: richards]",
+    ),
+    opt.number("--pace-spread", "How much fields differ in the pace of fill, such as 0.08."),
+    opt.number("--early-end", "Drought stops fill at this share of the final weight."),
+    opt.switch("--moisture", "Record the grain's moisture too."),
+    opt.switch("--kernels", "Record each plant's number of kernels too."),
+    opt.number("--temperature", "Write weather with this mean, in °C, and let it set the pace."),
     opt.switch("--vary-shape", "Draw each season's level and shape afresh."),
     opt.number("--survival", "The share of plants that set grain. [default: 0.98]"),
     opt.number("--loss", "The share of those that lose it during the season. [default: 0]"),
@@ -228,6 +268,8 @@ def simulate(output: Path, force: bool, **options: Any) -> None:
     opt.output("The anchor file to write; without it, it is printed."),
     opt.FORMAT,
     opt.BY,
+    opt.TRUTH,
+    *opt.YIELD[:1],
     opt.WEIGHT_POWER,
     *opt.READING,
 )
@@ -252,7 +294,7 @@ def calibrate(data: str | None, format: str | None, output: Path | None, **optio
     opt.DATA,
     *opt.OUTPUT,
     opt.PLOT,
-    opt.path("--truth", "The --by columns, with final, biological_bu or harvested_bu."),
+    opt.TRUTH,
     opt.BY,
     *opt.SCOPE,
     *opt.METHOD,

@@ -8,8 +8,8 @@ import click
 OWN = "This command"
 
 HEADINGS = {
-    "Common": "--by --weeks --through --dates --crop --harvest-ratio --units --acres --config "
-    "--help",
+    "Common": "--by --weeks --through --dates --crop --weekly --harvest-ratio --units "
+    "--acres --config --help",
     "Output": "--format --output --plot --level",
     OWN: "",
     "The fit": "--variance --curve --anchor --weight-power --corrections --richards-m "

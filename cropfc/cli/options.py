@@ -148,7 +148,7 @@ SURVEY = (
         "Average a field's plants by date (House) or equal time (Rockwell).",
     ),
     setting("--auxiliary", "COL", "Refine the means with this field measure (double sampling)."),
-    setting("--weather", "FILE", "Daily weather, for --clock."),
+    setting("--weather", "FILE", "Daily weather. The forecast then runs on degree days."),
     pick("--clock", "days|gdd|stress-free", "What time is measured in. [default: days]"),
     pick("--weather-units", "us|metric", "The units of weather columns that state none."),
 )
@@ -222,4 +222,17 @@ YIELD = (
     setting("--lab-factor", "F", "Oven-dry over laboratory-dry weight. [default: the crop's]"),
 )
 ACRES = setting("--acres", "N", "The area to be harvested, to give production too.")
+ANCHOR = setting(
+    "--anchor", "NAME|FILE", "The usual course of fill, as from `calibrate`. [default: the crop's]"
+)
+EXPECTING = (
+    setting(
+        "--expected", "X", "A level known beforehand, such as a trend yield, in the answer's unit."
+    ),
+    setting("--expected-pct", "P", "Its standard error, in percent. [default: 15]"),
+    setting(
+        "--event-error", "DAYS", "How far off the silking date may be. [default: 0; 3 on one sheet]"
+    ),
+)
+TRUTH = path("--truth", "The --by columns, with final, biological_bu or harvested_bu.")
 FITTING = (BY, *SCOPE, *METHOD, *YIELD, *SOLVING, *READING)

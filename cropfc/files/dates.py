@@ -100,6 +100,9 @@ def _number(value: float) -> Spelling | None:
     if _EXCEL_EPOCH <= value < 73_051:
         return Spelling(int(value) - _EXCEL_EPOCH)
     year, rest = divmod(int(value), 10_000)
+    if 10 <= year < 100:  # 240722, in any order
+        parts = Spelling(parts=(year, *divmod(rest, 100)))
+        return parts if any(map(parts.under, ("ymd", "dmy", "mdy"))) else None
     if FIRST_YEAR <= year <= LAST_YEAR:
         return _date(year, *divmod(rest, 100))
     year, rest = divmod(int(value), 1000)  # 2025217
@@ -192,12 +195,12 @@ def as_year_and_day(words: Sequence[str], near: int | None, sure: bool) -> dict[
 
 
 def are_packed(values: Array) -> bool:
-    """Whether numbers are dates written as YYYYMMDD, YYYYDDD or YYDDD, which do not subtract."""
+    """Whether numbers are dates written like YYYYMMDD, YYMMDD or YYDDD, which do not subtract."""
     distinct = np.unique(values[values > 0])[:500]
     if not len(distinct) or distinct[0] < 10_000 or (distinct % 1).any():
         return False
     words = [f"{value:.0f}" for value in distinct]
-    if distinct[0] >= 1e6:
+    if distinct[0] >= 1e5:
         return all(map(spelling, words))
     return np.ptp(distinct) < 0.2 * distinct[0] and len(as_year_and_day(words, None, False)) == len(
         words

@@ -44,6 +44,16 @@ def read_delimited(source: Source, schema: Schema, encoding: str | None) -> Tabl
     _refuse_long_lines(data, name)
     if data.startswith((b"##", b"#>")) and not re.search(rb"(?m)^(?!#[#>]|$)", data):
         data = re.sub(rb"(?m)^#[#>]", b"", data)  # R Markdown marks every line of its output
+    if cut := re.search(rb"(?m)^.*(# .*\d more rows?|omitted \d+ rows)", data[-2000:]):
+        message = (
+            f"R printed only part of this table ({cut[0].decode(errors='ignore').strip('# [')}). "
+            "Save it with write.csv."
+        )
+        raise CropfcError(
+            message,
+            file=name,
+            line=data.count(b"\n", 0, len(data) - len(data[-2000:]) + cut.start()) + 1,
+        )
     for recognise, read in _FORMATS:
         if recognise(data[:_TELLING]):
             return read(name, data.decode())

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from cropfc.basics.arrays import Array
+from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import counted
 from cropfc.files.headings import KEY, SHARED, Schema, find
 from cropfc.files.table import Cells, Table
@@ -28,16 +29,23 @@ def filled_down(table: Table, schema: Schema) -> Table:
             ditto = np.zeros(len(table), bool)
             if cells.numbers is None and not set(_DITTO).isdisjoint(cells.words):
                 ditto = np.isin(cells.words, _DITTO)[cells.codes]
-            elif cells.filled.mean() > 1 - BLANK_SHARE or not cells.filled[0]:
+            elif cells.filled.mean() > 1 - BLANK_SHARE:
+                continue
+            elif (
+                kind == SHARED
+                and (own := _once_a_field(cells, _owners(table, assigned, groups))) is not None
+            ):
+                table = _filled(table, i, own)
+                continue
+            elif not cells.filled[0]:
                 continue
             elif kind == KEY:
                 ditto = ~cells.filled & _heads_blocks(cells, i in groups)
             else:
                 keys = [table.columns[j] for j, each in kinds.items() if each == KEY]
-                fields = [table.columns[j] for j, _ in assigned.get("field", ())]
-                ditto = _under_their_own(cells, keys, fields)
+                ditto = _under_their_own(cells, keys, _owners(table, assigned, groups))
             if ditto.any():
-                table = _filled(table, i, ditto)
+                table = _filled(table, i, np.maximum.accumulate(np.arange(len(table)) * ~ditto))
     return table
 
 
@@ -68,10 +76,31 @@ def _under_their_own(cells: Cells, keys: list[Cells], fields: list[Cells]) -> Ar
     )
 
 
-def _filled(table: Table, column: int, ditto: Array) -> Table:
-    columns = list(table.columns)
-    columns[column] = columns[column].take(np.maximum.accumulate(np.arange(len(table)) * ~ditto))
+def _owners(
+    table: Table, assigned: Mapping[str, list[tuple[int, str]]], groups: set[int]
+) -> list[Cells]:
+    """The columns that name a row's field or group."""
+    return [table.columns[i] for i in {*groups, *(i for i, _ in assigned.get("field", ()))}]
+
+
+def _once_a_field(cells: Cells, owners: list[Cells]) -> Array | None:
+    """The row to take each cell from, if nearly every field has the value on just one of
+    its rows.
+    """
+    rows = np.arange(len(cells.filled))
+    owner = numbered([0 * rows, *(each.codes for each in owners)])[0]
+    count = np.bincount(owner, cells.filled)
+    if (count > 1).any() or count.mean() < 0.8:
+        return None
+    return np.where(
+        count[owner] > 0, np.bincount(owner, rows * cells.filled).astype(int)[owner], rows
+    )
+
+
+def _filled(table: Table, column: int, source: Array) -> Table:
+    columns, copied = list(table.columns), source != np.arange(len(table))
+    columns[column] = columns[column].take(source)
     return replace(table, columns=columns).noting(
-        f"{counted(ditto.sum(), 'cell')} of {table.headings[column]!r} filled down from above, "
-        f"from line {table.lines[ditto.argmax()]} on."
+        f"{counted(copied.sum(), 'cell')} of {table.headings[column]!r} filled down from above, "
+        f"from line {table.lines[copied.argmax()]} on."
     )

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase as fnmatch
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
@@ -77,7 +78,7 @@ class Role:
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):
             rank, unit = found
-            if self.count and remark in ("pct", "percent"):
+            if self.count and re.search(r"pct|percent|\d|^per", remark):
                 return rank, "%"
             agrees = remark in _REMARKS or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
@@ -128,6 +129,10 @@ class Schema:
     def score(self, cells: Iterable[str]) -> int:
         """How many distinct columns a row would supply if it were the header."""
         labels = {squash(label) for label in self.labels}
+        cells = [
+            next((p for p in self.labels if "*" in p and fnmatch(cell.lower(), p.lower())), cell)
+            for cell in cells
+        ]
         words = [cell for cell in cells if cell and len(cell) < 200 and not cell.isdigit()]
         roles = {role.name for word in words if (role := self.role_of(word))}
         return len(roles) + len(labels & set(map(squash, words)))

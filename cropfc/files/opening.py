@@ -9,7 +9,7 @@ from cropfc.errors import CropfcError, listed
 from cropfc.files.delimited import read_delimited
 from cropfc.files.fill_down import filled_down
 from cropfc.files.formats.long import trait_column, widened
-from cropfc.files.formats.wide import stacked, value_columns
+from cropfc.files.formats.wide import spanned_columns, stacked, value_columns, with_subheadings
 from cropfc.files.headings import Schema, squash
 from cropfc.files.layout import cleaned
 from cropfc.files.source import Source
@@ -22,7 +22,12 @@ def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
     # The headings of a long export, or of a wide table, help to find its header.
     listed_values = [name.strip() for each in schema.stacked for name in each.split(",")]
     hinted = replace(
-        schema, labels=(*schema.labels, "trait", *listed_values * (len(listed_values) > 1))
+        schema,
+        labels=(
+            *schema.labels,
+            "trait",
+            *(name for name in listed_values if len(listed_values) > 1 or "*" in name),
+        ),
     )
     if source.frame is not None:
         table = from_frame(source.name, source.frame)
@@ -41,7 +46,7 @@ def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
         elif written and table.notes:
             message = f"holds nothing that can be read as a sample. {table.notes[-1]}"
         raise CropfcError(message, file=table.name, line=table.header_line)
-    table = filled_down(table, schema)
+    table = filled_down(with_subheadings(table), schema)
     if schema.measures and (trait := trait_column(table, schema)) is not None:
         if "value" in map(squash, table.headings):
             return widened(table, schema, trait)
@@ -53,4 +58,5 @@ def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
             raise CropfcError(message, file=table.name, line=table.header_line, column=name)
     if schema.stacked and (columns := value_columns(table, schema.stacked)):
         return stacked(table, schema, columns)
-    return table
+    columns = spanned_columns(table, schema) if "y" in schema.measures else []
+    return stacked(table, schema, columns) if columns else table

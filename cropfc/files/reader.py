@@ -227,7 +227,7 @@ class Reader:
                 message = (
                     f"{fault}. {remedy}"
                     if any(units)
-                    else "must be a count, not a percent or a measure."
+                    else ("must be a count, not a percent or a figure for another length or area.")
                 )
                 self.stop("unknown unit", self.table.headings[columns[0]], message)
             values = self._values(self._only(columns), role, unit, signed) * units.get(unit, 1)
@@ -269,6 +269,19 @@ class Reader:
             values = np.where(marks, np.nan, values)
         if max(-lowest, highest) > numbers.LARGEST:
             unreadable = unreadable | (np.abs(values) > numbers.LARGEST)
+        if unreadable.any() and len(self.table.columns) > 1:
+            alone = np.add.reduce([each.filled for each in self.table.columns]) == 1
+            message = (
+                "stands alone on its row. If it heads a section, put it in a column of its own."
+            )
+            self.flag(
+                unreadable & alone,
+                role,
+                "section title",
+                lambda i: f"{cells[i][:60]!r} {message}",
+                fatal=True,
+            )
+            unreadable = unreadable & ~alone
         self.flag(
             unreadable,
             role,

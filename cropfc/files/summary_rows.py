@@ -11,61 +11,81 @@ from cropfc.basics.arrays import Array
 from cropfc.files.headings import Schema, squash
 from cropfc.files.table import Cells, Table
 
-_MEANS = "mean|means|average|avg|ave|moyenne|promedio|mittelwert|mittel"
-_SURE = (
-    f"{_MEANS}|total|totals|grandtotal|subtotal|sum|summe|gesamt|median"
-    "|stdev|stddev|stderr|standarddeviation|standarderror|variance"
-)
-_SPREADS = "sd|se|std|sem|cv|cvpct|lsd.*"
-# SD is also a state, and N a treatment, so these count only beside the sure ones.
-_MAYBE = f"{_SPREADS}|n|count|min|max|minimum|maximum|range|var|ci.*"
+_MEANS = "mean|means|grandmean|generalmean|x\u0304|moyenne|promedio|mittelwert"
+# No plot or field is called one of these.
+_SURE = rf"{_MEANS}|median|stdev|stddev|stderr|standarddeviation|standarderror|sem|sed|cvpct"
+_SURE += r"|lsd.*|cdp?\d.*"
+# A plant may be average, and a loss total, so these need something to bear them out.
+_PLAIN = "average|avg|mittel|total|totals|grandtotal|subtotal|sum|summe|gesamt"
+# SD is also a state, and N a treatment, so these count only next to the others.
+_SPREADS = "sd|se|std|cv|cd"
+_BESIDE = rf"{_SPREADS}|n|count|min|max|minimum|maximum|range|var|variance|ci\d*(pct)?|pvalue|ftest"
+_PHRASE = re.compile(r"(mean|average|total)[\W_].*|.*[\W_](mean|average|avg|total)", re.IGNORECASE)
 _ANY = re.compile(
-    r"mean|av[eg]|moyenne|promedio|mittel|total|sum|gesamt|median|st|varia|s\.?[de]|cv",
+    r"mean|av[eg]|moyenne|promedio|mittel|total|sum|gesamt|median|st|s\.?[de]|c\.?[vd]|\u0304",
     re.IGNORECASE,
 )
-_PHRASE = re.compile(rf"({_MEANS}|total)[\W_].*|.*[\W_]({_MEANS}|total)", re.IGNORECASE)
+STATISTIC = re.compile(
+    r"(?<![a-z])(mean|avg|average|total|sum|sd|se|sem|std|stdev|cv)(?![a-z])", re.IGNORECASE
+)
 
 
 def summary_rows(table: Table, schema: Schema) -> Array:
-    found, first = np.zeros(len(table), bool), True
+    found = np.zeros(len(table), bool)
     for heading, cells in zip(table.headings, table.columns, strict=True):
-        if cells.numbers is None and _ANY.search("\n".join(cells.words)):
-            names_rows = first or bool(schema.score([heading]))
-            found |= _marked(table, cells, names_rows, heading in schema.labels)
-        first = first and not cells.filled.any()
+        if cells.numbers is None and (len(cells.words) < 30 or _ANY.search("\n".join(cells.words))):
+            found |= _marked(table, cells, heading in schema.labels)
     return found
 
 
-def _marked(table: Table, cells: Cells, names_rows: bool, is_group: bool) -> Array:
-    words = [squash(re.sub(r"\(.*\)", "", word)) for word in cells.words]
+def _marked(table: Table, cells: Cells, is_group: bool) -> Array:
+    forms = [(word, squash(word), squash(re.sub(r"\(.*\)", "", word))) for word in cells.words]
 
     def like(pattern: str) -> Array:
-        return np.array([bool(re.fullmatch(pattern, word)) for word in words])
+        return np.array([any(re.fullmatch(pattern, form) for form in each) for each in forms])
 
-    sure, maybe = like(_SURE), like(_MAYBE)
+    sure, plain, beside = like(_SURE), like(_PLAIN), like(_BESIDE)
     phrases = np.array([bool(_PHRASE.fullmatch(word)) for word in cells.words]) & ~sure
-    others = [w for w, skip in zip(words, sure | maybe | phrases, strict=True) if w and not skip]
-    if (
-        not others and cells.filled.all()
-    ):  # a table of nothing but summaries: its means are the data
-        return ~like(_MEANS)[cells.codes] & like(_MEANS).any() & (not is_group)
-    numbered = bool(others) and all(re.search(r"\d|^.?.$|^[ivx]+$", word) for word in others)
-    summary = (sure | phrases)[cells.codes]
-    # "Average" may also describe an ear, so elsewhere the figures must bear the word out.
-    if (sure.any() and (names_rows or numbered or maybe.any())) or _adds_up(table, summary):
-        return summary | maybe[cells.codes]
-    is_number = bool(others) and all(map(str.isdigit, others))
-    return (like(_SPREADS) | phrases)[cells.codes] & is_number
+    numbers = like(r"\d+")
+    # A word in any language that keeps coming among numbered replicates may be a mean too.
+    strangers = (
+        ~numbers & ~beside & (cells.words != "") & (numbers.sum() >= max(2, (~numbers).sum()))
+    )
+    if not (sure | plain | phrases | strangers | like(_SPREADS)).any():
+        return np.zeros(len(table), bool)
+    if (sure | plain | beside).all():  # a table of nothing but summaries: its means are the data
+        means = like(f"{_MEANS}|average|avg")
+        return ~means[cells.codes] & means.any() & (not is_group)
+
+    found = (sure | (like(_SPREADS) & (like(_SPREADS).sum() > 1)))[cells.codes]
+    for code in np.flatnonzero((plain | phrases | strangers) & ~sure)[:200]:
+        rows = np.flatnonzero(cells.codes == code)
+        closing = plain[code] and _closes(table, cells, rows, (sure | plain | beside)[cells.codes])
+        enough = plain[code] or phrases[code] or len(rows) > 2
+        found[rows] |= bool(closing or (enough and all(_adds_up(table, row) for row in rows[:3])))
+    neighbours = beside[cells.codes] | plain[cells.codes] | (strangers[cells.codes] & found.any())
+    for _ in range(6 if found.any() else 0):
+        found |= neighbours & (np.append(found[1:], False) | np.append(False, found[:-1]))
+    return found
 
 
-def _adds_up(table: Table, summary: Array) -> bool:
-    """Whether the first such row holds the mean or the sum of some rows just above it."""
-    row = int(summary.argmax())
+def _closes(table: Table, cells: Cells, rows: Array, summary: Array) -> bool:
+    """Whether the word opens rows that stand under all the data."""
+    opening = next(column for column in table.columns if column.filled[rows[0]])
+    sparse = np.add.reduce([column.filled[rows[0] :] for column in table.columns]) <= 1
+    is_name = len(rows) > 1 and np.median(np.bincount(cells.codes)) > 1
+    return opening is cells and not is_name and bool((summary[rows[0] :] | sparse).all())
+
+
+def _adds_up(table: Table, row: int) -> bool:
+    """Whether the row holds the mean or the sum of some rows just above it."""
     for cells in table.columns if row > 1 else ():
         texts = pd.Series([cells[i].replace(",", ".") for i in range(max(row - 500, 0), row + 1)])
         *above, stated = pd.to_numeric(texts, errors="coerce")
         values = np.array(above, float)[::-1]
         values = values[~np.isnan(values)]
+        if not (values % 1).any() and stated <= 12:  # replicates 1 and 2 add up to replicate 3
+            continue
         sums, varies = (
             np.cumsum(values),
             np.maximum.accumulate(values) > np.minimum.accumulate(values),

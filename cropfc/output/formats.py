@@ -16,6 +16,7 @@ from cropfc.basics.frames import known
 from cropfc.errors import printable
 from cropfc.files.table import FORMULA_START
 from cropfc.output.text.fits import forecasts_text, refinement_text, trace_text
+from cropfc.output.text.forecast import forecast_text
 from cropfc.output.text.past_seasons import backtest_text, calibration_text
 from cropfc.output.text.plants import competition_text, tracks_text
 from cropfc.output.text.survey import aggregate_text, checkup_text
@@ -24,15 +25,15 @@ from cropfc.settings import layers
 from cropfc.settings.registry import FIT_FORMAT, JSON_VERSION
 from cropfc.version import __version__
 from cropfc.yields import fitted_values
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.fits import FitResult
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 
 
 def _forecast_extras(result: FitResult) -> dict[str, Any]:
     extras: dict[str, Any] = {"double_sampling": fitted_values.double_sampling(result)}
-    if not result.weekly and (opinion := result.second_opinion):
-        extras["second_opinion"] = opinion.frame
+    if not result.weekly and result.second_opinion is not None:
+        extras["second_opinion"] = result.second_opinion
     if result.methods:
         extras["accounting"] = asdict(result.methods[0].plants.cutoffs.survey.accounting)
         if result.settings.trace:
@@ -47,6 +48,7 @@ def _attributes(*names: str) -> Callable[[Any], dict[str, Any]]:
 # By class name, so that no command loads another's code: (JSON format, text, more for the JSON).
 _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any]]]] = {
     "FitResult": (FIT_FORMAT, forecasts_text, _forecast_extras),
+    "ForecastResult": ("cropfc-forecast", forecast_text, _attributes("weekly")),
     "WorksheetResult": ("cropfc-worksheet", worksheet_text, _attributes()),
     "AggregateResult": ("cropfc-aggregate", aggregate_text, _attributes("double_sampling")),
     "CheckResult": (
@@ -84,7 +86,7 @@ def formatted(result: Any, format: str) -> str:
     if format == "csv":
         return as_csv(result.frame)
     content = {
-        "format": "cropfc-cutoffs" if getattr(result, "weekly", False) else name,
+        "format": "cropfc-cutoffs" if name == FIT_FORMAT and result.weekly else name,
         "format_version": JSON_VERSION,
         "program_version": __version__,
         "settings": layers.as_plain(result.settings),

@@ -16,25 +16,29 @@ from cropfc.basics.units import HECTARES_PER_ACRE
 from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import panels, styled, to_bytes
+from cropfc.output.plots.forecast_panels import fill_panel
 from cropfc.output.text import layout
 from cropfc.output.text.layout import figure, sentence
-from cropfc.output.text.worksheet import lines, production_item
+from cropfc.output.text.worksheet import lines
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import EARLY, NO_FIT, OK
 from cropfc.version import __version__
+from cropfc.yields.forecast.uncertainty import uncertainty
+from cropfc.yields.scale import YieldScale
 from cropfc.yields.season_report import SeasonReport
-from cropfc.yields.uncertainty import uncertainty
 
 MOST_SECTIONS = 12
-_FLAG_HINT = re.compile(r" \((try|see) --[^)]*\)")  # advice for the terminal, not for this reader
+_FLAG_HINT = re.compile(
+    r" \((try|see) (--|`)[^)]*\)"
+)  # advice for the terminal, not for this reader
 
 
 def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
     """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
     import jinja2
 
-    resolved, frame = found.now.settings, found.now.frame
+    resolved = found.fit.settings
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -44,13 +48,14 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
     )
     environment.filters |= {"figure": figure, "fixed": layout.fixed, "sentence": sentence}
     environment.globals["change"] = _change
-    heads = [_headline(found, row) for row in range(len(frame))]
+    heads = [_headline(found, row) for row in range(len(found.now.frame))]
     notes = list(found.notes)
     for path in found.checksums:  # the reader has no use for this computer's folders
         notes = [note.replace(path, Path(path).name) for note in notes]
     html = environment.get_template("report.html.j2").render(
         settings=resolved,
         is_survey=found.sheet is not None,
+        other_method=_other_method(found),
         level=f"{100 * resolved.level:g}%",
         area=("acre", 1.0) if resolved.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE),
         groups=heads,
@@ -61,7 +66,11 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
         settings_yaml=settings_yaml(resolved, chosen),
         version=__version__,
     )
-    statuses = set(frame["status"]) if any(head["value"] for head in heads) else {NO_FIT}
+    statuses = {
+        each["status"]
+        for head in heads
+        for each in (head, head["second"])[: 1 + (not head["value"])]
+    }
     return next(status for status in (OK, EARLY, NO_FIT) if status in statuses), html
 
 
@@ -92,7 +101,7 @@ def _change(now: float, before: float, unit: str) -> str:
 
 def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:
     """One row's forecast, as text: the yield, or for a bare table the final weight."""
-    scale = wording.YieldScale.of(found.now.settings)
+    scale = YieldScale.of(found.now.settings)
     if found.sheet is None:
         values, label, unit = (
             (row["final"], row["final_low"], row["final_high"]),
@@ -116,20 +125,28 @@ def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:
 
 
 def _headline(found: SeasonReport, index: int) -> dict[str, Any]:
-    row = found.now.frame.iloc[index].to_dict()
-    group = {name: row[name] for name in found.now.by}
-    sheet = found.sheet.sheets[index] if found.sheet else None
+    row, fitted = (result.frame.iloc[index].to_dict() for result in (found.now, found.fit))
+    group, settings = {name: row[name] for name in found.now.by}, found.now.settings
     return _figures(found, row) | {
         "group": group,
         "name": wording.group_name(group),
-        "title": wording.title(found.now.settings, row, group),
-        "method": wording.method(row),
-        "production": sheet and production_item(sheet, found.now.settings),
-        "second": _figures(
-            found, {key: float("nan") if v is None else v for key, v in sheet.anchored.items()}
-        )
-        if sheet and sheet.anchored
-        else None,
+        "title": wording.title(settings, row, group),
+        "method": wording.method(fitted),
+        "production": _production(settings, row) if len(found.now.frame) == 1 else None,
+        "second": _figures(found, fitted),
+    }
+
+
+def _production(settings: Settings, row: Any) -> dict[str, str] | None:
+    scale = YieldScale.of(settings)
+    if not settings.acres or pd.isna(row[scale.column]):
+        return None
+    value, low, high = (
+        float(f"{each * settings.acres * scale.area_per_acre:.4g}") for each in scale.of_rows(row)
+    )
+    return {
+        "value": f"{figure(value, 3)} {scale.unit.partition('/')[0]}",
+        "interval": layout.span(low, high, 3),
     }
 
 
@@ -139,13 +156,9 @@ def _section(found: SeasonReport, index: int, head: dict[str, Any]) -> dict[str,
     def own(frame: pd.DataFrame) -> pd.DataFrame:
         return frame[(frame[now.by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
 
-    weekly = own(found.weekly.frame)
-    anchored = None if found.anchored_weekly is None else own(found.anchored_weekly.frame)
-    weeks = [_figures(found, row) for row in weekly.to_dict("records")]
-    others = (
-        [None] * len(weeks)
-        if anchored is None
-        else [_figures(found, row) for row in anchored.to_dict("records")]
+    weekly, fits = own(found.weekly.frame), own(found.weekly_fits.frame)
+    weeks, others = (
+        [_figures(found, row) for row in each.to_dict("records")] for each in (weekly, fits)
     )
     earlier = [
         week
@@ -153,23 +166,25 @@ def _section(found: SeasonReport, index: int, head: dict[str, Any]) -> dict[str,
         if known(week["row"]["week"]) is not None
         and week["row"]["week"] < (known(head["row"]["week"]) or 0)
     ]
-    series = [("anchored" if now.settings.anchor else "this season alone", weekly)]
-    series += [] if anchored is None else [("anchored", anchored)]
+    series = [("forecast", weekly), (_other_method(found), fits)]
     pictures: dict[str, Callable[[Any], None]] = {
-        "The samples and the growth curve": lambda axes: draw.growth_panel(
-            axes, now, [index], "Growth"
+        "The samples and the course of fill": lambda axes: fill_panel(
+            axes, now, index, "Grain fill"
         ),
         "The forecast, week by week": lambda axes: draw.weekly_panel(
             axes, found.weekly, series, "Forecast by week"
         ),
+        "The fitted growth curve": lambda axes: draw.growth_panel(
+            axes, found.fit, [index], f"Growth, by {_other_method(found)}"
+        ),
     }
     if found.sheet is not None:
         pictures["The share of plants with grain"] = lambda axes: draw.survival_panel(
-            axes, now, index
+            axes, found.fit, index
         )
-    if head["row"]["status"] != NO_FIT:
+    if head["second"]["row"]["status"] != NO_FIT:
         pictures["The scatter about the curve"] = lambda axes: draw.residual_panel(
-            axes, now, index, False
+            axes, found.fit, index, False
         )
     return head | {
         "previous": earlier[-1] if earlier and earlier[-1]["value"] and head["value"] else None,
@@ -178,6 +193,15 @@ def _section(found: SeasonReport, index: int, head: dict[str, Any]) -> dict[str,
         "weeks": list(zip(weeks, others, strict=True)),
         "uncertainty": uncertainty(now, index),
     }
+
+
+def _other_method(found: SeasonReport) -> str:
+    settings = found.fit.settings
+    return (
+        "the fitted curve"
+        if settings.anchor or settings.curve != Settings.curve
+        else "the 1976 method"
+    )
 
 
 def _picture(paint: Callable[[Any], None]) -> str:

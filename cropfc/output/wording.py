@@ -3,65 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
 from cropfc.errors import counted
 from cropfc.settings.model import Settings
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.fits import FitResult
+from cropfc.yields.forecast.result import ForecastResult
 
+Result: TypeAlias = FitResult | ForecastResult
 _CLOCKS = {"days": "days", "gdd": "degree days (°C)", "stress-free": "stress-free days"}
 
 
-@dataclass(frozen=True)
-class YieldScale:
-    """The yield that a reader wants first: harvested if it is known, in the chosen units."""
-
-    column: str
-    label: str
-    unit: str
-    factor: float  # from bushels an acre
-
-    @classmethod
-    def of(cls, settings: Settings) -> YieldScale:
-        name = "harvested" if settings.harvest_ratio else "biological"
-        if settings.units == "us":
-            return cls(f"{name}_bu", f"{name.capitalize()} yield", "bu/acre", 1.0)
-        tonnes = settings.lb_per_bushel * GRAMS_PER_LB / 1e6 / HECTARES_PER_ACRE
-        return cls(f"{name}_bu", f"{name.capitalize()} yield", "t/ha", tonnes)
-
-    def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
-        """The value and its limits, from a row or a frame."""
-        value, low, high = (rows[self.column + end] * self.factor for end in ("", "_low", "_high"))
-        return value, low, high
-
-
-def has_yield(result: FitResult) -> bool:
+def has_yield(result: Result) -> bool:
     return is_survey(result) and "biological_bu" in result.frame
 
 
-def is_survey(result: FitResult) -> bool:
+def is_survey(result: Result) -> bool:
     return "silked_per_acre" in result.frame
 
 
-def weight_unit(result: FitResult) -> str:
+def weight_unit(result: Result) -> str:
     return f"g per {result.settings.plant_word}" if is_survey(result) else ""
 
 
-def axis_names(result: FitResult, row: int = 0) -> tuple[str, str]:
+def axis_names(result: Result, row: int = 0) -> tuple[str, str]:
     """What time and weight are called, with their units."""
-    survey = result.behind(row)[0].plants.cutoffs.survey
-    settings, contents = survey.settings, survey
-    if contents.has_counts:
+    survey = result.survey_at(row)
+    settings = survey.settings
+    if survey.has_counts:
         time = f"{_CLOCKS[settings.clock]} since {settings.timed_from.replace('_', ' ')}"
         return time.capitalize().replace("°c", "°C"), f"Dry grain ({weight_unit(result)})"
     clocked = _CLOCKS[settings.clock] if settings.clock != "days" else None
     return (
-        clocked or contents.time_name or "t (the table's unit)",
-        contents.value_name or "y (the table's unit)",
+        clocked or survey.time_name or "t (the table's unit)",
+        survey.value_name or "y (the table's unit)",
     )
 
 

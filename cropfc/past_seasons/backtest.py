@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cropfc.anchors.anchor import Anchor, required_anchor
+from cropfc.anchors.choice import Chosen, choose_anchor, own_anchor
 from cropfc.basics.arrays import Array
 from cropfc.basics.frames import labelled
 from cropfc.errors import CropfcError, listed
-from cropfc.past_seasons.calibration import measure_seasons, pooled_anchor
+from cropfc.past_seasons.calibration import anchor_from
+from cropfc.past_seasons.learning import Past
+from cropfc.past_seasons.past import past_of
+from cropfc.past_seasons.richards_seasons import measure_seasons
 from cropfc.progress import steps
+from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import BLEND, BLENDED, NO_FIT, OK
 from cropfc.survey.model import SurveyData, Truth
 from cropfc.yields.cutoffs import Cutoffs, cut_off
+from cropfc.yields.forecast.result import forecast_cases
 from cropfc.yields.methods import MethodFits, fit_methods, fit_with_anchor
 from cropfc.yields.plants_with_grain import PlantsWithGrain
 
-CALIBRATED = "calibrated"
+CALIBRATED, FORECAST = "calibrated", "forecast"
 FOLDS = 10
+WORST_SCORE = 1000  # so that one runaway does not decide the mean
 RIPE = 0.97
 BLEND_FROM_WEEK = 4  # House: no forecast is feasible before September 1
 
@@ -37,16 +45,17 @@ class BacktestResult:
     frame: pd.DataFrame
 
 
-def replay(survey: SurveyData, truth: Truth | None) -> BacktestResult:
+def replay(survey: SurveyData, timed: SurveyData, truth: Truth | None) -> BacktestResult:
+    """`timed` is the same survey on the forecast's clock."""
     asked = survey.settings
     if asked.curve[1:] or asked.event[1:] or asked.dates:
         raise CropfcError("a backtest is by week, for one --curve and one --event at a time.")
-    whole = cut_off(
-        replace(survey, settings=replace(asked, weeks=None, through=None)), weekly=False
-    )
-    seasons = measure_seasons(whole)
+    whole = _whole_seasons(survey)
+    seasons, (past, past_notes) = measure_seasons(whole), past_of(whole, truth)
+    if truth is None and np.isfinite(past.harvest).any():
+        truth = Truth("final", past.harvest, ())
     truth = truth or _mature(whole, seasons)
-    measure, true, notes = truth.measure, truth.values, [*survey.notes, *truth.notes]
+    measure, true, notes = truth.measure, truth.values, [*timed.notes, *past_notes, *truth.notes]
     if np.isnan(true).all():
         raise CropfcError(
             "no season is finished, or has a true value. Give them with --truth FILE."
@@ -57,23 +66,40 @@ def replay(survey: SurveyData, truth: Truth | None) -> BacktestResult:
         )
 
     variances = asked.variance or (("none", *BLENDED, BLEND) if survey.has_counts else ("none",))
-    plain = replace(survey, settings=replace(asked, anchor=None, variance=variances))
-    plants = PlantsWithGrain(cut_off(plain, weekly=True))
-    runs = fit_methods(plants, weekly=True)
-    anchor = required_anchor(asked.anchor, plants.cutoffs.survey) if asked.anchor else None
-    anchor = anchor or plants.cutoffs.crop_anchor
-    if anchor is not None:
-        seen = _calibrated_on(anchor, seasons)
-        if seen.any():
-            notes.append(
-                f"the anchor is not scored on {listed(seasons['name'][seen])}, which it was "
-                "calibrated on."
-            )
-        if not seen.all():
-            runs.append(
-                replace(fit_with_anchor(plants, anchor, True), kept=~seen[plants.cutoffs.group])
-            )
-    runs += _cross_validated(plain, whole, seasons)
+    plants = PlantsWithGrain(
+        cut_off(
+            replace(survey, settings=replace(asked, anchor=None, variance=variances)), weekly=True
+        )
+    )
+    runs = [_of_fit(run) for run in fit_methods(plants, weekly=True)]
+    anchor = (
+        required_anchor(asked.anchor, timed)
+        if asked.anchor and asked.anchor not in layers.built_in("anchors")
+        else None
+    )
+    seen = _calibrated_on(anchor, seasons) if anchor else np.zeros(len(seasons), bool)
+    if seen.any():
+        notes.append(
+            f"the anchor is not scored on {listed(seasons['name'][seen])}, which it was "
+            "calibrated on."
+        )
+    own = plants if timed is survey else PlantsWithGrain(cut_off(timed, weekly=True))
+    if asked.anchor:
+        runs.append(
+            _of_fit(
+                fit_with_anchor(
+                    own,
+                    required_anchor(
+                        asked.anchor + "-gdd" * (anchor is None and timed is not survey), timed
+                    ),
+                    True,
+                )
+            ).among(~seen)
+        )
+    elif plants.cutoffs.crop_anchor:
+        runs.append(_of_fit(fit_with_anchor(plants, plants.cutoffs.crop_anchor, True)))
+    runs.append(_of_forecast(own, choose_anchor(timed), FORECAST).among(~seen))
+    runs += _cross_validated(timed, past)
 
     scored = pd.concat([_scored(run, measure, true) for run in runs], ignore_index=True)
     scored = scored[scored["truth"].notna() & scored["week"].notna()].astype({"week": int})
@@ -82,8 +108,41 @@ def replay(survey: SurveyData, truth: Truth | None) -> BacktestResult:
     forecasts = labelled(survey.groups, scored["group"].to_numpy(), scored.drop(columns="group"))
     notes += plants.cutoffs.notes
     return BacktestResult(
-        asked, tuple(notes), measure, _blend_weight(scored), forecasts, _summary(scored)
+        asked,
+        tuple(dict.fromkeys(notes)),
+        measure,
+        _blend_weight(scored),
+        forecasts,
+        _summary(scored, asked.level),
     )
+
+
+def _whole_seasons(survey: SurveyData) -> Cutoffs:
+    settings = replace(survey.settings, weeks=None, through=None)
+    return cut_off(replace(survey, settings=settings), weekly=False)
+
+
+class _Run(NamedTuple):
+    """One method's forecasts."""
+
+    columns: Mapping[str, Any]
+    group: Array
+    kept: Array
+
+    def among(self, groups: Array) -> _Run:
+        return self._replace(kept=self.kept & groups[self.group])
+
+
+def _of_fit(run: MethodFits) -> _Run:
+    return _Run(run.columns, run.plants.cutoffs.group, run.kept)
+
+
+def _of_forecast(plants: PlantsWithGrain, chosen: Chosen, name: str) -> _Run:
+    frame = forecast_cases(plants, chosen, weekly=True).frame.assign(variance=name)
+    columns = {name: values.to_numpy() for name, values in frame.items()} | {
+        "week": plants.cutoffs.week
+    }
+    return _Run(columns, plants.cutoffs.group, np.ones(len(frame), bool))
 
 
 def _mature(whole: Cutoffs, seasons: pd.DataFrame) -> Truth:
@@ -118,25 +177,30 @@ def _calibrated_on(anchor: Anchor, seasons: pd.DataFrame) -> Array:
     return np.array([row.checksum in checksums or alike(row) for row in seasons.itertuples()])
 
 
-def _cross_validated(survey: SurveyData, whole: Cutoffs, seasons: pd.DataFrame) -> list[MethodFits]:
-    """Each season under an anchor calibrated on the others (in ten folds, if there are more)."""
-    runs = []
-    fold, rows = np.arange(len(seasons)) % FOLDS, survey.samples
+def _cross_validated(survey: SurveyData, past: Past) -> list[_Run]:
+    """Each experiment under an anchor calibrated on the others (in ten folds, if there are
+    more).
+    """
+    whole, runs = _whole_seasons(survey), []
+    seasons, fold, rows = measure_seasons(whole), past.experiment % FOLDS, survey.samples
     for held in steps(np.unique(fold).tolist(), "Calibrating"):
-        others = seasons[seasons["used"] & (fold != held)]
-        if len(others) < 2:
+        if (seasons["used"] | np.isfinite(past.harvest))[fold != held].sum() < 2:
             continue
-        part = {"plants" if survey.points is None else "points": rows[fold[rows["group"]] == held]}
-        cutoffs = cut_off(replace(survey, **part), weekly=True)
-        run = fit_with_anchor(
-            PlantsWithGrain(cutoffs), pooled_anchor(others, whole)[0], True, CALIBRATED
+        anchor = anchor_from(whole, seasons, past, fold != held)[0]
+        plants = PlantsWithGrain(
+            cut_off(survey.with_samples(rows[fold[rows["group"]] == held]), weekly=True)
         )
-        runs.append(replace(run, kept=fold[cutoffs.group] == held))
+        runs.append(_of_fit(fit_with_anchor(plants, anchor, True, CALIBRATED)).among(fold == held))
+        runs.append(
+            _of_forecast(plants, own_anchor(anchor, survey, ""), f"{FORECAST}-{CALIBRATED}").among(
+                fold == held
+            )
+        )
     return runs
 
 
-def _scored(run: MethodFits, measure: str, true: Array) -> pd.DataFrame:
-    columns, group = run.columns, run.plants.cutoffs.group
+def _scored(run: _Run, measure: str, true: Array) -> pd.DataFrame:
+    columns, group = run.columns, run.group
     value, low, high = (columns[measure + end] for end in ("", "_low", "_high"))
     frame = {"group": group, "week": columns["week"], "method": columns["variance"]}
     frame |= {
@@ -149,7 +213,13 @@ def _scored(run: MethodFits, measure: str, true: Array) -> pd.DataFrame:
     return pd.DataFrame(frame)[run.kept]
 
 
-def _summary(scored: pd.DataFrame) -> pd.DataFrame:
+def interval_score(low: Any, high: Any, truth: Any, level: float) -> Any:
+    """Gneiting and Raftery's score, on 100 × the logarithm: the width, plus a price for a miss."""
+    miss = np.maximum(np.log(low / truth), 0) + np.maximum(np.log(truth / high), 0)
+    return 100 * (np.log(high / low) + 2 / (1 - level) * miss)
+
+
+def _summary(scored: pd.DataFrame, level: float) -> pd.DataFrame:
     """Bias is the median error, so that one runaway does not decide it. No interval is a miss."""
     made = scored["status"] != NO_FIT
     held = (scored["low"] <= scored["truth"]) & (scored["truth"] <= scored["high"])
@@ -160,6 +230,10 @@ def _summary(scored: pd.DataFrame) -> pd.DataFrame:
         size=scored["error_pct"].abs(),
         held=100.0 * held.where(made).astype(float),
         ok=100.0 * (scored["status"] == OK),
+        width=scored["high"] / scored["low"],
+        score=interval_score(scored["low"], scored["high"], scored["truth"], level).clip(
+            upper=WORST_SCORE
+        ),
     )
     grouped = table.groupby(["week", "method"], observed=True)
     summary = grouped.agg(
@@ -170,6 +244,10 @@ def _summary(scored: pd.DataFrame) -> pd.DataFrame:
     )
     summary["p90_error_pct"] = grouped["size"].quantile(0.9)
     summary[["coverage_pct", "ok_pct"]] = grouped[["held", "ok"]].mean()
+    summary["high_over_low"], summary["interval_score"] = (
+        grouped["width"].median(),
+        grouped["score"].mean(),
+    )
     return summary.reset_index().astype({"method": object})
 
 

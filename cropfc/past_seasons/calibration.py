@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from cropfc.anchors.anchor import Anchor, prior_of
+from cropfc.anchors.anchor import Anchor, load_anchor
 from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, counted, listed
+from cropfc.past_seasons.learning import LEAST_FILLED, Past, learn_fill
+from cropfc.past_seasons.past import past_of
+from cropfc.past_seasons.richards_seasons import USUAL_M, measure_seasons, pooled_anchor, rounded
 from cropfc.settings.model import Settings
-from cropfc.stats.anchored import fit_anchored, shape_of
-from cropfc.stats.batch import Points
-from cropfc.stats.curves import Logistic
-from cropfc.stats.growth import Fitter, GrowthFits, Recipe
-from cropfc.stats.linalg import with_errors
-from cropfc.stats.pooling import pool
+from cropfc.stats.fill.posterior import weigh_loosely
 from cropfc.survey.clocks import CLOCK_SETTINGS
-from cropfc.survey.model import SurveyData
+from cropfc.survey.model import SurveyData, Truth
 from cropfc.yields.cutoffs import Cutoffs, cut_off
-from cropfc.yields.status import covered, judge
+from cropfc.yields.forecast.fill import evidence_of
 
-FINISHED = 0.85  # of the fitted final weight
-FEWEST_TIMES = 5
-# What is assumed of any crop before its seasons are seen: the spreads of half time (in spans),
-# of span and of m; m itself, with its doubt; and the correlation, with its worth in seasons.
-USUAL_SPREADS, USUAL_M, USUAL_CORRELATION = (0.22, 0.18, 0.45), (0.8, 0.6), (0.5, 6)
-# Each season is measured on a time axis stretched to this curve, under a prior too wide to matter.
-_LOOSE = Anchor(40.0, 0.4, 20.0, 0.6, USUAL_M[0], 1.0, correlation=0.0)
+SLOWED = 0.75  # of the final weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,23 +31,22 @@ class CalibrationResult:
     frame: pd.DataFrame
 
 
-def learn_anchor(survey: SurveyData) -> CalibrationResult:
+def learn_anchor(survey: SurveyData, truth: Truth | None) -> CalibrationResult:
     cutoffs = cut_off(survey, weekly=False)
     seasons = measure_seasons(cutoffs)
-    used = seasons[seasons["used"]]
-    if not len(used):
-        raise CropfcError(
-            f"no season is finished enough to learn from: {listed(seasons['note'].unique(), 3)}."
-        )
-    anchor, distance = pooled_anchor(used, cutoffs)
-    seasons.loc[used.index[distance > 3], "note"] = "unlike the others, so it counts for less"
-    notes = [*survey.notes, *cutoffs.notes]
+    past, notes = past_of(cutoffs, truth)
+    anchor, used, distance = anchor_from(cutoffs, seasons, past, np.ones(len(seasons), bool))
+    seasons.loc[distance > 3, "note"] = "unlike the others, so it counts for less"
+    partly = used & ~seasons["used"]
+    seasons.loc[partly, "note"] += ", so it counts for what it shows"
+    seasons["used"] |= used
+    notes = [*survey.notes, *cutoffs.notes, *notes]
     notes += [
         f"{row.name} is left out: {row.note}." for row in seasons[~seasons["used"]].itertuples()
     ]
-    if len(used) < 5:
+    if (count := len(np.unique(past.experiment[seasons["used"]]))) < 5:
         notes.append(
-            f"with only {counted(len(used), 'season')}, the spreads rest largely on an assumed "
+            f"with only {counted(count, 'season')}, the spreads rest largely on an assumed "
             "usual spread."
         )
     shown = seasons.drop(columns=["checksum", "log_m", "log_m_se", "ripeness"]).rename(
@@ -65,135 +55,62 @@ def learn_anchor(survey: SurveyData) -> CalibrationResult:
     return CalibrationResult(survey.settings, tuple(notes), anchor, shown)
 
 
-def measure_seasons(cutoffs: Cutoffs) -> pd.DataFrame:
-    """Each case's shape with its error, from its own data alone."""
-    points, segments = cutoffs.growth, cutoffs.growth.segments
-    rough = Fitter(points, cutoffs.design, Recipe(Logistic())).fit("none")
-    status = judge(cutoffs, rough, "")
-    early, half, late = (
-        rough.curve.time_of(rough.theta, rough.scale, share) for share in (0.25, 0.5, 0.75)
-    )
-    stretch = np.maximum(late - early, rough.scale.half_range / 10) / _LOOSE.span
-    shift = half - stretch * _LOOSE.half_time
-    standard = replace(points, t=(points.t - segments.spread(shift)) / segments.spread(stretch))
-    fits = fit_anchored(standard, cutoffs.design, prior_of(_LOOSE))
-    shape, errors = with_errors(
-        lambda theta: shape_of(theta, fits.scale), fits.theta, fits.covariance
-    )
-    half_time = shift + stretch * np.exp(shape[0])
-
-    reach = np.fmin(covered(rough, points), covered(fits, standard))
-    status.no_fit(
-        points.distinct_times < FEWEST_TIMES, f"it has under {FEWEST_TIMES} distinct times"
-    )
-    status.no_fit(
-        ~(reach >= FINISHED) | (cutoffs.age < 0.75 * cutoffs.survey.settings.mature_after_days),
-        "it has not levelled off",
-    )
-    status.no_fit(~(half_time > 0), "its half weight falls before time zero")
-    status.no_fit(
-        ~fits.converged | ~np.isfinite(errors).all(axis=0), "its shape cannot be measured"
-    )
-    # The data say little of m, so take the loose prior back out before pooling, or it counts once a
-    # season.
-    m_precision = np.maximum(errors[2] ** -2 - _LOOSE.m_spread**-2, 0.1)
-    log_m = np.log(_LOOSE.m) + (shape[2] - np.log(_LOOSE.m)) * np.maximum(
-        errors[2] ** -2 / m_precision, 1
-    )
-    groups = cutoffs.survey.groups
-    return pd.DataFrame(
-        {
-            "name": [" ".join(row) or "all data" for row in groups.to_numpy(object)[cutoffs.group]],
-            "used": ~status.failed,
-            "final": fits.final,
-            "half_time": half_time,
-            "half_time_se": errors[0] * stretch * np.exp(shape[0]),
-            "span": stretch * np.exp(shape[1]),
-            "span_se": errors[1] * stretch * np.exp(shape[1]),
-            "m": np.exp(shape[2]),
-            "log_m": log_m,
-            "log_m_se": m_precision**-0.5,
-            "scatter": fits.statistics["scatter"],
-            "ripeness": segments.mean(
-                _shares(fits, standard), points.t > cutoffs.survey.settings.mature_after_days
-            ),
-            "note": np.where(status.failed, status.notes(), ""),
-            "checksum": [_checksum(points.y[segments.rows(i)]) for i in range(len(cutoffs))],
-        }
-    )
-
-
-def _shares(fits: GrowthFits, points: Points) -> Array:
-    """How far along its season's curve each point lies."""
-    owner = points.segments.owner
-    return fits.curve.share_at(fits.theta[:, owner], fits.scale.take(owner), points.t)
-
-
-def _checksum(y: Array) -> str:
-    """The same for the same weights, in any order and any unit."""
-    shares = np.round(np.sort(y) / y.max(initial=0), 5)
-    return "sha256:" + hashlib.sha256(repr(shares.tolist()).encode()).hexdigest()[:16]
-
-
-def pooled_anchor(seasons: pd.DataFrame, cutoffs: Cutoffs) -> tuple[Anchor, Array]:
-    """The anchor, and how far each season lies from it, in spreads."""
-    settings, survey = cutoffs.survey.settings, cutoffs.survey
-    half, span = seasons["half_time"].to_numpy(), seasons["span"].to_numpy()
-    log_half, half_spread, half_z = pool(
-        np.log(half),
-        seasons["half_time_se"].to_numpy() / half,
-        USUAL_SPREADS[0] * np.median(span / half),
-    )
-    log_span, span_spread, span_z = pool(
-        np.log(span), seasons["span_se"].to_numpy() / span, USUAL_SPREADS[1]
-    )
-    log_m, m_spread, _ = pool(
-        np.append(seasons["log_m"], np.log(USUAL_M[0])),
-        np.append(seasons["log_m_se"], USUAL_M[1]),
-        USUAL_SPREADS[2],
-    )
-    a, b = np.clip(half_z, -2, 2), np.clip(span_z, -2, 2)
-    seen = np.nan_to_num(a @ b / np.sqrt((a @ a) * (b @ b)))
-    usual, worth = USUAL_CORRELATION
-    evidence = max(len(seasons) - 2, 0)
-    correlation = np.clip((worth * usual + evidence * seen) / (worth + evidence), -0.9, 0.9)
-    noise = Anchor.noise if survey.has_counts else _usual_scatter(seasons["scatter"].to_numpy())
-    anchor = Anchor(
-        half_time=_rounded(np.exp(log_half), 5),
-        half_time_spread=_rounded(half_spread, 3),
-        span=_rounded(np.exp(log_span), 5),
-        span_spread=_rounded(span_spread, 3),
-        m=_rounded(np.clip(np.exp(log_m), 0.05, 10), 3),
-        m_spread=_rounded(m_spread, 3),
-        correlation=_rounded(correlation, 3),
-        noise=_rounded(noise, 3),
-    )
+def anchor_from(
+    cutoffs: Cutoffs, seasons: pd.DataFrame, past: Past, among: Array
+) -> tuple[Anchor, Array, Array]:
+    """From the cases `among`. Also which were used, and how far the finished ones lie from it."""
+    finished, distance = among & seasons["used"].to_numpy(), np.zeros(len(seasons))
+    among = among & (cutoffs.growth.distinct_times >= 2)
+    if finished.any():
+        anchor, distance[finished] = pooled_anchor(seasons[finished], cutoffs.survey.has_counts)
+    else:
+        rough = _rough_shapes(cutoffs, past.harvest)[:, among]
+        if not (rough := rough[:, (rough > 0).all(axis=0)]).size:
+            raise CropfcError(
+                "no season is finished enough to learn from: "
+                f"{listed(seasons['note'].unique(), 3)}. "
+                "Give their weights at harvest with --truth."
+            )
+        half, span = (rounded(value, 4) for value in np.median(rough, axis=1))
+        anchor = Anchor(half, rounded(0.4 * span / half, 3), span, 0.3, *USUAL_M)
+    settings, name = cutoffs.survey.settings, cutoffs.survey.settings.second_opinion
+    crop = load_anchor(name).fill if name and cutoffs.survey.has_counts else None
+    fill, used, _ = learn_fill(cutoffs, past, (anchor.half_time, anchor.span), among, crop)
+    fill = replace(fill, **{key: rounded(value, 4) for key, value in asdict(fill).items() if value})
     records = tuple(
         {
             "name": row.name,
-            "half_time": _rounded(row.half_time, 5),
-            "span": _rounded(row.span, 4),
+            "half_time": rounded(row.half_time if row.half_time > 0 else anchor.half_time, 5),
+            "span": rounded(row.span if row.span > 0 else anchor.span, 4),
             "checksum": row.checksum,
         }
-        for row in seasons.itertuples()
+        for row in seasons[finished | used].itertuples()
     )
-    clock_settings = {
+    clock = {
         key: getattr(settings, key)
         for key in CLOCK_SETTINGS[settings.clock]
-        if survey.clock_is_known
+        if cutoffs.survey.clock_is_known
     }
     anchor = replace(
-        anchor, clock=settings.clock, clock_settings=clock_settings or None, seasons=records
+        anchor, clock=settings.clock, clock_settings=clock or None, seasons=records, fill=fill
     )
-    if survey.has_counts:
+    if cutoffs.survey.has_counts:
         anchor = replace(anchor, crop=settings.crop_name, event=settings.timed_from)
-    return anchor, np.maximum(np.abs(half_z), np.abs(span_z))
+    return anchor, used, distance
 
 
-def _usual_scatter(scatter: Array) -> float:
-    """The root mean square, with no one series counting for more than three times the median."""
-    return max(float(np.sqrt(np.mean(np.minimum(scatter, 3 * np.median(scatter)) ** 2))), 0.04)
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
+def _rough_shapes(cutoffs: Cutoffs, harvest: Array) -> Array:
+    """Half time and span, of the series that have slowed or whose harvest weight is known."""
+    points = cutoffs.growth
+    evidence = replace(
+        evidence_of(cutoffs, None), known_log_final=np.log(harvest), known_spread=0.1
+    )
+    found = weigh_loosely(evidence)
+    reached = found.share_at(np.arange(len(cutoffs)), points.reach)
+    slowed = (
+        (points.distinct_times > 3)
+        & (reached > SLOWED)
+        & ~(cutoffs.age < 0.75 * cutoffs.survey.settings.mature_after_days)
+    )
+    shapes = np.array([found.time_of(0.5), found.time_of(0.75) - found.time_of(0.25)])
+    return np.where(slowed | (np.isfinite(harvest) & (reached > LEAST_FILLED)), shapes, np.nan)

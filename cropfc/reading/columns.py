@@ -148,7 +148,12 @@ def _event_roles(event: str) -> tuple[Role, ...]:
     return (
         Role(f"{short}_date", dated, codes=codes, down=SHARED),
         Role(f"{short}_seen_date", seen),
-        Role(f"days_since_{event}", since, numeric=True),
+        Role(
+            f"days_since_{event}",
+            since,
+            {"": 1, "d": 1, "days": 1, "day": 1, "weeks": 7, "wk": 7},
+            numeric=True,
+        ),
     )
 
 
@@ -188,8 +193,31 @@ MOISTURE = Role(
 # Headings that do not say whether the grain was dry.
 UNSTATED = Role(
     "weighed",
-    ("grain weight", "kernel weight", "grain wt", "kernel wt", "sample weight", "grain"),
+    (
+        "grain weight",
+        "kernel weight",
+        "grain wt",
+        "kernel wt",
+        "sample weight",
+        "grain",
+        "weight",
+        "wt",
+    ),
     GRAMS,
+    numeric=True,
+)
+KERNELS = Role(
+    "kernels",
+    (
+        "kernels",
+        "kernel number",
+        "kernel count",
+        "kernels per ear",
+        "kernels per plant",
+        "number of kernels",
+        "grains per ear",
+        "grain number",
+    ),
     numeric=True,
 )
 _PLANT_ROLES = (
@@ -209,6 +237,10 @@ _PLANT_ROLES = (
     Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), GRAMS, numeric=True),
     FRESH,
     MOISTURE,
+    KERNELS,
+    Role(
+        "kernels_per_row", ("kernels per row", "kernels in row", "row length kernels"), numeric=True
+    ),
     Role("kernel_rows", ("kernel rows", "number of kernel rows", "rows per ear"), numeric=True),
     Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), GRAMS, numeric=True),
     Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), GRAMS, numeric=True),
@@ -232,6 +264,7 @@ _TABLE_ROLES = (
     Role("mature_y", ("mature y",), numeric=True),
     Role("examined", ("examined",), numeric=True),
     Role("stopping_bias", ("stopping bias",), numeric=True),
+    KERNELS,
     Role("count_date", ("count date",)),
     FRESH,
     MOISTURE,

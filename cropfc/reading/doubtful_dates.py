@@ -40,13 +40,14 @@ def doubt_table_dates(reader: Reader, t: Array, date: Array, series: Array) -> N
     )
     if origin:
         nearest = pd.Series(np.abs(t)).groupby(series).transform("min").to_numpy()
+        before = pd.Series(t).groupby(series).transform("max").to_numpy() < 0
         reader.flag(
-            (nearest > LONGEST_SEASON_DAYS) & ~stray.to_numpy(),
+            ((nearest > LONGEST_SEASON_DAYS) | before) & ~stray.to_numpy(),
             role,
             "unlikely date",
             lambda i: (
-                f"{written(date[i])} is {abs(t[i]):,.0f} days from time zero. Check the year "
-                "of --origin."
+                f"{written(date[i])} is {abs(t[i]):,.0f} days from time zero. Check --origin, "
+                "and that these are dates."
             ),
             WARNING,
         )

@@ -9,6 +9,7 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import written
 from cropfc.errors import counted
 from cropfc.files.date_columns import read_dates
+from cropfc.files.numbers import is_figure
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.columns import event_columns
@@ -32,6 +33,7 @@ def read_plants(reader: Reader, fields: Reader | None, field: Array) -> pd.DataF
         "days": days,
         "weight": weight,
         "moisture": grain.moisture,
+        "kernels": read_kernels(reader),
         "has_grain": _has_grain(reader, weight),
         "auxiliary": reader.number("auxiliary") if reader.settings.auxiliary else unknown,
     }
@@ -43,6 +45,22 @@ def read_plants(reader: Reader, fields: Reader | None, field: Array) -> pd.DataF
             return _sum_ears(reader, pd.DataFrame(columns), keys)
     plants = pd.DataFrame(columns, copy=False)
     return plants[~reader.bad] if reader.bad.any() else plants
+
+
+def read_kernels(reader: Reader) -> Array:
+    """A column of yes and no under this heading is no count, and is left alone."""
+    kernels = np.full(len(reader), np.nan)
+    if reader.has("kernels") and any(
+        is_figure(word) and len(word) > 1 for word in reader.cells("kernels").words
+    ):
+        kernels = reader.number("kernels")
+    if reader.has("kernel_rows", "kernels_per_row"):
+        kernels = np.where(
+            np.isnan(kernels),
+            reader.number("kernel_rows") * reader.number("kernels_per_row"),
+            kernels,
+        )
+    return kernels
 
 
 def read_weeks(reader: Reader, role: str) -> Array:
@@ -208,6 +226,7 @@ def _sum_ears(reader: Reader, ears: pd.DataFrame, keys: list[Array]) -> pd.DataF
     plants = ears.iloc[first].assign(
         days=days,
         weight=total(weight),
+        kernels=total(np.where(grain == 0, 0, ears["kernels"])),
         moisture=total(np.nan_to_num(wet * ears["moisture"])) / total(np.nan_to_num(wet)),
         has_grain=np.where(
             total((grain == 1) & ~reader.bad) > 0, 1, total(np.where(reader.bad, np.nan, grain))

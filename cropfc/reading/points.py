@@ -16,10 +16,10 @@ from cropfc.files.table import Cells
 from cropfc.reading.doubtful_dates import doubt_table_dates
 from cropfc.reading.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
 from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
-from cropfc.reading.plants import read_weeks
+from cropfc.reading.plants import read_kernels, read_weeks
 from cropfc.reading.table_counts import table_counts, table_weights
 from cropfc.reading.table_roles import lacks_in_table, read_times, row_groups
-from cropfc.reading.table_units import day_length, grams_a_plant, grams_per_unit
+from cropfc.reading.table_units import grams_a_plant, grams_per_unit, likely_day, stated_day
 from cropfc.survey.model import Accounting, SurveyData
 
 RISES_WITH = 0.5  # the rank correlation with the values above which `weight` is a measurement
@@ -59,6 +59,11 @@ def read_points(reader: Reader) -> SurveyData | None:
     )
     if reader.settings.origin:
         time_name = f"days since {reader.settings.origin}"
+    day = (
+        1.0
+        if reader.settings.origin or reader.has("survival_t")
+        else stated_day(reader.heading("t"))
+    )
     return SurveyData(
         reader.settings,
         groups,
@@ -71,9 +76,8 @@ def read_points(reader: Reader) -> SurveyData | None:
         recounts=recounts,
         fresh=_is_fresh_only(reader),
         grams=grams,
-        day=1.0
-        if reader.settings.origin or reader.has("survival_t")
-        else day_length(reader.heading("t"), columns["t"], group),
+        day=day or 1.0,
+        likely_day=day or likely_day(columns["t"], group),
         group_labels=read_labels(reader, FieldRows([], [], *numbered([group]))),
     )
 
@@ -106,6 +110,7 @@ def _columns(reader: Reader) -> dict[str, Array]:
         **{role: optional(role) for role in ("mature_plants", "mature_y", "examined")},
         "stopping_bias": optional("stopping_bias", signed=True),
         "moisture": moisture,
+        "kernels": read_kernels(reader) if reader.has("survival") else unknown,
     }
 
 
@@ -127,7 +132,10 @@ def _values(reader: Reader) -> tuple[Array, Array]:
 def _in_grams(reader: Reader, columns: dict[str, Array], fields: pd.DataFrame | None) -> float:
     """What one unit of the values weighs. With counts they make a yield, so they become grams."""
     headings = reader.table.stacked or [reader.heading("y") if reader.has("y") else "g"]
-    grams = grams_a_plant(headings[0])
+    stated = next((cells for name in ("units", "unit") if (cells := reader.column(name))), None)
+    grams = grams_a_plant(
+        f"{headings[0]} {stated[0]}" if stated and len(stated.words) == 1 else headings[0]
+    )
     if len({grams_per_unit(heading) for heading in headings} - {None}) > 1:
         message = f"the --value columns differ in unit: {listed(headings)}. Put them in one."
         raise CropfcError(message, file=reader.table.name, line=reader.table.header_line)

@@ -25,6 +25,7 @@ AFTER_READING = {
     *("blend_weight", "anchor", "form", "solver", "start", "stop_rule", "tolerance", "trace"),
     *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
     *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days", "corrections"),
+    *("expected", "expected_pct", "event_error", "count_error_pct"),
 }
 
 

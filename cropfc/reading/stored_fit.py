@@ -24,6 +24,7 @@ _TEXT = {
     "through",
     "survival_method",
     "weighed_through",
+    "rests_on",
 }
 _NEEDED = {"variance", "status", "note", "curve", "week", "through", "n", "final", "final_se", "df"}
 

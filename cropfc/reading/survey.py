@@ -10,7 +10,7 @@ from cropfc.basics.days import calendar_weeks
 from cropfc.errors import CropfcError
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
-from cropfc.files.source import Data, Source, load
+from cropfc.files.source import Data, Source
 from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading import columns
 from cropfc.reading.fields_and_plants import read_fields_and_plants
@@ -18,7 +18,7 @@ from cropfc.reading.locate import PARTS
 from cropfc.reading.points import read_points
 from cropfc.reading.request import AFTER_READING, Request, Tables
 from cropfc.reading.stated_settings import stated_settings
-from cropfc.reading.weather import weather_time
+from cropfc.reading.weather import on_weather_clock
 from cropfc.reading.weather_columns import WEATHER_ROLES
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
@@ -167,21 +167,13 @@ def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
             problems.notes.append(
                 f"some values of {name} differ only by letter case, and make separate groups."
             )
-    if settings.weather:
-        t = weather_time(
-            load(settings.weather),
-            settings,
-            problems,
-            survey,
-            rows,
-            rows["t"].to_numpy() / survey.day,
-        )
-        rows = rows.assign(t=t)
-        survey = replace(survey, time_name=None, clock_is_known=True)
+    survey = survey.with_samples(rows)
+    if settings.weather and settings.clock != "days":
+        survey = on_weather_clock(survey, problems)
     elif settings.clock != "days" and not is_table:
         problems.stop("no weather", CropfcError(f"--clock {settings.clock} needs --weather FILE."))
     _require_plants(survey)
-    return replace(survey, points=rows) if is_table else replace(survey, plants=rows)
+    return survey
 
 
 def _require_plants(survey: SurveyData) -> None:
@@ -190,3 +182,13 @@ def _require_plants(survey: SurveyData) -> None:
         raise CropfcError(
             "--auxiliary and --group-visits work on plants, and a table has only means."
         )
+
+
+def retimed(survey: SurveyData, clock: Mapping[str, Any] | None) -> SurveyData:
+    """A survey in calendar days, put on a clock of its weather. None leaves it as it is."""
+    if clock is None:
+        return survey
+    problems = Problems()
+    survey = on_weather_clock(replace(survey, settings=replace(survey.settings, **clock)), problems)
+    problems.raise_errors(survey.settings.skip_bad_rows, None)
+    return replace(survey, notes=(*survey.notes, *problems.brief()))

@@ -27,6 +27,12 @@ TIME = Role(
         "days since silking",
         "days after flowering",
         "days after anthesis",
+        "days after silking",
+        "daa",
+        "daf",
+        "dpa",
+        "das",
+        "dap",
         "age",
         "age months",
         "age days",
@@ -54,7 +60,11 @@ def named_columns(settings: Settings, **others: str | None) -> dict[str, str]:
 def read_times(reader: Reader) -> tuple[Array, Array]:
     """Time, and the date that it came from where there is an origin."""
     origin, unknown = reader.settings.origin, np.full(len(reader), np.nan)
-    by_date = reader.has("date") and not reader.has("t") and "t" not in reader.schema.named
+    by_date = (
+        reader.has("date")
+        and (bool(origin) or not reader.has("t"))
+        and "t" not in reader.schema.named
+    )
     role = "date" if by_date else "t"
     if not reader.has(role):
         lacks_in_table(reader, role, "Name the column of times with --time.")

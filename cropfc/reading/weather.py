@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from cropfc.errors import CropfcError, listed
 from cropfc.files.headings import Schema, find
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
-from cropfc.files.source import Source
+from cropfc.files.source import Source, load
 from cropfc.files.table import Cells
 from cropfc.reading.fields import ALWAYS_KEYS
 from cropfc.reading.weather_columns import WEATHER_ROLES, weather_dates, weather_readings
@@ -22,7 +24,22 @@ from cropfc.survey.model import SurveyData
 _PLACES = ("station", "site", "location", "experiment", "trial", "district", "farm")
 
 
-def weather_time(
+def on_weather_clock(survey: SurveyData, problems: Problems) -> SurveyData:
+    settings, rows = survey.settings, survey.samples
+    assert settings.weather
+    t = _weather_time(
+        load(settings.weather), settings, problems, survey, rows, rows["t"].to_numpy() / survey.day
+    )
+    return replace(
+        survey.with_samples(rows.assign(t=t)),
+        time_name=None,
+        clock_is_known=True,
+        day=1.0,
+        likely_day=1.0,
+    )
+
+
+def _weather_time(
     source: Source,
     settings: Settings,
     problems: Problems,
@@ -48,7 +65,7 @@ def weather_time(
         )
     needed = ~np.isnan(days)
     if np.isnan(end[needed]).any() or not has_year(end[needed]).all():
-        message = f"--clock {settings.clock} needs every sample's date, with its year (see --year)."
+        message = "to use the weather, every sample needs its date, with the year (see --year)."
         problems.stop("no dates", CropfcError(message))
     elapsed = np.full(len(rows), np.nan)
     if problems.fatal or (reader.bad.any() and not settings.skip_bad_rows):

@@ -146,7 +146,6 @@ def coherent(settings: Settings) -> Settings:
             (len(getattr(s, key)) not in (0, 2), f"{key} takes a low and a high figure.")
             for key in ("density_range", "row_width_range", "weight_range")
         ),
-        (s.weather and s.clock == "days", "--weather needs --clock gdd or --clock stress-free."),
         (s.form == "reciprocal" and s.curve != Settings.curve, "--form is for the logistic only."),
         (
             s.richards_m is not None and "richards" not in s.curve,

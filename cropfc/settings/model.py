@@ -153,6 +153,12 @@ class Settings:
     harvest_weight: float | None = _setting(None, positive)
     settle_pct: float = _setting(3.0, number(0, 100, strict=True))
 
+    # The forecast
+    expected: float | None = _setting(None, positive)
+    expected_pct: float = _setting(15.0, number(0, 200, strict=True))
+    event_error: float | None = _setting(None, number(0, 30))
+    count_error_pct: float = _setting(4.0, number(0, 100))
+
     # The worksheet and the report
     harvest_ratio: float | None = _setting(None, SHARE)
     units: str = _setting("us", choice(("us", "metric")))

@@ -1,4 +1,4 @@
-"""The anchored fit: a Richards curve whose level is free and whose shape has a prior.
+"""`fit --anchor`: a Richards curve whose level is free and whose shape has a prior.
 
 phi = (log final, log time of half weight, log time from 25% to 75%, log m, lag). The lag scales
 the first, light weights alone, so that a slow start need not be read as a long tail. The prior on
@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,10 +24,24 @@ from cropfc.stats.growth import GrowthFits
 from cropfc.stats.linalg import diagonal, invert, log_determinant, sandwich, slopes, times
 from cropfc.stats.solver import Problem, Solution, solve
 
-# (probability, multiple of the anchor's spreads, spread of a stretch of time, spread of the lag)
-USUAL, LAGGING = (0.65, 1.0, 0.0, 0.01), (0.1, 1.0, 0.0, 1.0)
-STRETCHED, WILD = (0.2, 1.0, 0.25, 0.01), (0.05, 3.0, 0.0, 1.0)
-COMPONENTS = (USUAL, LAGGING, STRETCHED, WILD)  # the last two make an odd season
+
+class SeasonKind(NamedTuple):
+    chance: float
+    multiple: float = 1.0  # of the anchor's spreads
+    stretch: float = 0.0  # the spread of a stretch of time
+    lag: float = 0.01  # the spread of the lag
+    odd: bool = False
+
+
+_STRETCHED = SeasonKind(0.2, stretch=0.25, odd=True)
+COMPONENTS = (
+    SeasonKind(0.65),
+    SeasonKind(0.1, lag=1.0),
+    _STRETCHED,
+    SeasonKind(0.05, multiple=3.0, lag=1.0, odd=True),
+)
+LEVEL, HALF, SPAN, LOG_M, LAG = range(5)  # the rows of phi
+SHAPE = slice(HALF, LAG)
 # A point scatters in proportion to the curve plus this share of the final weight.
 FLOOR_IN_SURVEYS, FLOOR_IN_SERIES = 0.06, 0.5
 NOISE_DF = 3  # how many points the anchor's own figure for the scatter is worth
@@ -45,14 +59,14 @@ class ShapePrior:
     def components(self) -> list[tuple[float, Array]]:
         """(probability, precision of phi), which is zero for the level."""
         found = []
-        for probability, multiple, stretch, lag in COMPONENTS:
+        for probability, multiple, stretch, lag, _ in COMPONENTS:
             # A stretch moves the half time by what it adds to the rise, wherever time zero lies.
             along = stretch * np.array(
                 [min(1, 1.75 * np.exp(self.centre[1] - self.centre[0])), 1, 0]
             )
             widened = np.diag([multiple, multiple, np.sqrt(multiple)])
             precision = np.diag([0, 0, 0, 0, lag**-2.0])
-            precision[1:4, 1:4] = np.linalg.inv(
+            precision[SHAPE, SHAPE] = np.linalg.inv(
                 widened @ self.covariance @ widened + np.outer(along, along)
             )
             found.append((probability, precision))
@@ -66,15 +80,15 @@ def _z_and_slope(share: float, m: Array) -> tuple[Array, Array]:
 
 
 def _curve(phi: Array, t: Array) -> tuple[Array, list[Array]]:
-    final, half, span, m = np.exp(phi[:4])
+    final, half, span, m = np.exp(phi[:LAG])
     (z25, by25), (z50, by50), (z75, by75) = (_z_and_slope(share, m) for share in (0.25, 0.5, 0.75))
     spans = (t - half) / span
     share, by_z, by_m = _CURVE.shape(z50 + (z75 - z25) * spans, m)
     rest = 1 - share
     fading = rest * rest * rest
     early = fading * rest  # the lag term, nearly gone by half weight
-    height = final * np.exp(phi[4] * early)
-    value, by_share = height * share, height * (1 - 4 * phi[4] * share * fading)
+    height = final * np.exp(phi[LAG] * early)
+    value, by_share = height * share, height * (1 - 4 * phi[LAG] * share * fading)
     by_z = by_share * by_z
     by_shape = by_z * (by50 + (by75 - by25) * spans) + by_share * m * by_m
     return value, [
@@ -106,10 +120,10 @@ def _residuals(
 
 
 def _as_theta(phi: Array, scale: Scale) -> Array:
-    half, span, m = np.exp(phi[1:4])
+    half, span, m = np.exp(phi[SHAPE])
     rate = (_CURVE.z_at(0.75, m) - _CURVE.z_at(0.25, m)) / span
     middle = _CURVE.z_at(0.5, m) + rate * (scale.centre - half)
-    return np.array([phi[0], middle, rate * scale.half_range, m])
+    return np.array([phi[LEVEL], middle, rate * scale.half_range, m])
 
 
 def shape_of(theta: Array, scale: Scale) -> Array:
@@ -129,7 +143,9 @@ class _Data:
 
     def scatter(self, value: Array, phi: Array) -> Array:
         """In proportion to each point's standard deviation; the final weight at maturity."""
-        return (value + self.floor * self.points.segments.spread(np.exp(phi[0]))) / (1 + self.floor)
+        return (value + self.floor * self.points.segments.spread(np.exp(phi[LEVEL]))) / (
+            1 + self.floor
+        )
 
     def whitened(self, phi: Array, prior: ShapePrior) -> tuple[Problem, Array]:
         """The problem with its scatter estimated at phi and scaled to 1, and that estimate's df."""
@@ -192,7 +208,7 @@ def _start(data: _Data, prior: ShapePrior) -> Array:
     segments = data.points.segments
     phi = np.outer([0, *prior.centre, 0], np.ones(len(segments)))
     share = _value(phi, data.points)
-    phi[0] = np.log(segments.sum(data.points.y) / segments.sum(share))
+    phi[LEVEL] = np.log(segments.sum(data.points.y) / segments.sum(share))
     return phi
 
 
@@ -221,7 +237,7 @@ def _components(problem: Problem, prior: ShapePrior, start: Array) -> Iterator[_
         solution = _penalised(problem, prior, precision, start, 1e-5)
         residual, z = problem.linearise(solution.theta)
         gram = problem.segments.gram(z)
-        volume = np.linalg.slogdet(precision[1:, 1:])[1] - log_determinant(
+        volume = np.linalg.slogdet(precision[HALF:, HALF:])[1] - log_determinant(
             gram + precision[..., None]
         )
         evidence = 2 * np.log(probability) + volume - solution.ss
@@ -233,7 +249,7 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
     data = _prepare(points, design, scale)
     phi = _start(data, prior)
     # The components must share their weights to be compared, so a broad one settles those first.
-    broad = prior.components()[COMPONENTS.index(STRETCHED)][1]
+    broad = prior.components()[COMPONENTS.index(_STRETCHED)][1]
     for _ in range(REWEIGHTINGS):
         phi = _penalised(data.whitened(phi, prior)[0], prior, broad, phi, 1e-3).theta
     problem, noise_df = data.whitened(phi, prior)
@@ -263,7 +279,9 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
             for weight, part in zip(belief, parts, strict=True)
         ),
     )
-    borrowed[0, 0] += np.fmax(misfit - 1, 0) * np.fmax(sampling[0, 0] - 1 / information[0, 0], 0)
+    borrowed[LEVEL, LEVEL] += np.fmax(misfit - 1, 0) * np.fmax(
+        sampling[LEVEL, LEVEL] - 1 / information[LEVEL, LEVEL], 0
+    )
     df = noise_df
     if design is not None and influence is not None:
         # A penalised fit's scores do not sum to zero; the design centres them within strata.
@@ -271,10 +289,12 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         df = np.where(data.by_field, design.df(points), df)
         influence = np.where(design.fields.spread(data.by_field), influence, np.nan)
     covariance = borrowed + sampling
-    df = np.minimum(df * (covariance[0, 0] / sampling[0, 0]) ** 2, 1e6)  # Satterthwaite
+    df = np.minimum(
+        df * (covariance[LEVEL, LEVEL] / sampling[LEVEL, LEVEL]) ** 2, 1e6
+    )  # Satterthwaite
 
     anchored = diagonal(invert(information + parts[0].precision))[0]
-    alone = np.nan_to_num(diagonal(invert(information[:4, :4]))[0], nan=np.inf)
+    alone = np.nan_to_num(diagonal(invert(information[:LAG, :LAG]))[0], nan=np.inf)
     to_theta = slopes(lambda values: _as_theta(values, scale), phi)
     return GrowthFits(
         _CURVE,
@@ -283,15 +303,15 @@ def fit_anchored(points: Points, design: Design | None, prior: ShapePrior) -> Gr
         segments.sizes.astype(float),
         np.all([part.solution.converged for part in parts], axis=0),
         sandwich(to_theta, covariance),
-        np.full_like(covariance[:4, :4], np.nan),
+        np.full_like(covariance[:LAG, :LAG], np.nan),
         df,
         None
         if design is None or influence is None
         else times(design.fields.spread(to_theta), influence),
-        borrowed_variance=np.where(data.by_field, borrowed[0, 0], np.nan),
+        borrowed_variance=np.where(data.by_field, borrowed[LEVEL, LEVEL], np.nan),
         statistics={
             "anchor_share_pct": 100 * np.clip(1 - anchored / alone, 0, 1),
-            "odd_season_pct": 100 * belief[2:].sum(axis=0),
+            "odd_season_pct": 100 * belief[[kind.odd for kind in COMPONENTS]].sum(axis=0),
             "scatter": _scatter(data, phi),
             "misfit_p": misfit_p,
         },

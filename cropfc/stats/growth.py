@@ -80,6 +80,11 @@ class GrowthFits:
         return self.scale.top * np.exp(self.theta[LOG_FINAL])
 
     @property
+    def final_influence(self) -> Array:
+        assert self.influence is not None
+        return self.influence[LOG_FINAL]
+
+    @property
     def log_se(self) -> Array:
         return np.sqrt(self.covariance[LOG_FINAL, LOG_FINAL])
 

@@ -71,6 +71,7 @@ def visit_table(survey: SurveyData, reserved: Callable[[str, list[str]], bool]) 
         "examined": (means["examined"].astype("Int64"), True),
         "stopping_bias": (means["stopping_bias"], True),
         "grain_moisture_pct": (means["moisture"], means["moisture"].notna().any()),
+        "kernels": (means["kernels"], means["kernels"].notna().any()),
     }
     carried = {name: values for name, (values, used) in optional.items() if used}
     frame = frame.assign(**carried, **_stated_settings(settings))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.settings.model import Settings
 
+DEGREE_DAYS_A_DAY = 12.5  # what corn gains above 10 °C; a table in this unit is in degree days
 WEIGHT_DIVISOR = 10_000  # House, eq. 2
 # Settings that `aggregate` writes as columns where they are not the defaults, so a pipe keeps them.
 CARRIED_SETTINGS = (
@@ -28,7 +29,7 @@ CARRIED_SETTINGS = (
 # Here `weight` leaves out the field's expansion.
 VISIT_COLUMNS = (
     "date", "week", "t", "y", "weight", "survival_t", "survival", "mature_plants", "mature_y",
-    "examined", "stopping_bias", "moisture",
+    "examined", "stopping_bias", "moisture", "kernels",
 )  # fmt: skip
 
 
@@ -53,7 +54,7 @@ class SurveyData:
     # fields
     fields: pd.DataFrame | None
     labels: pd.DataFrame | None = None  # for each field, its other columns
-    # field, unit, date, week, days, t, weight, moisture, has_grain, auxiliary
+    # field, unit, date, week, days, t, weight, moisture, kernels, has_grain, auxiliary
     plants: pd.DataFrame | None = None
     points: pd.DataFrame | None = None  # a table's rows: group, field, and VISIT_COLUMNS
     accounting: Accounting = Accounting()
@@ -65,7 +66,9 @@ class SurveyData:
     recounts: pd.DataFrame | None = None
     group_labels: pd.DataFrame | None = None  # for each of a table's groups, its other columns
     grams: float = 1.0  # in one unit of a table's weights; NaN if they are not weights of a plant
-    day: float = 1.0  # in the unit of a table's times
+    day: float = 1.0  # in the unit that a table's heading states
+    likely_day: float = 1.0  # or, where it states none, that its times suggest
+    one_sheet: bool = False  # a few fields' ears and counts, in one table
     fresh: bool = False  # a table of fresh weights, which make no yield
     clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()
@@ -74,6 +77,9 @@ class SurveyData:
     def samples(self) -> pd.DataFrame:
         """The plants, or a table's points."""
         return self.plants if self.points is None else self.points
+
+    def with_samples(self, rows: pd.DataFrame) -> SurveyData:
+        return replace(self, plants=rows) if self.points is None else replace(self, points=rows)
 
     @property
     def has_counts(self) -> bool:

@@ -60,7 +60,7 @@ def sampled_by(rows: pd.DataFrame, week: float | None, day: float | None) -> pd.
 def rows_in_scope(survey: SurveyData, weekly: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """The plants or points that --weeks and --through leave."""
     settings, rows = survey.settings, survey.samples
-    rows, notes = with_weeks(rows, survey.day) if weekly or settings.weeks else (rows, [])
+    rows, notes = with_weeks(rows, survey.likely_day) if weekly or settings.weeks else (rows, [])
     if settings.through and (undated := int(rows["date"].isna().sum())) and undated < len(rows):
         notes.append(f"{counted(undated, 'row')} with no date left out by --through.")
     day = day_number(settings.through) if settings.through else None
@@ -99,7 +99,7 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     bias = stopping_bias(dated, column["unit"], judged, column["has_grain"] == 1, growing)
     column["bias"] = bias[dated] if by_age else bias
     means["stopping_bias"] = mean("bias", judged) if by_age else bias
-    means["moisture"] = mean("moisture", growing & ~np.isnan(column["moisture"]))
+    means |= {name: mean(name, growing & (column[name] > 0)) for name in ("moisture", "kernels")}
 
     # Where no weight is back yet, the barren plants are all that is known, and are no fair sample.
     unknown = np.isnan(column["has_grain"])

@@ -32,7 +32,7 @@ def bootstrap_columns(
     found = np.full((len(names), len(cutoffs)), np.nan)
     tails = 50 * (1 - settings.level), 50 * (1 + settings.level)
     if plants.has_yield:
-        influences = plants.influences(fits)
+        influences = plants.influences(fits.final_influence)
         other_influence = influences["counts"] + influences["survival"]
         per_gram = (
             plants.columns["silked_per_acre"]

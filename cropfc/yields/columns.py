@@ -81,7 +81,9 @@ def _yield_columns(plants: PlantsWithGrain, fits: GrowthFits) -> Columns:
     if plants.has_yield and cutoffs.design is not None:
         with_grain = plants.columns["silked_per_acre"] * plants.columns["survival"]
         bushels = with_grain * fits.final * settings.bushels_per_gram
-        sampling = cutoffs.design.se(np.add.reduce(list(plants.influences(fits).values())))
+        sampling = cutoffs.design.se(
+            np.add.reduce(list(plants.influences(fits.final_influence).values()))
+        )
         log_se = np.sqrt(sampling**2 + fits.borrowed_variance + fits.allowance)
     low, high = log_interval(bushels, log_se, fits.df, settings.level)
     ratio = settings.harvest_ratio or np.nan

@@ -48,9 +48,9 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
     ]
     pointer = ""
     if cutoffs.crop_anchor:
-        pointer = f" (try --anchor {settings.second_opinion})"
+        pointer = " (try `cropfc forecast`)"
     elif not cutoffs.survey.has_counts:
-        pointer = " (see --anchor)"
+        pointer = " (see `cropfc forecast`)"
     runs: list[MethodFits] = []
     for curve in settings.curve:
         fitter = Fitter(
@@ -127,12 +127,16 @@ def _columns(
 def _interval_width(cutoffs: Cutoffs) -> float:
     """House's two days, in the unit of the data's times."""
     survey, settings = cutoffs.survey, cutoffs.survey.settings
-    if settings.interval_width or settings.clock != "days" or survey.day == 1:
+    if settings.interval_width or settings.clock != "days" or survey.likely_day == 1:
         return settings.interval_width or _INTERVAL_WIDTHS[settings.clock]
     times = np.unique(survey.samples["t"].dropna())
     # The unit may be a guess, so a few set sampling times each keep a step of their own.
     apart = np.diff(times).min(initial=np.inf) if len(times) <= SHORT_SERIES else np.inf
-    return min(2 * survey.day, apart / 2) if apart > 1.1 * survey.day else 2 * survey.day
+    return (
+        min(2 * survey.likely_day, apart / 2)
+        if apart > 1.1 * survey.likely_day
+        else 2 * survey.likely_day
+    )
 
 
 def _recipe(settings: Settings, name: str, interval_width: float) -> Recipe:

@@ -9,9 +9,7 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
-from cropfc.stats.curves import LOG_FINAL
 from cropfc.stats.diagnostics import log_interval
-from cropfc.stats.growth import GrowthFits
 from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
 from cropfc.yields.corrections import DatedLosses, departure_note, loss_note, with_dated_losses
 from cropfc.yields.cutoffs import Cutoffs
@@ -49,14 +47,14 @@ class PlantsWithGrain:
     def has_yield(self) -> bool:
         return self.cutoffs.survey.has_counts and self.survival is not None
 
-    def influences(self, fits: GrowthFits) -> Columns:
+    def influences(self, on_weight: Array) -> Columns:
         """Each field's influence on the logarithm of each factor of the yield."""
-        assert self.survival and self.survival.influence is not None and fits.influence is not None
+        assert self.survival and self.survival.influence is not None
         silked = self.count("silked_per_acre")[1]
         return {
             "counts": silked,
             "survival": self.survival.influence,
-            "weight": fits.influence[LOG_FINAL],
+            "weight": on_weight,
         }
 
     @cached_property
@@ -84,10 +82,10 @@ class PlantsWithGrain:
                 found |= {name: mean, f"{name}_se": mean * cutoffs.design.se(influence)}
         return found
 
-    def remark(self, status: Statuses) -> None:
+    def remark(self, status: Statuses, lone_field: bool = True) -> None:
         cutoffs, design = self.cutoffs, self.cutoffs.design
         if design is not None:
-            alone = design.df(cutoffs.growth) <= 0
+            alone = (design.df(cutoffs.growth) <= 0) & lone_field
             status.remark(
                 alone, "one field cannot show how fields differ, so the error is the model's"
             )

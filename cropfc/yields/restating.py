@@ -6,12 +6,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cropfc.errors import CropfcError, listed
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.yields.forecasts import FitResult, harvest_ratio_notes
+from cropfc.stats.diagnostics import t_quantile
+from cropfc.yields.fits import FitResult
+from cropfc.yields.notes import harvest_ratio_notes
 
 # What the worksheet applies after the fit, so that a stored fit can take new values.
 _AFTER_FITTING = {
@@ -40,18 +43,27 @@ def with_settings(fit: FitResult, options: Mapping[str, Any]) -> FitResult:
             "out. Give --level to `fit` to have it."
         )
     opinion = fit.second_opinion
+    if settings.level != fit.settings.level and opinion is not None:
+        notes.append("the second opinion's interval is rescaled to this level, and so approximate.")
     return replace(
         fit,
         settings=settings,
         notes=(*notes, *harvest_ratio_notes(settings)),
         frame=_restated(fit.frame, fit.settings, settings),
-        stored_opinion=opinion and _restated(opinion.frame, fit.settings, settings),
+        stored_opinion=None if opinion is None else _restated(opinion, fit.settings, settings),
     )
 
 
 def _restated(frame: pd.DataFrame, old: Settings, new: Settings) -> pd.DataFrame:
-    """The worksheet works its own intervals out afresh, but takes the bootstrap's as they are."""
+    """The worksheet works a fit's intervals out afresh, but not the bootstrap's or the
+    forecast's.
+    """
     factor = new.bushels_per_gram / old.bushels_per_gram
     frame = frame.assign(**(frame.filter(regex="^biological_bu") * factor))
+    if new.level != old.level:
+        power = t_quantile(new.level, np.inf) / t_quantile(old.level, np.inf)
+        for name in filter(frame.__contains__, ("final", "biological_bu")):
+            for end in (f"{name}_low", f"{name}_high"):
+                frame[end] = frame[name] * (frame[end] / frame[name]) ** power
     limits = frame.filter(regex="_boot_(low|high)$").columns
     return frame if new.level == old.level else frame.drop(columns=limits)

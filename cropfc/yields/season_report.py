@@ -5,22 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from cropfc.survey.model import SurveyData
-from cropfc.yields.forecasts import FitResult, fit_surveys
+from cropfc.yields.fits import FitResult, fit_surveys
+from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.worksheet import WorksheetResult, from_fit
 
 
 @dataclass(frozen=True, eq=False)
 class SeasonReport:
     survey: SurveyData
-    now: FitResult
-    weekly: FitResult
-    anchored_weekly: FitResult | None
+    now: ForecastResult
+    weekly: ForecastResult
+    fit: FitResult  # the 1976 method, or whichever the settings ask for
+    weekly_fits: FitResult
     sheet: WorksheetResult | None  # None for a table without plant counts
     checksums: dict[str, str]
     notes: tuple[str, ...]
 
 
-def season_report(survey: SurveyData, checksums: dict[str, str]) -> SeasonReport:
+def season_report(survey: SurveyData, timed: SurveyData, checksums: dict[str, str]) -> SeasonReport:
+    """`timed` is the same survey on the forecast's clock."""
     asked, notes = survey.settings, []
     if asked.variance[1:] or asked.curve[1:] or asked.event[1:]:
         notes.append(
@@ -30,8 +33,9 @@ def season_report(survey: SurveyData, checksums: dict[str, str]) -> SeasonReport
         asked, variance=asked.variance[:1], curve=asked.curve[:1], event=asked.event[:1]
     )
     survey = replace(survey, settings=first)
-    now = fit_surveys([survey], weekly=False)
-    weekly = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
-    sheet = from_fit(now, {}) if survey.has_counts else None
-    all_notes = tuple(dict.fromkeys((*(sheet or now).notes, *weekly.notes, *notes)))
-    return SeasonReport(survey, now, weekly, weekly.second_opinion, sheet, checksums, all_notes)
+    fit = fit_surveys([survey], weekly=False, timed=timed)
+    fits = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
+    now, weekly = (forecast_survey(timed, weekly) for weekly in (False, True))
+    sheet = from_fit(fit, {}) if survey.has_counts else None
+    all_notes = tuple(dict.fromkeys((*now.notes, *(sheet or fit).notes, *fits.notes, *notes)))
+    return SeasonReport(survey, now, weekly, fit, fits, sheet, checksums, all_notes)

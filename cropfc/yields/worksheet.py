@@ -18,7 +18,9 @@ from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.stats.diagnostics import log_interval
 from cropfc.yields.by_hand import Figure
-from cropfc.yields.forecasts import FitResult, harvest_ratio_notes
+from cropfc.yields.fits import FitResult
+from cropfc.yields.forecast.second_opinion import FILL_CURVE
+from cropfc.yields.notes import harvest_ratio_notes
 
 Row = Mapping[str, Any]
 FACTORS = ("silked_per_acre", "survival", "final")
@@ -106,8 +108,8 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         raise CropfcError("these are fresh weights. Add a column grain_moisture_pct for a yield.")
     opinion = None if "final" in by_hand else fit.second_opinion
 
-    def rows(result: FitResult | None) -> list[tuple[dict[str, str], Row]]:
-        records = [] if result is None else result.frame.to_dict("records")
+    def rows(frame: pd.DataFrame | None) -> list[tuple[dict[str, str], Row]]:
+        records = [] if frame is None else frame.to_dict("records")
         return [
             ({name: row[name] for name in fit.by}, _with_figures(row, by_hand)) for row in records
         ]
@@ -115,7 +117,7 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
     anchored = {(*group.values(), row.get("event")): row for group, row in rows(opinion)}
     sheets = tuple(
         _sheet(group, row, anchored.get((*group.values(), row.get("event"))), fit.settings)
-        for group, row in rows(fit)
+        for group, row in rows(fit.frame)
     )
     notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
     if "unit_g" in fit.frame and "final" not in by_hand:
@@ -184,11 +186,24 @@ def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: S
     items = _items(row, settings)
     if anchored is not None:
         items += [
-            replace(item, key=f"anchored_{item.key}", label=f"{item.label}, anchored")
+            replace(
+                _with_own_limits(item, anchored),
+                key=f"anchored_{item.key}",
+                label=f"{item.label}, anchored",
+            )
             for item in _items(anchored, settings)
             if item.item in (8, 11, 12)
         ]
     return Sheet(group, {item.key: item for item in items}, row, anchored)
+
+
+def _with_own_limits(item: Item, row: Row) -> Item:
+    """The forecast's interval is not symmetric, even in logarithms."""
+    name = "final" if item.item == 8 else "biological_bu"
+    if row.get("curve") != FILL_CURVE or row["by_hand"] or not item.value or not row.get(name):
+        return item
+    low, high = (item.value * row[f"{name}_{end}"] / row[name] for end in ("low", "high"))
+    return replace(item, low=low, high=high)
 
 
 def _items(row: Row, settings: Settings) -> list[Item]:

@@ -35,9 +35,10 @@ def test_the_built_in_anchors_are_those_of_the_published_fits():
     assert (
         np.std(each, axis=0, ddof=1) * np.sqrt(4 / 3) < [corn.half_time_spread, corn.span_spread]
     ).all()
-    assert [wheat.half_time, wheat.span] == pytest.approx(
-        np.exp(shape(35.125 / 1.7016, 0.80761)), abs=0.05
-    )
+    # Three parts APSIM's 120 and 545 degree days, and one part Rockwell and Nealon's fit at 20 °C.
+    printed = np.log(20) + shape(35.125 / 1.7016, 0.80761)
+    heat = np.exp(0.75 * np.log([120 + 545 / 2, 545 / 2]) + 0.25 * printed)
+    assert [wheat.half_time, wheat.span] == pytest.approx(heat / 18.5, abs=0.1)
 
 
 def test_derivatives():

@@ -7,11 +7,12 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from pytest import approx
 
 import cropfc
 from cropfc.api.wrapping import unwrap
 from cropfc.output.plots.canvas import to_bytes
-from cropfc.yields.uncertainty import uncertainty
+from cropfc.yields.forecast.uncertainty import uncertainty
 
 NAME = "<b>R&D</b> $1 to $2"
 
@@ -46,7 +47,7 @@ def test_the_sections_and_figures(page, corn, samples):
     ]
     places = [page.index(words) for words in order]
     assert places == sorted(places)
-    assert f"{float(f'{1000 * cropfc.fit(corn).harvested_bu.value:.4g}'):,.0f} bu" in page
+    assert f"{float(f'{1000 * cropfc.forecast(corn).harvested_bu.value:.4g}'):,.0f} bu" in page
     assert hashlib.sha256((samples / "corn/plants.csv").read_bytes()).hexdigest() in page
     assert not re.search(r"https?:|<script", page) and str(samples) not in page
 
@@ -58,14 +59,15 @@ def test_its_own_settings_repeat_it_byte_for_byte(page, samples, write):
 
 
 def test_the_most_influential_field_and_the_fields_needed(corn):
-    result = cropfc.fit(corn, variance="none", target_margin_pct=2.5)
+    result = cropfc.forecast(corn, target_margin_pct=5.5)
     found, visits = uncertainty(unwrap(result), 0), cropfc.aggregate(corn).to_frame()
-    top = found.influential.iloc[0]
-    without = cropfc.fit(visits[visits["field"] != top["field"]], variance="none")
-    assert top["effect_pct"] == pytest.approx(
-        100 * (result.biological_bu.value / without.biological_bu.value - 1), rel=0.1
-    )
-    assert found.fields_needed == pytest.approx(78 * (found.margin_pct / 2.5) ** 2, rel=0.06)
+    named = found.influential["field"]
+    without = pd.concat(visits[visits["field"] != name].assign(season=name) for name in named)
+    moved = cropfc.forecast(without, by="season").to_frame().set_index("season")["biological_bu"]
+    effects = 100 * (result.biological_bu.value / moved[named] - 1)
+    assert np.median(effects.to_numpy() / found.influential["effect_pct"]) == approx(1, abs=0.15)
+    more = cropfc.forecast(cropfc.simulate(field_count=found.fields_needed).survey()).biological_bu
+    assert 100 * (more.high / more.value - 1) == pytest.approx(5.5, rel=0.15)
 
 
 def test_names_appear_as_typed(named):

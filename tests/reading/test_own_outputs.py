@@ -84,10 +84,8 @@ def other_values(name):
 @pytest.mark.parametrize("name", CHECKS)
 def test_every_setting_survives_the_report(name, write):
     for chosen, settings in other_values(name):
-        if chosen.get(name) in ("wheat", "corn") or name not in (
-            "anchor",
-            "second_opinion",
-            "weather",
+        if name != "weather" and (
+            name not in ("anchor", "second_opinion") or chosen.get(name) == "wheat"
         ):
             again = layers.read_layer(write("c.yaml", settings_yaml(settings, chosen)))
             assert layers.resolve(again) == settings

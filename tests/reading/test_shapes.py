@@ -65,6 +65,26 @@ SHAPES = {
     "totals marked aside": (summarised("", remark="sum"), {}),
     "an average ear": (csv(LONG.assign(look=["good", "average", "poor"] * 9)), {}),
     "states": (csv(LONG.assign(state=["ND", "SD", "NE"] * 9)), {}),
+    "spanning heading": (csv(BY_PLOT.reset_index()).replace("P0,P1,P2", "grain,,"), {}),
+    "spanning heading, numbered": (
+        csv(BY_PLOT.reset_index()).replace("P0,P1,P2", "grain,,\n,1,2,3"),
+        {},
+    ),
+    "two header lines": (
+        "plot,Days after silking" + "," * 8 + "\n" + wide(str).removeprefix("plot"),
+        {"value": "day*"},
+    ),
+    "LSD rows": (
+        wide("day {}".format) + "".join(f"{w}{',4' * 9}\n" for w in ("LSD (0.05)", "CV", "SEm±")),
+        {"value": "day*"},
+    ),
+    "statistics beside": (csv(BY_PLOT.assign(P_sd=3).reset_index()), {"value": "P*"}),
+    "treatments as columns": (csv(BY_PLOT.reset_index()).replace("P", "T"), {"value": "T0,T1,T2"}),
+    "means in Welsh": (summarised("cyfanswm").replace("P", ""), {}),
+    "a total loss": (csv(LONG.assign(hail=["0", "0", "total"] * 9)), {}),
+    "a lone remark": (csv(LONG.assign(note=[*[""] * 8, "average", *[""] * 18])), {}),
+    "YYMMDD": (dated("%y%m%d"), {**JULY, "date_order": "ymd"}),
+    "days beside dates": (csv(LONG.assign(date=DATES)), JULY),
     "unknown units": (under_header("DAA,,g DM/ear"), {}),
     "tibble": (under_header("<dbl>,<chr>,<dbl>"), {}),
     "printed": (LONG.to_string() + "\n", {}),
@@ -129,6 +149,9 @@ REFUSED = {
     "wide by replicate": (csv(BY_PLOT.reset_index()), "wide.* --value P0,P1,P2"),
     "second header": (csv() + csv(LONG[["grain", "plot", "day"]]), "second header"),
     "decimal commas": (csv().replace(".", ","), "more cells"),
+    "section title": (csv() + "Hybrid B\n" + csv(header=False), "heads a section"),
+    "tibble cut short": (LONG.to_string() + "\n# i 8 more rows\n", "only part"),
+    "YYMMDD": (dated("%y%m%d"), "--origin"),
     "header only": ("day,grain\n", "no rows of data"),
 }
 
@@ -190,3 +213,13 @@ def test_counts_that_are_shares_or_fractions(small):
         )
     found = cropfc.check(fields=small.fields.assign(plants_silked=9.5), plants=small.plants)
     assert set(found.to_frame()["kind"]) == {"fractional count", "unlikely share"}
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["1000 grain weight (g)", "Grain (g/5 plants)", "Yield (dt/ha)", "g m-2", "weight (%)"],
+)
+def test_other_weights_make_no_yield(heading):
+    table = LONG.rename(columns={"grain": heading})
+    with pytest.raises(cropfc.CropfcError, match="not weights of one plant"):
+        cropfc.worksheet(table, value=heading, silked_per_acre=18_000, survival=1)

@@ -23,8 +23,21 @@ _TRAITS = (
     "measurement",
     "parameter",
 )
-_MAYBE_TRAITS = ("variable", "name", "key", "attribute", "component", "organ", "type")
-_MEASURE = re.compile(r"weight|wt|mass|height|length|moist|yield|count|grain|leaf|stem|lai")
+_MAYBE_TRAITS = (
+    "variable",
+    "name",
+    "key",
+    "attribute",
+    "component",
+    "organ",
+    "type",
+    "part",
+    "tissue",
+    "fraction",
+)
+_MEASURE = re.compile(
+    r"weight|wt|mass|height|length|moist|yield|count|grain|leaf|stem|lai|[df]w\b|dm\b"
+)
 _ABOUT_THE_RECORD = ("person", "collector", "location", "number", "devicename")
 _TIME_OF_DAY = re.compile(r"[T ]\d{1,2}[:_]\d{2}.*")
 

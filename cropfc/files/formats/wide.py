@@ -9,21 +9,23 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import numpy as np
+import pandas as pd
 
 from cropfc.errors import CropfcError, listed, suggestion
 from cropfc.files import dates
 from cropfc.files.headings import Schema, find, without_ontology
 from cropfc.files.numbers import is_figure
 from cropfc.files.source import STDIN
+from cropfc.files.summary_rows import STATISTIC
 from cropfc.files.table import Cells, Table
 
 COLUMN = "column"  # the heading under which each weight stood
-_TIME_WORD = r"(?<![a-z])(days?|da[afhps]|dpa|d|weeks?|wk|months?|gdd|t|time)(?![a-z])"
+_TIME_WORD = r"(?<![a-z])(days?|da[afhps]|dpa|d|weeks?|wk|months?|gdd|time)(?![a-z])"
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _TIMED = (rf"{_TIME_WORD}[\W_]*?((?<=\s)-\d+|\d+(?:\.\d+)?)", rf"{_NUMBER}[\W_]*{_TIME_WORD}")
 _MONTH = r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
-    r"\d{1,4}([-/._])\d\d?\1\d{1,4}|\d{8}|\d\d?/\d\d?"
+    r"\d{1,4}([-/._])\d\d?\1\d{1,4}|\d{8}|\d\d?/\d\d?|\d\d?\.\d\d?\."
     rf"|\d\d?[- ]?{_MONTH}[- ]?\d*|{_MONTH}[-. ]?\d\d?(,? \d{{4}})?",
     re.IGNORECASE,
 )
@@ -46,6 +48,9 @@ def value_columns(table: Table, asked: Sequence[str]) -> list[int]:
         like = [
             i for i, heading in enumerate(table.headings) if fnmatchcase(heading.lower(), pattern)
         ]
+        like = [
+            i for i in like if STATISTIC.search(name) or not STATISTIC.search(table.headings[i])
+        ] or like
         if not (found := like if "*" in name else find(name, table.headings)):
             hint = suggestion(name, table.headings)
             message = f"there is no such column.{hint} Correct the list in --value."
@@ -54,9 +59,61 @@ def value_columns(table: Table, asked: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(columns))
 
 
+def spanned_columns(table: Table, schema: Schema) -> list[int]:
+    """The column of values, with any replicates that stand beside it under the same heading."""
+    found = schema.assign(table.headings).get("y")
+    if not found or (table.separator and len({table.headings[i] for i, _ in found}) < len(found)):
+        return []
+    columns = [found[0][0]]
+    stem = re.escape(re.sub(r" \([^()]*\d\)$", "", table.headings[columns[0]]))
+
+    def figures(i: int) -> pd.Series:
+        return pd.to_numeric(
+            pd.Series(table.columns[i].texts()).str.replace(",", "."), errors="coerce"
+        )
+
+    for i in range(columns[0] + 1, len(table.headings)):
+        if not re.fullmatch(rf"({stem})?(\.+\d+| ?\([^()]*\d\))?|Unnamed: \d+", table.headings[i]):
+            break
+        first, other = figures(columns[0]), figures(i)
+        if not (0.5 < (other / first).median() < 2 and first.corr(other) > 0.7) or first.equals(
+            other
+        ):
+            break
+        columns.append(i)
+    return columns if len(columns) > 1 else []
+
+
+def with_subheadings(table: Table) -> Table:
+    """Where a heading spans several columns, the row under it may number them, or give
+    their days.
+    """
+    cells, headings = [column[0] for column in table.columns], list(table.headings)
+    start = next(
+        (
+            i - 1
+            for i in range(1, len(headings))
+            if headings[i] in ("", headings[i - 1]) and cells[i]
+        ),
+        -1,
+    )
+    if start < 1 or any(cell not in ("", headings[i]) for i, cell in enumerate(cells[:start])):
+        return table
+    if not all(map(is_figure, cells[start:])) or len(table) < 2:
+        return table
+    word = re.search(_TIME_WORD, headings[start].lower())
+    headings[start:] = [
+        f"{word[0]} {cell}" if word else f"{headings[start]} ({cell})" for cell in cells[start:]
+    ]
+    under = replace(table, headings=headings).take(np.arange(1, len(table)))
+    return under.noting(f"line {table.lines[0]} is read as the second line of the header.")
+
+
 def times_of(headings: Sequence[str], sure: bool = True) -> tuple[str, list[str]] | None:
     """A heading for the times that these headings state, and each one's time or date."""
     plain = [without_ontology(heading) for heading in headings]
+    if any(re.search(r"(?<!\d)0\d{3}(?!\d)", heading) for heading in plain):  # 0725
+        plain = [re.sub(r"(?<!\d)(\d\d)(\d\d)(?!\d)", r"\1/\2", heading) for heading in plain]
     written = [[m[0] for m in _DATE.finditer(h) if dates.spelling(m[0])] for h in plain]
     if all(written) and len({each[0] for each in written}) > 1:
         return "date", [each[0] for each in written]
@@ -77,12 +134,15 @@ def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
     kept = [i for i in range(len(table.headings)) if i not in columns]
     rows, which = np.divmod(np.arange(len(table) * len(columns)), len(columns))
     values = np.column_stack([table.columns[i].texts() for i in columns]).ravel()
-    headings = [*(table.headings[i] for i in kept), COLUMN, schema.named["y"]]
+    headings = [*(table.headings[i] for i in kept), COLUMN, schema.named.get("y", names[0])]
     cells = [*(table.columns[i].take(rows) for i in kept), Cells((which, names)), Cells.of(values)]
     has_time = "t" in schema.assign(headings[:-2])
     has_date = "date" in schema.assign(headings[:-2])
     times = None if "t" in schema.named and has_time else times_of(names, sure=has_time or has_date)
-    note = f"read as wide, with {len(columns)} columns of weights"
+    note = (
+        f"read as wide, with {len(columns)} columns of weights "
+        f"({listed(dict.fromkeys(filter(None, names)), 3)})"
+    )
     if times:
         heading = schema.named.get("t", times[0])
         old = {i for role in ("t", "date") for i, _ in schema.assign(headings[:-2]).get(role, ())}

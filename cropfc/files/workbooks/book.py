@@ -147,6 +147,15 @@ def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
         for other in names
         if wanted and other != name and squash(other).startswith(squash(name))
     ]
+    covering = {
+        headings[m.left]
+        for m in shown.merges
+        if header < m.top < m.bottom and m.left < len(headings)
+    }
+    if covering:
+        notes.append(
+            f"{source.name}: each merged cell of {listed(sorted(covering))} counts on all its rows."
+        )
     table = Table(
         f"{source.name}, sheet {name}",
         headings,

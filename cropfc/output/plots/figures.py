@@ -11,9 +11,11 @@ from cropfc.errors import CropfcError
 from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import COLOURS, GREY, dots, empty, label, panels, style, styled
+from cropfc.output.plots.forecast_panels import fill_panel
 from cropfc.output.text.layout import sentence
 from cropfc.output.text.past_seasons import MEASURES
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.fits import FitResult
+from cropfc.yields.forecast.result import ForecastResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +42,7 @@ def _groups(frame: Any, names: list[str]) -> list[tuple[str, Any]]:
     return [(wording.group_name(dict(zip(names, key, strict=True))), rows) for key, rows in grouped]
 
 
-def _forecasts(result: FitResult) -> Figure:
+def _fits(result: FitResult) -> Figure:
     frame, settings = result.frame, result.settings
     result.behind(0)
     apart = [] if result.weekly else [name for name in wording.varying(result) if name == "event"]
@@ -87,10 +89,30 @@ def _forecasts(result: FitResult) -> Figure:
     return figure
 
 
+def _forecast(result: ForecastResult) -> Figure:
+    groups, settings = _groups(result.frame, result.by), result.settings
+    if len(groups) > 1:
+        figure, axes = panels(len(groups), "Forecast" + " (synthetic data)" * settings.synthetic)
+        for i, (panel, (name, rows)) in enumerate(zip(axes, groups, strict=False)):
+            if result.weekly:
+                draw.weekly_panel(panel, result, [("forecast", rows)], name, legend=i == 0)
+            else:
+                fill_panel(panel, result, rows.index[0], name)
+        return figure
+    last = result.frame.iloc[-1].to_dict()
+    figure, axes = panels(
+        1 + result.weekly, wording.title(settings, last, {name: last[name] for name in result.by})
+    )
+    fill_panel(axes[0], result, len(result.frame) - 1, "Grain fill")
+    if result.weekly:
+        draw.weekly_panel(axes[1], result, [("forecast", result.frame)], "Forecast by week")
+    return figure
+
+
 def _worksheet(result: WorksheetResult) -> Figure:
     if result.fit is None:
         raise CropfcError("figures given by hand have no samples to plot. Leave out --plot.")
-    return _forecasts(result.fit)
+    return _fits(result.fit)
 
 
 def _backtest(result: BacktestResult) -> Figure:
@@ -98,12 +120,14 @@ def _backtest(result: BacktestResult) -> Figure:
     title = f"Backtest of the {MEASURES[result.measure]}" + (
         " (synthetic data)" if result.settings.synthetic else ""
     )
-    figure, axes = panels(4, title)
+    figure, axes = panels(6, title, columns=3)
     scores = (
         ("median_error_pct", "Median error", "Size of error (%)", (0, 50)),
         ("p90_error_pct", "90th-percentile error", "Size of error (%)", (0, 80)),
         ("bias_pct", "Bias", "Median error (%)", (-50, 50)),
         ("coverage_pct", "How often the interval held the truth", "Seasons (%)", (0, 103)),
+        ("high_over_low", "Width of the interval", "High limit over low", (0, 4)),
+        ("interval_score", "Interval score (lower is better)", "Score", (0, 300)),
     )
     for panel, (name, heading, y_name, (lowest, highest)) in zip(axes, scores, strict=True):
         for index, (method, rows) in enumerate(frame.groupby("method", sort=False)):
@@ -237,7 +261,8 @@ def _contours(axes: Axes, found: Any) -> None:
 
 
 _FIGURES: dict[str, Callable[[Any], Figure]] = {
-    "FitResult": _forecasts,
+    "FitResult": _fits,
+    "ForecastResult": _forecast,
     "WorksheetResult": _worksheet,
     "BacktestResult": _backtest,
     "TrackResult": _tracks,

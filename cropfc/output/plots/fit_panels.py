@@ -13,7 +13,8 @@ from cropfc.output.plots.canvas import COLOURS, GREY, dots, empty, label, style
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import OK
 from cropfc.yields import fitted_values
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.fits import FitResult
+from cropfc.yields.scale import YieldScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,7 +141,7 @@ def method_series(result: FitResult, frame: pd.DataFrame) -> Series:
     return [(" ".join(key), rows) for key, rows in frame.groupby(names, sort=False)]
 
 
-def _weeks(axes: Axes, result: FitResult, series: Series) -> tuple[list[Any], str]:
+def _weeks(axes: Axes, result: wording.Result, series: Series) -> tuple[list[Any], str]:
     """Each series' positions, nudged apart so that their intervals do not overlap."""
     from matplotlib.ticker import MaxNLocator
 
@@ -158,10 +159,10 @@ def _weeks(axes: Axes, result: FitResult, series: Series) -> tuple[list[Any], st
 
 
 def weekly_panel(
-    axes: Axes, result: FitResult, series: Series, title: str, legend: bool = True
+    axes: Axes, result: wording.Result, series: Series, title: str, legend: bool = True
 ) -> None:
     """The forecast and its interval by week. The scale follows the latest, not a runaway."""
-    scale = wording.YieldScale.of(result.settings) if wording.has_yield(result) else None
+    scale = YieldScale.of(result.settings) if wording.has_yield(result) else None
     places, x_name = _weeks(axes, result, series)
     values = [
         scale.of_rows(rows) if scale else (rows["final"], rows["final_low"], rows["final_high"])

@@ -26,11 +26,11 @@ from cropfc.output.text.layout import (
     with_interval,
     words,
 )
-from cropfc.output.wording import YieldScale
 from cropfc.settings.registry import NO_FIT
 from cropfc.stats.curves import curve_named
 from cropfc.yields import fitted_values
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.fits import FitResult
+from cropfc.yields.scale import YieldScale
 
 
 def forecasts_text(result: FitResult) -> str:

@@ -32,19 +32,37 @@ MEASURES = {
 
 
 def calibration_text(result: CalibrationResult) -> str:
-    anchor, frame = result.anchor, result.frame
+    anchor, fill, frame = result.anchor, result.anchor.fill, result.frame
+    assert fill is not None
     answer = [
         (
             "Half weight at",
-            f"{figure(anchor.half_time)}, give or take {anchor.half_time_spread:.0%} "
+            f"{figure(fill.half_time)}, give or take {fill.half_time_spread:.0%} "
             "from season to season",
         ),
-        ("25% to 75% takes", f"{figure(anchor.span)}, give or take {anchor.span_spread:.0%}"),
-        (
-            "Richards m",
-            f"{figure(anchor.m, 2)}, within a factor of about {2.718**anchor.m_spread:.1f}",
-        ),
+        ("25% to 75% takes", f"{figure(fill.span)}, give or take {fill.span_spread:.0%}"),
+        ("Ending", f"{figure(fill.ending, 2)}, where 0.03 is an abrupt stop and 0.4 a long tail"),
     ]
+    if fill.harvest_spread is not None:
+        answer.append(
+            (
+                "At harvest",
+                (
+                    f"{fill.harvest_factor:.0%} of the ripe samples' weight, give or take "
+                    f"{fill.harvest_spread:.0%}"
+                ),
+            )
+        )
+    if fill.moisture_end_pct is not None:
+        answer.append(
+            (
+                "Moisture",
+                (
+                    f"falls from {fill.moisture_start_pct:.0f}% to {fill.moisture_end_pct:.0f}% "
+                    "as grain fills"
+                ),
+            )
+        )
     keys = [words(frame, "season")]
     shown = [column(frame, "used", "used", lambda used: "yes" if used else "no")]
     shown += [
@@ -62,20 +80,23 @@ def backtest_text(result: BacktestResult) -> str:
     show = partial(column, frame)
     scores = table(
         f"Errors in the {MEASURES[result.measure]}, in percent, and how often the "
-        f"{100 * result.settings.level:g}% interval held the truth",
+        f"{100 * result.settings.level:g}% interval held the truth. The score adds the interval's "
+        "width to a penalty for each miss, so lower is better",
         [words(frame, "week"), words(frame, "method")],
         [
             words(frame, "seasons"),
             words(frame, "failures"),
             show("bias", "bias_pct", partial(fixed, sign="+")),
-            show("median error", "median_error_pct", fixed),
-            show("90th percentile", "p90_error_pct", fixed),
+            show("median", "median_error_pct", fixed),
+            show("90th", "p90_error_pct", fixed),
             show("held %", "coverage_pct", whole),
-            show("called ok %", "ok_pct", whole),
+            show("high/low", "high_over_low", partial(fixed, decimals=2)),
+            show("score", "interval_score", whole),
+            show("ok %", "ok_pct", whole),
         ],
     )
     calibrated = (
-        "calibrated: each season under an anchor learnt from the other seasons."
+        "calibrated and forecast-calibrated: each season under an anchor learnt from the others."
         if (frame["method"] == "calibrated").any()
         else None
     )

@@ -21,6 +21,7 @@ from cropfc.output.text.layout import (
 )
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
+from cropfc.yields.forecast.second_opinion import FILL_CURVE
 from cropfc.yields.worksheet import Item, Sheet, WorksheetResult
 
 NO_RATIO = "give --harvest-ratio to have it"
@@ -133,7 +134,10 @@ def _answer(sheet: Sheet, settings: Settings) -> str:
         rows.append(("Bootstrap", f"biological yield {limits} bu/acre"))
     if sheet.anchored and (second := headline_item(sheet, settings, "anchored_")):
         about = sheet.anchored
-        text = f"{stated(second)}, anchored; {about['anchor_share_pct']:.0f}% rests on the anchor"
+        text = (
+            f"{stated(second)}, "
+            f"{'by `cropfc forecast`' if about['curve'] == FILL_CURVE else 'anchored'}"
+        )
         if about["note"] and about["note"] != row["note"]:
             lead = "" if about["status"] == OK else f"{about['status']}: "
             text += f" ({lead}{about['note']})"

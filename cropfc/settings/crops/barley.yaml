@@ -14,3 +14,4 @@ row_width_range: [3, 16]  # inches
 weight_range: [0.1, 5]  # grams of ripe grain
 base_temp_c: 0
 cap_temp_c: 35
+second_opinion: wheat

@@ -14,3 +14,4 @@ row_width_range: [6, 48]  # inches
 weight_range: [5, 200]  # grams of ripe grain
 base_temp_c: 10
 cap_temp_c: 38
+second_opinion: sorghum

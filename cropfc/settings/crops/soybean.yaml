@@ -14,3 +14,4 @@ row_width_range: [6, 48]  # inches
 weight_range: [1, 100]  # grams of ripe grain
 base_temp_c: 10
 cap_temp_c: 30
+second_opinion: soybean

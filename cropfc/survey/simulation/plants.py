@@ -9,8 +9,8 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import day_number
-from cropfc.stats.curves import Richards
 from cropfc.survey.simulation.fields import PLANT_SPREAD, UNITS, lognormal
+from cropfc.survey.simulation.fill import filled, heat_age, moisture
 from cropfc.survey.simulation.scene import Crop, Scene
 
 BLOCK = 10  # plants in a visit's block
@@ -24,7 +24,12 @@ def first_monday(crop: Crop, year: int) -> int:
 
 
 def draw_plants(
-    scene: Scene, crop: Crop, year: int, vigour: Array, rng: np.random.Generator
+    scene: Scene,
+    crop: Crop,
+    year: int,
+    vigour: Array,
+    rng: np.random.Generator,
+    weather: pd.DataFrame | None,
 ) -> pd.DataFrame:
     """Each visit works through a block of ten plants until it has four with kernels."""
     count, extra = len(vigour), rng.spawn(1)[0]  # so that an event leaves the other draws alone
@@ -52,7 +57,10 @@ def draw_plants(
     for_laboratory = place < BLOCK
     examined = tagged & (~for_laboratory | (np.cumsum(kernels, axis=-1) - kernels < WANTED))
 
-    share = _filled(crop, age)
+    grown = age if weather is None else heat_age(crop, weather, silked, sampled + 0 * silked)
+    if scene.pace_spread:
+        grown = grown * np.exp(scene.pace_spread * extra.standard_normal(count))[field]
+    share = np.minimum(filled(crop, grown), scene.early_end or 1)
     size = lognormal(rng, PLANT_SPREAD, shape)
     weight = np.maximum(
         np.round(crop.final * vigour[field] * share * size, crop.decimals), 10.0**-crop.decimals
@@ -64,12 +72,16 @@ def draw_plants(
     }
     columns |= {"sample_date": sampled, "silk_date": silked}
     weight = np.where(kernels, np.where(for_laboratory, weight, np.nan), 0)
-    if scene.fresh_weights:
-        moisture = np.round(85 - 50 * share + extra.normal(0, 1.5, shape), 1)
-        columns["fresh_weight_g"] = np.round(weight / (1 - moisture / 100), crop.decimals)
-        columns["grain_moisture_pct"] = np.where(weight > 0, moisture, np.nan)
-    else:
+    if not scene.fresh_weights:
         columns["dry_weight_g"] = weight
+    if scene.fresh_weights or scene.moisture:
+        water = np.round(moisture(crop, grown) + extra.normal(0, 1.5, shape), 1)
+        columns["grain_moisture_pct"] = np.where(weight > 0, water, np.nan)
+    if scene.fresh_weights:
+        columns["fresh_weight_g"] = np.round(weight / (1 - water / 100), crop.decimals)
+    if scene.kernels:
+        number = crop.final * vigour[field] * size / crop.kernel_g * lognormal(extra, 0.08, shape)
+        columns["kernels"] = np.where(weight > 0, np.ceil(number), np.nan)
     if scene.field_only:
         signal = scene.correlation * (size - 1) / np.sqrt(np.expm1(PLANT_SPREAD**2))
         length = 1 + 0.1 * (signal + np.sqrt(1 - scene.correlation**2) * rng.standard_normal(shape))
@@ -81,12 +93,6 @@ def draw_plants(
     return pd.DataFrame(
         {name: np.broadcast_to(values, shape)[examined] for name, values in columns.items()}
     )
-
-
-def _filled(crop: Crop, age: Array) -> Array:
-    curve = Richards(crop.m)
-    z25, z50, z75 = (curve.z_at(share) for share in (0.25, 0.5, 0.75))
-    return curve.shape(z50 + (z75 - z25) * (age - crop.half_time) / crop.span)[0]
 
 
 def _events(

@@ -24,14 +24,38 @@ class Crop:
     age_spread: tuple[float, float]  # of the silking date, between fields and between plants
     ear_length_cm: float
     decimals: int
+    ending: str = "richards"
+    young_moisture: float = 85.0
+    ripe_moisture: float = 35.0
+    kernel_g: float = 0.3
+    usual_c: float = 21.0  # the mean temperature at which `half_time` and `span` hold
+    line_error: float = 0.0  # by which this season's moisture runs ahead of its fill
 
 
 CROPS = {
     "corn": Crop(141.17, 32.5, 18.5, 1, 10, 19_000, 45, (30, 36, 38), (7, 28), (4.5, 2.4), 18, 2),
-    "wheat": Crop(0.6, 14.2, 10.3, 1, 6, 1_600_000, 5, (6, 7, 7.5), (7, 7), (3, 1.5), 7, 4),
+    "wheat": Crop(
+        0.6,
+        14.2,
+        10.3,
+        1,
+        6,
+        1_600_000,
+        5,
+        (6, 7, 7.5),
+        (7, 7),
+        (3, 1.5),
+        7,
+        4,
+        young_moisture=78,
+        ripe_moisture=37,
+        kernel_g=0.032,
+        usual_c=20,
+    ),
 }
 
 
+ENDINGS = ("richards", "beta", "straight")
 MOST_SEASONS = 300
 _CURVE = ("weeks", "final", "half_time", "span", "m")
 
@@ -68,6 +92,12 @@ class Scene:
     dropout_week: int | None = _checked(whole(1, 26))
     recounts: bool = _checked(bool)
     fresh_weights: bool = _checked(bool)
+    ending: str | None = _checked(choice((*ENDINGS, "mixed")))
+    pace_spread: float = _checked(number(0, 0.3))
+    early_end: float | None = _checked(number(0.2, 1))
+    moisture: bool = _checked(bool)
+    kernels: bool = _checked(bool)
+    temperature: float | None = _checked(number(10, 35))
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Scene:

@@ -13,8 +13,9 @@ from cropfc.basics.days import all_written
 from cropfc.errors import CropfcError
 from cropfc.settings import layers
 from cropfc.survey.simulation.fields import SILKED_SHARE, UNITS, counted_thrice, draw_fields
+from cropfc.survey.simulation.fill import LINE_ERROR, draw_weather
 from cropfc.survey.simulation.plants import WANTED, draw_plants, first_monday
-from cropfc.survey.simulation.scene import Crop, Scene
+from cropfc.survey.simulation.scene import ENDINGS, Crop, Scene
 
 ILLUSTRATIVE_HARVEST_RATIO = 0.92
 LAST_SEASON, MOST_ROWS = 2025, 20_000_000
@@ -27,6 +28,7 @@ class Simulated(NamedTuple):
     plants: pd.DataFrame
     truth: pd.DataFrame
     settings: Mapping[str, Any]
+    weather: pd.DataFrame | None
 
 
 def draw_survey(scene: Scene) -> Simulated:
@@ -45,27 +47,28 @@ def draw_survey(scene: Scene) -> Simulated:
     for year, rng in enumerate(streams, LAST_SEASON - scene.seasons + 1):
         seasons.append(_season(scene, year, to_bushels, rng))
         if scene.seasons > 1:
-            for table in seasons[-1]:
+            for table in seasons[-1][:3]:
                 table.insert(0, "season", year)
-    fields, plants, truths = (
+    fields, plants, truths, weather = (
         pd.concat(tables, ignore_index=True) for tables in zip(*seasons, strict=True)
     )
     if scene.crop == "wheat":
         names = {"plants_counted": "stalks_counted", "plants_observed": "stalks_observed"}
         fields = fields.rename(columns=names | {"plants_silked": "stalks_headed"})
         plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
-    return Simulated(fields, plants, truths, settings)
+    return Simulated(fields, plants, truths, settings, weather if len(weather) else None)
 
 
 def _season(
     scene: Scene, year: int, to_bushels: float, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, ...]:
-    """The fields, the plants and the truth."""
+    """The fields, the plants, the truth and the weather."""
     crop = _varied(scene.plan, rng) if scene.vary_shape else scene.plan
+    crop, weather = _this_season(scene, crop, year)
     fields, vigour = draw_fields(crop, scene.field_count, rng)
     names = fields["field"].to_numpy()[::UNITS]
     plants, kept, silked = (
-        draw_plants(scene, crop, year, vigour, rng),
+        draw_plants(scene, crop, year, vigour, rng, weather),
         scene.kept,
         crop.density * SILKED_SHARE,
     )
@@ -81,11 +84,36 @@ def _season(
     if scene.recounts:
         fields = counted_thrice(fields, first_monday(crop, year), rng)
 
+    crop = replace(crop, final=crop.final * (scene.early_end or 1))
     bushels = silked * kept * crop.final * to_bushels
     truth = {name: getattr(crop, name) for name in ("final", "half_time", "span", "m")}
     truth |= {"silked_per_acre": silked, "survival": kept, "biological_bu": bushels}
     truth["harvested_bu"] = bushels * ILLUSTRATIVE_HARVEST_RATIO
-    return fields, plants, pd.DataFrame([truth])
+    truth |= {"ending": crop.ending} if scene.ending else {}
+    daily = (
+        pd.DataFrame()
+        if weather is None
+        else weather.assign(date=all_written(weather["date"].to_numpy(float)))
+    )
+    return fields, plants, pd.DataFrame([truth]), daily
+
+
+def _this_season(scene: Scene, crop: Crop, year: int) -> tuple[Crop, pd.DataFrame | None]:
+    """The ending, the moisture line's error, the kernels' size and the weather."""
+    own = np.random.default_rng([scene.seed, year])  # so that these leave the other draws alone
+    ending = ENDINGS[own.integers(len(ENDINGS))] if scene.ending == "mixed" else scene.ending
+    line, kernel, warmth = own.standard_normal(3)
+    crop = replace(
+        crop,
+        ending=ending or crop.ending,
+        line_error=LINE_ERROR * line,
+        kernel_g=crop.kernel_g * np.exp(0.12 * kernel),
+    )
+    if scene.temperature is None:
+        return crop, None
+    return crop, draw_weather(
+        scene.temperature + 2 * warmth * scene.vary_shape, first_monday(crop, year), own
+    )
 
 
 def _varied(crop: Crop, rng: np.random.Generator) -> Crop:

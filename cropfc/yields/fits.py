@@ -16,7 +16,9 @@ from cropfc.settings.model import Settings
 from cropfc.settings.registry import OK
 from cropfc.survey.model import SurveyData
 from cropfc.yields.cutoffs import cut_off
-from cropfc.yields.methods import MethodFits, fit_methods, fit_with_anchor
+from cropfc.yields.forecast.second_opinion import second_opinion
+from cropfc.yields.methods import MethodFits, fit_methods
+from cropfc.yields.notes import harvest_ratio_notes
 from cropfc.yields.plants_with_grain import PlantsWithGrain
 
 
@@ -31,6 +33,7 @@ class FitResult:
     row_method: Array | None = None
     row_case: Array | None = None
     stored_opinion: pd.DataFrame | None = None
+    timed: SurveyData | None = None  # the survey on the clock of the second opinion
 
     @property
     def by(self) -> list[str]:
@@ -41,26 +44,25 @@ class FitResult:
             raise CropfcError("a stored fit has no data behind it. Start again from the survey.")
         return self.methods[self.row_method[row]], int(self.row_case[row])
 
+    def survey_at(self, row: int) -> SurveyData:
+        return self.behind(row)[0].plants.cutoffs.survey
+
     @cached_property
-    def second_opinion(self) -> FitResult | None:
-        """The anchored forecast for the same cases, where the crop's anchor suits them."""
-        if self.stored_opinion is not None:
-            return replace(self, frame=self.stored_opinion, stored_opinion=None)
-        if not self.methods or self.settings.anchor:
-            return None
-        plants = self.methods[0].plants
-        if not plants.has_yield or (anchor := plants.cutoffs.crop_anchor) is None:
-            return None
-        settings = replace(self.settings, curve=Settings.curve)
-        survey = replace(plants.cutoffs.survey, settings=settings)
-        return assemble(survey, [fit_with_anchor(plants, anchor, self.weekly)], self.weekly)
+    def second_opinion(self) -> pd.DataFrame | None:
+        """The forecast for the same cases, where an anchor suits them."""
+        if self.stored_opinion is not None or not self.methods:
+            return self.stored_opinion
+        found = second_opinion(self.methods[0].plants, self.timed, self.weekly)
+        return None if found is None else found.reindex(columns=dict.fromkeys([*found, *_LEADING]))
 
 
-def fit_surveys(surveys: Sequence[SurveyData], weekly: bool) -> FitResult:
+def fit_surveys(
+    surveys: Sequence[SurveyData], weekly: bool, timed: SurveyData | None = None
+) -> FitResult:
     """`surveys` is one survey, timed from each of the events to compare."""
     counted = (PlantsWithGrain(cut_off(survey, weekly)) for survey in surveys)
     runs = [run for plants in counted for run in fit_methods(plants, weekly)]
-    return assemble(surveys[0], runs, weekly)
+    return replace(assemble(surveys[0], runs, weekly), timed=timed)
 
 
 def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitResult:
@@ -97,20 +99,14 @@ def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitRes
             "it is untested."
         )
     notes += harvest_ratio_notes(settings)
+    if settings.weather and settings.clock == "days":
+        notes.append(
+            "the 1976 method runs on calendar days here. --clock gdd puts it on the weather."
+        )
     if settings.anchor and settings.variance:
         notes.append("the anchored forecast has weights of its own, so --variance is not used.")
     frame = labelled(survey.groups, group, frame)
     return FitResult(settings, tuple(dict.fromkeys(notes)), frame, weekly, tuple(runs), run, case)
-
-
-def harvest_ratio_notes(settings: Settings) -> tuple[str, ...]:
-    """A ratio under a half is most likely the share lost."""
-    if (settings.harvest_ratio or 1) >= 0.5:
-        return ()
-    return (
-        f"a harvest ratio of {settings.harvest_ratio:g} loses most of the crop. It is the "
-        "share kept, such as 0.92.",
-    )
 
 
 def _settled_week(

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.quiet import quietly
-from cropfc.settings.registry import NO_FIT
 from cropfc.stats.diagnostics import t_quantile
-from cropfc.yields.forecasts import FitResult
+from cropfc.yields.forecast.result import ForecastResult
 
 MOST_INFLUENTIAL = 5
 
@@ -28,22 +27,15 @@ class Uncertainty:
 
 
 @quietly
-def uncertainty(result: FitResult, row: int) -> Uncertainty | None:
-    """None where the row has no yield interval."""
-    (run, case), figures = result.behind(row), result.frame.iloc[row]
-    cutoffs, settings = run.plants.cutoffs, result.settings
-    if (
-        figures["status"] == NO_FIT
-        or not figures.get("yield_rse_pct", np.nan) > 0
-        or cutoffs.design is None
-    ):
+def uncertainty(result: ForecastResult, case: int) -> Uncertainty | None:
+    """None where the case has no yield interval, or only one field."""
+    figures, cutoffs, settings = result.frame.iloc[case], result.plants.cutoffs, result.settings
+    if not figures["biological_bu"] > 0 or cutoffs.design is None or figures["fields"] < 2:
         return None
-    influences = run.plants.influences(run.fits)
-    total = (figures["yield_rse_pct"] / 100) ** 2
+    influences = result.plants.influences(result.fill.influence)
     variances = {name: cutoffs.design.se(values)[case] ** 2 for name, values in influences.items()}
-    variances["weight"] += np.broadcast_to(run.fits.allowance, len(cutoffs))[case]
-    borrowed = np.broadcast_to(run.fits.borrowed_variance, len(cutoffs))[case]
-    variances |= {"anchor": borrowed} if borrowed else {}
+    borrowed = variances["shape"] = result.estimates.shape_variance[case]
+    total = borrowed + cutoffs.design.se(np.add.reduce(list(influences.values())))[case] ** 2
     shares = {name: 100 * variance / total for name, variance in variances.items()}
 
     rows = cutoffs.design.fields.rows(case)

@@ -1,0 +1,91 @@
+"""The part of an anchor that `forecast` uses: the usual course of fill, of drying, and more."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import listed, suggestion
+from cropfc.settings.checks import Check, argument, number, positive
+from cropfc.stats.fill.shapes import USUAL_CORNERS, FillPrior
+
+_SPREAD = number(1e-4, 3)
+
+
+def _entry(check: Check, comment: str = "", **default: Any) -> Any:
+    return field(metadata={"check": check, "comment": comment}, **default)
+
+
+@dataclass(frozen=True)
+class Fill:
+    half_time: float = _entry(positive, "time to half the weight at harvest")
+    half_time_spread: float = _entry(_SPREAD)
+    span: float = _entry(positive, "time from 25% to 75% of it")
+    span_spread: float = _entry(_SPREAD)
+    correlation: float = _entry(number(-0.99, 0.99), default=0.5)
+    start: float = _entry(
+        number(0.01, 5),
+        "how gradually fill starts: 0.03 is abrupt, 0.7 logistic",
+        default=USUAL_CORNERS[0],
+    )
+    start_spread: float = _entry(_SPREAD, default=USUAL_CORNERS[1])
+    ending: float = _entry(number(0.01, 5), "and how gradually it ends", default=USUAL_CORNERS[2])
+    ending_spread: float = _entry(_SPREAD, default=USUAL_CORNERS[3])
+    stretch_chance: float = _entry(
+        number(0, 0.9), "of a season much slower or faster all through", default=0.1
+    )
+    noise: float = _entry(_SPREAD, "relative scatter of one point", default=0.1)
+    harvest_factor: float = _entry(
+        number(0.2, 5), "the weight at harvest over that of ripe samples", default=1.0
+    )
+    harvest_spread: float | None = _entry(number(0, 3), default=None)
+    moisture_start_pct: float | None = _entry(
+        number(40, 99), "moisture as fill starts, and as it ends", default=None
+    )
+    moisture_end_pct: float | None = _entry(number(5, 80), default=None)
+    moisture_spread: float = _entry(
+        _SPREAD, "the error of that line, from season to season", default=0.08
+    )
+    kernel_mg: float | None = _entry(positive, "the dry weight of a ripe kernel", default=None)
+    kernel_spread: float = _entry(_SPREAD, default=0.17)
+    temperature_c: float = _entry(number(5, 40), "the usual mean while grain fills", default=21.0)
+
+    @classmethod
+    def checked(cls, block: Any) -> Fill:
+        checks = {entry.name: entry.metadata["check"] for entry in fields(cls)}
+        if not isinstance(block, dict) or not set(list(checks)[:4]) <= set(block):
+            raise ValueError(f"must be a block with at least {listed(list(checks)[:4])}.")
+        values = {}
+        for key, value in block.items():
+            if key not in checks:
+                raise ValueError(f"it has no entry {key!r}.{suggestion(key, checks)}")
+            if value is not None or key in list(checks)[:4]:
+                values[key] = argument(key, value, checks[key])
+        fill = cls(**values)
+        line = fill.moisture_start_pct, fill.moisture_end_pct
+        if any(line) and not (line[0] or 0) > (line[1] or 100):
+            raise ValueError(
+                "moisture_start_pct and moisture_end_pct go together, the first wetter."
+            )
+        return fill
+
+    def yaml_lines(self) -> list[str]:
+        entries = ((e.name, getattr(self, e.name), e.metadata["comment"]) for e in fields(self))
+        return [
+            f"  {name}: {value!r}" + (f"  # {comment}" if comment else "")
+            for name, value, comment in entries
+            if value is not None
+        ]
+
+    def prior(self) -> FillPrior:
+        shared = (entry.name for entry in fields(FillPrior) if hasattr(self, entry.name))
+        return FillPrior(**{name: getattr(self, name) for name in shared})
+
+    def dryness(self, moisture_pct: Array) -> Array | None:
+        """The share filled that each moisture implies (Sala and others, 2007)."""
+        if self.moisture_start_pct is None or self.moisture_end_pct is None:
+            return None
+        return (self.moisture_start_pct - moisture_pct) / (
+            self.moisture_start_pct - self.moisture_end_pct
+        )

@@ -1,0 +1,26 @@
+# Wheat in degree days above 0 °C. docs/anchor.md gives the sources.
+format: cropfc-anchor
+format_version: 2
+crop: wheat
+clock: gdd
+clock_settings: {base_temp_c: 0, cap_temp_c: 45}
+event: flowering
+half_time: 362
+half_time_spread: 0.16
+span: 254
+span_spread: 0.18
+m: 1.0
+m_spread: 0.6
+fill:
+  half_time: 362
+  half_time_spread: 0.13
+  span: 254
+  span_spread: 0.15
+  correlation: 0.6
+  stretch_chance: 0.07
+  moisture_start_pct: 78
+  moisture_end_pct: 37
+  moisture_spread: 0.12
+  kernel_mg: 36
+  kernel_spread: 0.22
+  temperature_c: 18.5

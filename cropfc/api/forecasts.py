@@ -1,0 +1,90 @@
+"""`forecast`, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cropfc.api.fits import Estimate
+from cropfc.api.surveys import Input, timed_for_forecast
+from cropfc.api.wrapping import Names, Tabular, unwrap, wrap
+from cropfc.basics.frames import known
+from cropfc.basics.quiet import quietly
+from cropfc.errors import CropfcError
+from cropfc.reading.survey import read
+from cropfc.yields.forecast.result import forecast_survey
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One group's forecast, at one cutoff."""
+
+    group: Mapping[str, str]
+    week: int | None
+    through: str | None
+    status: str
+    note: str
+    rests_on: str
+    filled_pct: float | None
+    final: Estimate
+    biological_bu: Estimate
+    harvested_bu: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Outlooks(Tabular):
+    """A sequence of Outlook. Where there is just one, its attributes are also here."""
+
+    def __len__(self) -> int:
+        return len(self._inner.frame)
+
+    def __iter__(self) -> Iterator[Outlook]:
+        return (self._outlook(row) for row in self._inner.frame.to_dict("records"))
+
+    def __getitem__(self, index: int) -> Outlook:
+        return self._outlook(self._inner.frame.iloc[index].to_dict())
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Outlook.__dataclass_fields__:
+            raise AttributeError(name)
+        if len(self) != 1:
+            raise CropfcError(f"there are {len(self)} forecasts here. Index or loop over them.")
+        return getattr(self[0], name)
+
+    def _outlook(self, raw: Mapping[str, Any]) -> Outlook:
+        row = {name: known(value) for name, value in raw.items()}
+
+        def estimate(name: str, error: str) -> Estimate:
+            value, percent = row[name], row[f"{error}_rse_pct"]
+            se = None if value is None or percent is None else value * percent / 100
+            return Estimate(value, se, row[f"{name}_low"], row[f"{name}_high"])
+
+        return Outlook(
+            dict(zip(self.settings.by, (row[name] for name in self._inner.by), strict=True)),
+            **{
+                name: row[name]
+                for name in ("week", "through", "status", "note", "rests_on", "filled_pct")
+            },
+            final=estimate("final", "final"),
+            biological_bu=estimate("biological_bu", "yield"),
+            harvested_bu=estimate("harvested_bu", "yield"),
+        )
+
+
+@quietly
+def forecast(
+    data: Input = None,
+    *,
+    weekly: bool = False,
+    weeks: int | None = None,
+    by: Names = None,
+    **settings: Any,
+) -> Outlooks:
+    """The best estimate of the yield, or of a table's final weight, with its interval.
+
+    With `weekly`, as of each week. Other keywords are settings (docs/settings.md), or `fields`,
+    `plants` and `config`.
+    """
+    survey = timed_for_forecast(read(unwrap(data), {"weeks": weeks, "by": by, **settings}).survey)
+    return wrap(Outlooks, forecast_survey(survey, bool(weekly or survey.settings.dates)))

@@ -1,0 +1,63 @@
+"""Panels for `forecast` and the report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cropfc.output import wording
+from cropfc.output.plots.canvas import COLOURS, dots, empty, label
+from cropfc.output.text.layout import figure, sentence
+from cropfc.settings.registry import NO_FIT
+from cropfc.yields.forecast.result import ForecastResult
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def fill_panel(
+    axes: Axes, result: ForecastResult, case: int, title: str, legend: bool = True
+) -> None:
+    """The samples, the likeliest course of fill, and a fan from the oldest samples to the
+    interval.
+    """
+    row, points = result.frame.iloc[case], result.plants.cutoffs.as_weighed
+    t, y = (values[points.segments.rows(case)] for values in (points.t, points.y))
+    dots(axes, t, y, "Visit means" if wording.is_survey(result) else "Measured")
+    label(axes, title, *wording.axis_names(result))
+    if row["status"] == NO_FIT:
+        return empty(axes, sentence(row["note"]))
+    posterior, reach = result.fill.posterior, points.reach[case]
+    end = max(t[-1], posterior.time_of(0.99)[case])
+    time = np.union1d(np.linspace(min(t[0], posterior.time_of(0.05)[case]), end, 160), [reach])
+    share = posterior.share_at(np.full(len(time), case), time)
+    # The curve passes through the samples, and only what is still to come follows the answer.
+    seen = share * np.exp(posterior.log_final.mean[case])
+    now, ahead = np.interp(reach, time, share), time >= reach
+    progress = np.clip((share - now) / max(share[-1] - now, 0.02), 0, 1)
+    middle, low, high = (
+        seen + (row[f"final{end}"] - seen[-1]) * progress for end in ("", "_low", "_high")
+    )
+    axes.plot(time[time <= reach], middle[time <= reach], color=COLOURS[0], label="Fill so far")
+    if now < 0.97:
+        axes.plot(
+            time[ahead], middle[ahead], color=COLOURS[0], linestyle="--", label="Still to come"
+        )
+        axes.fill_between(
+            time[ahead], low[ahead], high[ahead], color=COLOURS[0], alpha=0.13, linewidth=0
+        )
+    limits = [[row["final"] - row["final_low"]], [row["final_high"] - row["final"]]]
+    name = f"At harvest {figure(row['final'], 3)}, with {100 * result.settings.level:g}% interval"
+    axes.errorbar(
+        end + 0.02 * np.ptp(time),
+        row["final"],
+        limits,
+        fmt="o",
+        color=COLOURS[1],
+        capsize=3,
+        label=name,
+    )
+    axes.set_ylim(0, 1.25 * max(y.max(), min(row["final_high"], 2.5 * row["final"])))
+    if legend:
+        axes.legend(loc="upper left")

@@ -1,0 +1,1 @@
+"""`forecast`: one yield by one method all season, from the model in stats/fill/."""

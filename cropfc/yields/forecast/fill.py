@@ -1,0 +1,113 @@
+"""Each case's grain fill: the posterior, and what went into it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cropfc.anchors.choice import Chosen
+from cropfc.anchors.fill import Fill
+from cropfc.basics.arrays import Array
+from cropfc.stats.batch import Points
+from cropfc.stats.fill.posterior import Evidence, Posterior, weigh_loosely, weigh_shapes
+from cropfc.stats.fill.shapes import WILD
+from cropfc.survey.model import SurveyData
+from cropfc.yields.cutoffs import Cutoffs
+
+# Small samples from a trial's plots, however ripe, miss the plots' own harvest by about this much.
+TRIAL_HARVEST_SPREAD = 0.08
+FARM_EVENT_ERROR = 3.0  # days, for a silking date that is given once for a field
+FEWEST_TIMES_ALONE = 4  # with no anchor
+UNLIKE_P = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class GrainFill:
+    cutoffs: Cutoffs
+    chosen: Chosen
+    posterior: Posterior
+    loose: Array  # the cases that had to do without the anchor
+    moist: Array  # those in which moisture was used
+    harvest_factor: float
+    harvest_spread: float
+
+    @cached_property
+    def influence(self) -> Array:
+        departed = self.cutoffs.departed
+        return self.posterior.influence + (departed.influence if departed else 0)
+
+    @cached_property
+    def reached(self) -> Array:
+        """The share filled in the oldest samples."""
+        return self.posterior.share_at(np.arange(len(self.cutoffs)), self.cutoffs.growth.reach)
+
+    @cached_property
+    def filled(self) -> Array:
+        """The mean share filled in the latest round of visits."""
+        cutoffs, points = self.cutoffs, self.cutoffs.growth
+        segments, week = points.segments, cutoffs.visits["week"][cutoffs.growth_rows]
+        when = np.where(np.isnan(week), points.t, week)
+        latest = when == segments.spread(segments.max(when))
+        return segments.mean(
+            self.posterior.share_at(segments.owner, points.t), latest * points.s**2
+        )
+
+
+def evidence_of(cutoffs: Cutoffs, fill: Fill | None) -> Evidence:
+    if fill is None:
+        return Evidence(cutoffs.growth, cutoffs.design, Fill.noise)
+    dryness = fill.dryness(cutoffs.visits["moisture"][cutoffs.growth_rows])
+    return Evidence(cutoffs.growth, cutoffs.design, fill.noise, dryness, fill.moisture_spread)
+
+
+def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
+    fill, survey, points = chosen.fill, cutoffs.survey, cutoffs.growth
+    evidence, loose = evidence_of(cutoffs, fill), np.full(len(cutoffs), fill is None)
+    if fill is None:
+        posterior = weigh_loosely(evidence)
+    else:
+        prior = replace(
+            fill.prior(), richards=chosen.richards, event_error=_event_error(survey, fill)
+        )
+        posterior = weigh_shapes(evidence, prior)
+        # A bare table may be another crop, or count its time from another day.
+        if not survey.has_counts:
+            unlike = (posterior.misfit_p < UNLIKE_P) | (posterior.weighed.kinds[:, WILD] > 0.5)
+            loose = outside(points, fill) | (unlike & (points.distinct_times > FEWEST_TIMES_ALONE))
+        if len(cases := np.flatnonzero(loose)):
+            posterior = posterior.patched(
+                cases, weigh_loosely(evidence.take(cases)), cutoffs.design
+            )
+    moist = (
+        np.zeros(len(cutoffs), bool)
+        if evidence.dryness is None
+        else points.segments.sum(~np.isnan(evidence.dryness)) > 0
+    )
+    spread = fill.harvest_spread if fill else None
+    if spread is None:
+        spread = 0.0 if survey.has_counts else TRIAL_HARVEST_SPREAD
+    return GrainFill(
+        cutoffs, chosen, posterior, loose, moist, fill.harvest_factor if fill else 1.0, spread
+    )
+
+
+def outside(points: Points, fill: Fill) -> Array:
+    """Whether the times lie wholly after the anchor's curve, or long before it."""
+    first, last = points.segments.min(points.t), points.segments.max(points.t)
+    margin = 4 * fill.span + 2 * fill.half_time * fill.half_time_spread
+    return (first > fill.half_time + margin) | (last < fill.half_time - margin)
+
+
+def _event_error(survey: SurveyData, fill: Fill) -> float:
+    """In the clock's unit."""
+    settings = survey.settings
+    days = (
+        FARM_EVENT_ERROR * survey.one_sheet
+        if settings.event_error is None
+        else settings.event_error
+    )
+    return days * (
+        fill.temperature_c - settings.base_temp_c if settings.clock == "gdd" else survey.day
+    )
