@@ -1,6 +1,6 @@
 """Synthetic curves, and the other tools' loops over them.
 
-MethodFits on a CSV of id, t and y, this is the script that `cropfc fit --by id` replaces.
+Run on a CSV of id, t and y, this is the script that `cropfc fit --by id` replaces.
 """
 
 from __future__ import annotations

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from cropfc.api.fits import Estimate, Forecast, Forecasts, Growth, cutoffs, fit
     from cropfc.api.forecasts import Outlook, Outlooks, forecast
     from cropfc.api.past_seasons import Backtest, Calibration, backtest, calibrate
+    from cropfc.api.plans import Plan, plan
     from cropfc.api.reports import Report, report
-    from cropfc.api.showing import plot, render
+    from cropfc.api.showing import plot, render, workbook
     from cropfc.api.simulation import Simulation, simulate
     from cropfc.api.single_plants import Competition, Tracks, competition, track
     from cropfc.api.surveys import Aggregate, Checkup, Survey, aggregate, check, read_survey
+    from cropfc.api.trials import Comparison, compare
     from cropfc.api.worksheets import Worksheet, worksheet
 
 _HOMES = {
@@ -29,11 +31,13 @@ _HOMES = {
     "api.fits": ("Estimate", "Forecast", "Forecasts", "Growth", "cutoffs", "fit"),
     "api.forecasts": ("Outlook", "Outlooks", "forecast"),
     "api.past_seasons": ("Backtest", "Calibration", "backtest", "calibrate"),
+    "api.plans": ("Plan", "plan"),
     "api.reports": ("Report", "report"),
-    "api.showing": ("plot", "render"),
+    "api.showing": ("plot", "render", "workbook"),
     "api.simulation": ("Simulation", "simulate"),
     "api.single_plants": ("Competition", "Tracks", "competition", "track"),
     "api.surveys": ("Aggregate", "Checkup", "Survey", "aggregate", "check", "read_survey"),
+    "api.trials": ("Comparison", "compare"),
     "api.worksheets": ("Worksheet", "worksheet"),
 }
 
@@ -43,6 +47,7 @@ __all__ = [
     "Backtest",
     "Calibration",
     "Checkup",
+    "Comparison",
     "Competition",
     "CropfcError",
     "Estimate",
@@ -51,6 +56,7 @@ __all__ = [
     "Growth",
     "Outlook",
     "Outlooks",
+    "Plan",
     "Report",
     "Simulation",
     "Survey",
@@ -61,16 +67,19 @@ __all__ = [
     "backtest",
     "calibrate",
     "check",
+    "compare",
     "competition",
     "cutoffs",
     "fit",
     "forecast",
+    "plan",
     "plot",
     "read_survey",
     "render",
     "report",
     "simulate",
     "track",
+    "workbook",
     "worksheet",
 ]
 

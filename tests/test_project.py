@@ -26,6 +26,7 @@ LAYERS = [
     "anchors",
     "yields",
     "past_seasons",
+    "trials",
     "plants",
     "output",
     "api",
@@ -42,6 +43,7 @@ STRANGERS = {
     "anchors": READERS,
     "yields": READERS,
     "past_seasons": READERS,
+    "trials": READERS,
     "plants": READERS | {"anchors", "yields", "past_seasons"},
     "cli": {"numpy", "pandas", "stats", "survey", "yields", *READERS},
 }
@@ -79,7 +81,8 @@ def test_the_released_names_are_there_and_documented():
         "Aggregate Anchor Backtest Calibration Checkup Competition CropfcError Estimate "
         "Forecast Forecasts Growth Report Simulation Survey Tracks Worksheet "
         "aggregate backtest calibrate check competition cutoffs fit plot read_survey render "
-        "report simulate track worksheet Outlook Outlooks forecast"
+        "report simulate track worksheet Outlook Outlooks forecast Plan plan workbook "
+        "Comparison compare"
     )
     manual = (ROOT / "docs/python.md").read_text()
     assert set(cropfc.__all__) == {*released.split(), "__version__"}

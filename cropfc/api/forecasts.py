@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cropfc.api.fits import Estimate
@@ -12,8 +12,12 @@ from cropfc.api.wrapping import Names, Tabular, unwrap, wrap
 from cropfc.basics.frames import known
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
-from cropfc.reading.survey import read
-from cropfc.yields.forecast.result import forecast_survey
+from cropfc.files.source import Data
+from cropfc.reading.areas import unused_area_notes
+from cropfc.reading.stored import read_forecast
+from cropfc.reading.survey import Reading, read
+from cropfc.yields.forecast.change import Published, with_change
+from cropfc.yields.forecast.result import area_names, forecast_survey
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,22 @@ class Outlooks(Tabular):
         )
 
 
+def read_for_forecast(data: Input, options: Mapping[str, Any]) -> tuple[Reading, tuple[str, ...]]:
+    """The areas of one season are read as one group, so as to share their curve. Also the --by."""
+    reading = read(unwrap(data), options)
+    areas, by = reading.survey.areas, reading.survey.settings.by
+    if areas and (own := area_names(areas, by)):
+        reading = read(reading, {"by": tuple(name for name in by if name not in own)})
+    survey = replace(
+        reading.survey, notes=(*reading.survey.notes, *unused_area_notes(reading.survey))
+    )
+    return replace(reading, survey=survey), by
+
+
+def published(since: Data | None) -> Published | None:
+    return None if since is None else Published(*read_forecast(since))
+
+
 @quietly
 def forecast(
     data: Input = None,
@@ -79,12 +99,15 @@ def forecast(
     weekly: bool = False,
     weeks: int | None = None,
     by: Names = None,
+    since: Data | None = None,
     **settings: Any,
 ) -> Outlooks:
     """The best estimate of the yield, or of a table's final weight, with its interval.
 
-    With `weekly`, as of each week. Other keywords are settings (docs/settings.md), or `fields`,
-    `plants` and `config`.
+    With `weekly`, as of each week. `since` names the JSON of an earlier forecast. Other keywords
+    are settings (docs/settings.md), or `fields`, `plants`, `areas` and `config`.
     """
-    survey = timed_for_forecast(read(unwrap(data), {"weeks": weeks, "by": by, **settings}).survey)
-    return wrap(Outlooks, forecast_survey(survey, bool(weekly or survey.settings.dates)))
+    reading, by = read_for_forecast(data, {"weeks": weeks, "by": by, **settings})
+    survey, earlier = timed_for_forecast(reading.survey), published(since)
+    result = forecast_survey(survey, bool(weekly or survey.settings.dates), by)
+    return wrap(Outlooks, with_change(result, earlier) if earlier else result)

@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 
 from cropfc.anchors.anchor import Anchor
-from cropfc.anchors.choice import FILL_CLOCK
-from cropfc.api.surveys import Input, timed_for_forecast
+from cropfc.api.surveys import Input, in_fill_heat, timed_for_forecast
 from cropfc.api.wrapping import Tabular, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.files.source import Data
 from cropfc.past_seasons.backtest import replay
 from cropfc.past_seasons.calibration import learn_anchor
-from cropfc.reading.survey import read, retimed
+from cropfc.reading.survey import read
 from cropfc.reading.truth import read_truth
 
 
@@ -29,9 +28,7 @@ class Calibration(Tabular):
 @quietly
 def calibrate(data: Input = None, *, truth: Data | None = None, **settings: Any) -> Calibration:
     """Learn the usual shape of growth, and its spread, from the groups named by `by`."""
-    survey = read(unwrap(data), settings).survey
-    if survey.settings.weather and survey.settings.clock == "days":
-        survey = retimed(survey, {"clock": "gdd", **FILL_CLOCK})
+    survey = in_fill_heat(read(unwrap(data), settings).survey)
     return wrap(
         Calibration, learn_anchor(survey, None if truth is None else read_truth(truth, survey))
     )

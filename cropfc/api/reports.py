@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cropfc.api.forecasts import published, read_for_forecast
 from cropfc.api.surveys import Input, timed_for_forecast
-from cropfc.api.wrapping import unwrap
 from cropfc.basics.quiet import quietly
 from cropfc.basics.writing import write_all
+from cropfc.files.source import Data
+from cropfc.output.farm_page import farm_page
 from cropfc.output.page import as_page
-from cropfc.reading.survey import read
+from cropfc.reading.survey import Reading, read
+from cropfc.yields.forecast.result import area_names, forecast_survey
 from cropfc.yields.season_report import season_report
 
 
@@ -29,13 +32,29 @@ class Report:
 
 
 @quietly
-def report(data: Input = None, **settings: Any) -> Report:
-    """The yield report for a survey. Keywords are settings, as for `worksheet`."""
-    reading = read(unwrap(data), settings)
+def report(data: Input = None, *, since: Data | None = None, **settings: Any) -> Report:
+    """The yield report. Keywords are those of `forecast` and of `worksheet`."""
+    reading, by = read_for_forecast(data, settings)
+    survey = reading.survey
+    if survey.one_sheet and not survey.areas:
+        return _farm_report(reading)
+    if survey.areas and by == survey.settings.by:  # the page shows the areas unasked
+        by += tuple(area_names(survey.areas, list(survey.areas.names)))
     found = season_report(
-        reading.survey,
-        timed_for_forecast(reading.survey),
-        reading.request.checksums(reading.survey.settings),
+        survey,
+        timed_for_forecast(survey),
+        by,
+        published(since),
+        reading.request.checksums(survey.settings),
     )
     status, html = as_page(found, reading.request.chosen)
+    return Report(status, found.notes, html)
+
+
+def _farm_report(reading: Reading) -> Report:
+    survey = reading.survey
+    if survey.fields is not None and len(survey.fields) > len(survey.groups):
+        survey = read(reading, {"by": (*survey.settings.by, "field")}).survey
+    found = forecast_survey(timed_for_forecast(survey), weekly=False)
+    status, html = farm_page(found)
     return Report(status, found.notes, html)

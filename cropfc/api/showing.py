@@ -8,6 +8,7 @@ from cropfc.api.wrapping import Tabular, unwrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.output.formats import formatted
+from cropfc.output.workbook import as_workbook
 from cropfc.settings.checks import argument, choice
 
 if TYPE_CHECKING:
@@ -24,8 +25,18 @@ def render(result: Any, format: str = "text") -> str:
 
 
 @quietly
+def workbook(result: Any) -> bytes:
+    """The bytes of an .xlsx file, with a sheet for each table and one for the notes and
+    settings.
+    """
+    if not isinstance(result, Tabular):
+        raise CropfcError(f"a {type(result).__name__} has no table.")
+    return as_workbook(unwrap(result))
+
+
+@quietly
 def plot(result: Any) -> Figure:
-    """A matplotlib figure for fit, cutoffs, worksheet, backtest, track or competition."""
+    """A matplotlib figure for any result whose command has --plot."""
     from cropfc.output.plots.figures import figure_of
 
     if (figure := figure_of(unwrap(result))) is None:

@@ -29,9 +29,15 @@ class Simulation:
     truth: pd.DataFrame
     settings: Mapping[str, Any]
     weather: pd.DataFrame | None = None
+    areas: pd.DataFrame | None = None
+    area_truth: pd.DataFrame | None = None
 
     def survey(self, **settings: Any) -> Survey:
-        return read_survey(fields=self.fields, plants=self.plants, **{**self.settings, **settings})
+        return read_survey(
+            fields=self.fields,
+            plants=self.plants,
+            **{"areas": self.areas, **self.settings, **settings},
+        )
 
     def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write fields.csv, plants.csv, truth.csv and cropfc.yaml; over others only if forced."""
@@ -40,6 +46,8 @@ class Simulation:
         settings = dict(self.settings)
         if self.weather is not None:
             tables["weather.csv"], settings["weather"] = self.weather, "weather.csv"
+        if self.areas is not None:
+            tables |= {"areas.csv": self.areas, "truth-areas.csv": self.area_truth}
         texts = {
             name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
         }
@@ -96,6 +104,14 @@ def simulate(
     moisture: bool = False,
     kernels: bool = False,
     temperature: float | None = None,
+    districts: int = 0,
+    silage: float = 0.0,
+    refusals: float = 0.0,
+    gleaned: float = 0.0,
+    unit_count: int = 2,
+    plant_count: int = 4,
+    unit_spread: float = 0.0,
+    kernel_rows: int = 0,
 ) -> Simulation:
     """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
 

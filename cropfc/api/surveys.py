@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from cropfc.anchors.choice import weather_clock
+from cropfc.anchors.choice import FILL_CLOCK, weather_clock
 from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
@@ -83,3 +83,9 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
 
 def timed_for_forecast(survey: SurveyData) -> SurveyData:
     return retimed(survey, weather_clock(survey.settings))
+
+
+def in_fill_heat(survey: SurveyData) -> SurveyData:
+    """In degree days above 0 °C, where there is weather and no clock was asked for."""
+    wanted = survey.settings.weather and survey.settings.clock == "days"
+    return retimed(survey, {"clock": "gdd", **FILL_CLOCK} if wanted else None)

@@ -11,7 +11,7 @@ from cropfc.api.surveys import Input
 from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError, listed
-from cropfc.reading.stored_fit import StoredFit, fit_or_data
+from cropfc.reading.stored import StoredFit, fit_or_data
 from cropfc.reading.survey import read
 from cropfc.settings import layers
 from cropfc.yields.by_hand import FLAGS, checked_figures, per_acre_or_ha

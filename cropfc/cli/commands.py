@@ -1,4 +1,4 @@
-"""The commands. The library loads only once one of them runs."""
+"""The program, and its commands for this season. The library loads only once one of them runs."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import click
 
 import cropfc
 from cropfc.cli import options as opt
+from cropfc.cli import past_seasons, research
 from cropfc.cli.options import with_options
 from cropfc.cli.running import (
     BAD_DATA,
@@ -20,9 +21,6 @@ from cropfc.cli.running import (
     format_of,
     given,
     require_data,
-    save,
-    show,
-    tell,
 )
 
 
@@ -66,6 +64,7 @@ def _run(
     *opt.SCOPE,
     opt.switch("--weekly", "The forecast as of each week."),
     opt.DATES,
+    opt.SINCE,
     opt.ANCHOR,
     *opt.EXPECTING,
     opt.CORRECTIONS,
@@ -160,6 +159,7 @@ def cutoffs(**options: Any) -> None:
     opt.setting(
         "--target-margin-pct", "PCT", "Say how many fields would give this margin. [default: 5]"
     ),
+    opt.SINCE,
     *opt.EXPECTING,
     *opt.FITTING,
 )
@@ -174,6 +174,29 @@ def report(data: str | None, output: Path, **options: Any) -> None:
     page = cropfc.report(data, **given(options))
     deliver(page, "html", output, text=page.html)
     exit_by_status([page.status])
+
+
+@main.command(short_help="Next season's sample and workload.")
+@with_options(
+    opt.DATA,
+    *opt.OUTPUT,
+    opt.setting("--target-margin-pct", "PCT", "The margin wanted at the last week. [default: 5]"),
+    opt.BY,
+    *opt.SCOPE,
+    opt.ANCHOR,
+    opt.LEVEL,
+    *opt.SURVEY,
+    *opt.FILES,
+)
+def plan(data: str | None, format: str | None, output: Path | None, **options: Any) -> None:
+    """From a finished survey, the margin and cost of other designs, and the cheapest that will do.
+
+    \b
+    Example:
+      cropfc plan survey --target-margin-pct 4
+    """
+    require_data(data, options)
+    deliver(cropfc.plan(data, **given(options)), format_of(format, output), output)
 
 
 @main.command(short_help="List every problem in the files.")
@@ -204,194 +227,12 @@ def aggregate(data: str | None, format: str | None, output: Path | None, **optio
     deliver(cropfc.aggregate(data, **given(options)), format_of(format, output, "csv"), output)
 
 
-@main.command(short_help="Write a synthetic survey with its true yield.")
-@with_options(
-    opt.output("The folder to write.", required=True),
-    click.option("--force", is_flag=True, help="Replace a survey that is already there."),
-    opt.number("--seed", "[default: 1976]", kind=int),
-    opt.number("--field-count", "Fields in each season. [default: 78]", kind=int),
-    opt.number("--seasons", "More than one adds a season column. [default: 1]", kind=int),
-    click.option("--crop", type=click.Choice(["corn", "wheat"]), help="[default: corn]"),
-    opt.number("--weeks", "Weekly visits. [default: 10; wheat 6]", kind=int),
-    opt.number("--final", "Grams of grain a plant at maturity. [default: 141.17; wheat 0.6]"),
-    opt.number("--half-time", "Days to half of that. [default: 32.5; wheat 14.2]"),
-    opt.number("--span", "Days from 25% to 75% of it. [default: 18.5; wheat 10.3]"),
-    opt.number("--m", "Richards shape: 1 is the logistic, 0 Gompertz. [default: 1]"),
-    click.option(
-        "--ending",
-        type=click.Choice(["richards", "beta", "straight", "mixed"]),
-        help="How fill ends; mixed draws one for each season. [default: richards]",
-    ),
-    opt.number("--pace-spread", "How much fields differ in the pace of fill, such as 0.08."),
-    opt.number("--early-end", "Drought stops fill at this share of the final weight."),
-    opt.switch("--moisture", "Record the grain's moisture too."),
-    opt.switch("--kernels", "Record each plant's number of kernels too."),
-    opt.number("--temperature", "Write weather with this mean, in °C, and let it set the pace."),
-    opt.switch("--vary-shape", "Draw each season's level and shape afresh."),
-    opt.number("--survival", "The share of plants that set grain. [default: 0.98]"),
-    opt.number("--loss", "The share of those that lose it during the season. [default: 0]"),
-    opt.number(
-        "--field-only", "More plants a unit, measured but not weighed (double sampling).", kind=int
-    ),
-    opt.number("--correlation", "Of their ear length with weight. [default: 0.85]"),
-    opt.number("--hail", "The share of fields struck, seen once so, and visited no more."),
-    opt.number("--hail-loss", "The share of their plants that lose the grain. [default: 1]"),
-    opt.number("--hail-week", "[default: the middle week]", kind=int),
-    opt.number("--storm", "The share of all plants that lose their grain before one visit."),
-    opt.number("--storm-week", "[default: the last week]", kind=int),
-    opt.number("--dropout", "The share of fields, the lightest, that stop being sampled."),
-    opt.number("--dropout-week", "Their last week. [default: 4; wheat 2]", kind=int),
-    opt.switch("--recounts", "Count the silks at three visits."),
-    opt.switch("--fresh-weights", "Record fresh weight and moisture in place of dry weight."),
-    opt.switch("--house", "House's own simulation: her curve and noise, one point a visit."),
-)
-def simulate(output: Path, force: bool, **options: Any) -> None:
-    """Write a seeded synthetic survey under the 1976 protocol, with its truth in truth.csv.
-
-    \b
-    Example:
-      cropfc simulate -o demo --seed 7 --seasons 12 --vary-shape
-    """
-    made = cropfc.simulate(**given(options))
-    made.write(output, force=force)
-    yields = made.truth["biological_bu"]
-    truth = " to ".join(dict.fromkeys(f"{value:.1f}" for value in (yields.min(), yields.max())))
-    click.echo(
-        f"Wrote a synthetic survey to {output}; its true biological yield is {truth} bu/acre.",
-        err=True,
-    )
-
-
-@main.command(short_help="Learn an anchor from finished seasons.")
-@with_options(
-    opt.DATA,
-    opt.output("The anchor file to write; without it, it is printed."),
-    opt.FORMAT,
-    opt.BY,
-    opt.TRUTH,
-    *opt.YIELD[:1],
-    opt.WEIGHT_POWER,
-    *opt.READING,
-)
-def calibrate(data: str | None, format: str | None, output: Path | None, **options: Any) -> None:
-    """Learn the usual shape of growth from finished seasons or series, for --anchor.
-
-    \b
-    Example:
-      cropfc calibrate past-seasons --by season -o anchor.yaml
-    """
-    require_data(data, options)
-    result = cropfc.calibrate(data, **given(options))
-    if output is None or str(output) == "-":
-        tell(result.notes)
-        return show(cropfc.render(result, format) if format else result.anchor.to_yaml())
-    save({output: result.anchor.to_yaml().encode()})
-    deliver(result, format or "text", None)
-
-
-@main.command(short_help="Score each method on finished seasons.")
-@with_options(
-    opt.DATA,
-    *opt.OUTPUT,
-    opt.PLOT,
-    opt.TRUTH,
-    opt.BY,
-    *opt.SCOPE,
-    *opt.METHOD,
-    *opt.YIELD,
-    *opt.READING,
-)
-def backtest(
-    data: str | None, format: str | None, output: Path | None, plot: Path | None, **options: Any
-) -> None:
-    """Replay finished seasons week by week: bias, error, interval coverage and failures.
-
-    \b
-    Example:
-      cropfc backtest past-seasons --by season --truth past-seasons/truth.csv
-    """
-    require_data(data, options)
-    deliver(cropfc.backtest(data, **given(options)), format_of(format, output), output, plot)
-
-
-@main.command(short_help="Growth of individuals measured again and again.")
-@with_options(
-    opt.TABLE,
-    *opt.OUTPUT,
-    opt.PLOT,
-    opt.BY,
-    click.option(
-        "--model",
-        type=click.Choice(["trns", "lrsde", "both"]),
-        help="[default: lrsde; both with --holdout]",
-    ),
-    click.option("--m", metavar="M|profile", help="Richards shape; 0 is Gompertz. [default: -0.5]"),
-    opt.number(
-        "--holdout", "Fit without each individual's last N points, and score on them.", kind=int
-    ),
-    click.option("--predict", metavar="T1,T2", help="Forecast at these times."),
-    opt.setting("--bootstrap", "N", "Simulated paths behind LRSDE's intervals. [default: 1000]"),
-    opt.SEED,
-    opt.LEVEL,
-    *opt.TIME,
-    opt.VALUE,
-    *opt.FILES,
-)
-def track(
-    data: str, format: str | None, output: Path | None, plot: Path | None, **options: Any
-) -> None:
-    """Fit Ghosh and Prajneshu's Richards models to ears, fruit, plots or animals over time.
-
-    \b
-    Example:
-      cropfc track pigs.csv --by pig --time age_months --value weight --predict 28,32
-    """
-    result = cropfc.track(data, **given(options))
-    deliver(result, format_of(format, output), output, plot)
-    exit_by_status(result.to_frame()["status"])
-
-
-@main.command(short_help="Competition between neighbours along a row.")
-@with_options(
-    opt.TABLE,
-    *opt.OUTPUT,
-    opt.PLOT,
-    opt.BY,
-    click.option(
-        "--position", metavar="COL", help="The column of places along the row. [default: position]"
-    ),
-    opt.VALUE,
-    opt.switch("--log", "Take logarithms first."),
-    click.option(
-        "--order", metavar="p,r,d,q,s", help="The order of the process. [default: 1,1,1,0,0]"
-    ),
-    opt.number("--adjacent", "How many neighbouring plants a survey takes. [default: 4]", kind=int),
-    click.option("--pooled", is_flag=True, help="In CSV, add the pooled fit as a last row."),
-    opt.LEVEL,
-    *opt.FILES,
-)
-def competition(
-    data: str,
-    format: str | None,
-    output: Path | None,
-    plot: Path | None,
-    pooled: bool,
-    **options: Any,
-) -> None:
-    """Fit McGilchrist's bilateral process: how a plant's weight depends on both its neighbours.
-
-    \b
-    Example:
-      cropfc competition oats.csv --by variety,plot --value dry_weight_g --log
-    """
-    from cropfc.output.formats import as_csv
-
-    result, format = cropfc.competition(data, **given(options)), format_of(format, output)
-    deliver(
-        result,
-        format,
-        output,
-        plot,
-        as_csv(result.to_frame(pooled=pooled)) if format == "csv" else None,
-    )
-    exit_by_status(result.to_frame()["status"])
+for command in (
+    research.compare,
+    past_seasons.simulate,
+    past_seasons.calibrate,
+    past_seasons.backtest,
+    research.track,
+    research.competition,
+):
+    main.add_command(command)

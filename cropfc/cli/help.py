@@ -16,8 +16,8 @@ HEADINGS = {
     "--blend-weight "
     "--keep-first-row --bootstrap --seed --harvest-weight",
     "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
-    "A survey": "--fields --plants --event --group-visits --auxiliary",
-    "One table": "--time --origin --value --weight --cluster",
+    "A survey": "--fields --plants --areas --event --group-visits --auxiliary",
+    "One table": "--time --origin --value --weight --cluster --plots",
     "Weather": "--weather --clock --weather-units",
     "Reading files": "--sheet --date-order --year --decimal --encoding --skip-bad-rows",
     "Rockwell's 1975 solver": "--form --solver --start --stop-rule --tolerance --trace",

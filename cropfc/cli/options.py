@@ -71,14 +71,9 @@ def _plot_file(context: click.Context, option: click.Parameter, value: Path | No
 def _output_file(
     context: click.Context, option: click.Parameter, value: Path | None
 ) -> Path | None:
-    if value is not None and value.suffix.lower()[1:] in (
-        *PLOT_KINDS,
-        "xlsx",
-        "xls",
-        "ods",
-        "docx",
-        "gz",
-    ):
+    tabular = context.command.name not in ("report", "calibrate", "simulate")
+    refused = (*PLOT_KINDS, "xls", "ods", "docx", "gz", *(() if tabular else ("xlsx",)))
+    if value is not None and value.suffix.lower()[1:] in refused:
         raise click.BadParameter(
             f"this command does not write {value.suffix} files. See --format and --plot."
         )
@@ -106,7 +101,7 @@ DATES = setting("--dates", "D1,D2", "Cut off at these calendar dates instead of 
 FORMAT = click.option(
     "--format", type=click.Choice(["text", "csv", "json"]), help="The form of the output."
 )
-OUTPUT = (FORMAT, output("Write to this file; .csv and .json choose the format."))
+OUTPUT = (FORMAT, output("Write to this file; .csv, .json and .xlsx choose the format."))
 PLOT = click.option(
     "--plot",
     type=click.Path(path_type=Path),
@@ -131,9 +126,15 @@ FILES = (
     setting("--encoding", "NAME", "The code page of files that are not Unicode. [default: cp1252]"),
     switch("--skip-bad-rows", "Go on without rows that have errors, and report them."),
 )
+WEATHER = (
+    setting("--weather", "FILE", "Daily weather, to count time in degree days."),
+    pick("--clock", "days|gdd|stress-free", "What time is measured in. [default: days]"),
+    pick("--weather-units", "us|metric", "The units of weather columns that state none."),
+)
 SURVEY = (
     path("--fields", "The fields file, in place of DATA."),
     path("--plants", "The plants file, in place of DATA."),
+    setting("--areas", "FILE", "Each area's planted acres. [default: areas.csv, or a sheet]"),
     setting(
         "--crop", "NAME|FILE", "corn, wheat, soybean, sorghum, barley, or your own. [default: corn]"
     ),
@@ -148,16 +149,19 @@ SURVEY = (
         "Average a field's plants by date (House) or equal time (Rockwell).",
     ),
     setting("--auxiliary", "COL", "Refine the means with this field measure (double sampling)."),
-    setting("--weather", "FILE", "Daily weather. The forecast then runs on degree days."),
-    pick("--clock", "days|gdd|stress-free", "What time is measured in. [default: days]"),
-    pick("--weather-units", "us|metric", "The units of weather columns that state none."),
+    *WEATHER,
+)
+CLUSTER = setting("--cluster", "COL", "A table's column of fields or plots. [default: field]")
+PLOTS = setting(
+    "--plots", "FILE", "A row for each plot, to join to the table. [default: a sheet `plots`]"
 )
 READING = (
     *SURVEY,
     *TIME,
     VALUE,
     setting("--weight", "COL", "A table's column of weights for the fit. [default: weight]"),
-    setting("--cluster", "COL", "A table's column of fields. [default: field]"),
+    CLUSTER,
+    PLOTS,
     *FILES,
 )
 SCOPE = (
@@ -234,5 +238,6 @@ EXPECTING = (
         "--event-error", "DAYS", "How far off the silking date may be. [default: 0; 3 on one sheet]"
     ),
 )
+SINCE = path("--since", "The JSON of the last forecast, to show what changed.")
 TRUTH = path("--truth", "The --by columns, with final, biological_bu or harvested_bu.")
 FITTING = (BY, *SCOPE, *METHOD, *YIELD, *SOLVING, *READING)

@@ -112,8 +112,10 @@ def show(text: str) -> None:
 
 
 def format_of(format: str | None, output: Path | None, default: str = "text") -> str:
-    endings = {".csv": "csv", ".json": "json"}
-    return format or endings.get(output.suffix.lower() if output else "", default)
+    ending = output.suffix.lower()[1:] if output else ""
+    if format and ending == "xlsx":
+        raise click.UsageError("an .xlsx file is a workbook, so leave out --format.")
+    return format or (ending if ending in ("csv", "json", "xlsx") else default)
 
 
 def deliver(
@@ -126,11 +128,13 @@ def deliver(
     for aside in asides(unwrap(result), format):
         click.echo(aside, err=True)
     tell(result.notes)
-    text = cropfc.render(result, format) if text is None else text
+    if text is None:
+        text = "" if format == "xlsx" else cropfc.render(result, format)
     output = None if str(output) == "-" else output
     if plot and output and plot.resolve() == output.resolve():
         raise click.UsageError("-o and --plot name the same file.")
-    files = {output: text.encode(errors="replace")} if output else {}
+    content = cropfc.workbook(result) if format == "xlsx" else text.encode(errors="replace")
+    files = {output: content} if output else {}
     if plot:
         from cropfc.output.plots import canvas
 

@@ -59,6 +59,7 @@ class Role:
     codes: Mapping[str, str] = field(default_factory=dict)  # whole headings, each with its unit
     count: bool = False  # a number of things, so a percent is another quantity
     large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
+    needs_unit: bool = False  # without one of its units, a heading means something else
     down: str = ""  # KEY or SHARED
     percent: float | None = None  # what 1% is worth, where a cell may be written so
 
@@ -74,6 +75,8 @@ class Role:
         heading = without_ontology(heading)
         if found := self.spellings.get(squash(heading)):
             return found
+        if self.needs_unit:
+            return None
         parts = _BRACKETED.fullmatch(heading)
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):

@@ -108,14 +108,20 @@ class Reader:
         where = np.flatnonzero(rows & ~skip)
         if len(where):
             column = self.heading(role) if role else None
-            lines = self.table.lines[where].tolist()
+            name, lines = self.table.joined.get(column or "", (self.table.name, self.table.lines))
             fatal = fatal or (
                 severity == ERROR
                 and not follows
                 and len(where) > max(2, TOO_MANY_TO_SKIP * len(self))
             )
             finding = Finding(
-                severity, kind, self.table.name, column, lines, lambda i: describe(where[i]), fatal
+                severity,
+                kind,
+                name,
+                column,
+                lines[where].tolist(),
+                lambda i: describe(where[i]),
+                fatal,
             )
             self.problems.findings.append(finding)
         if severity == ERROR:

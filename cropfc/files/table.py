@@ -113,15 +113,17 @@ class Table:
     preamble: str = ""
     notes: tuple[str, ...] = ()
     stacked: tuple[str, ...] = ()  # the headings of a wide table's weights, now in one column
+    # For each column that was joined on from another sheet: that sheet, and each row's line there.
+    joined: Mapping[str, tuple[str, Array]] = field(default_factory=dict)
     overflow: Array = field(default_factory=lambda: np.zeros(0, int))  # lines with too many cells
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def take(self, rows: Array) -> Table:
-        return replace(
-            self, columns=[cells.take(rows) for cells in self.columns], lines=self.lines[rows]
-        )
+        joined = {key: (name, lines[rows]) for key, (name, lines) in self.joined.items()}
+        columns = [cells.take(rows) for cells in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows], joined=joined)
 
     def noting(self, note: str) -> Table:
         return replace(self, notes=(*self.notes, f"{self.name}: {note}"))

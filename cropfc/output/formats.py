@@ -18,11 +18,13 @@ from cropfc.files.table import FORMULA_START
 from cropfc.output.text.fits import forecasts_text, refinement_text, trace_text
 from cropfc.output.text.forecast import forecast_text
 from cropfc.output.text.past_seasons import backtest_text, calibration_text
+from cropfc.output.text.plan import plan_text
 from cropfc.output.text.plants import competition_text, tracks_text
 from cropfc.output.text.survey import aggregate_text, checkup_text
+from cropfc.output.text.trials import comparison_text
 from cropfc.output.text.worksheet import worksheet_text
 from cropfc.settings import layers
-from cropfc.settings.registry import FIT_FORMAT, JSON_VERSION
+from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION
 from cropfc.version import __version__
 from cropfc.yields import fitted_values
 from cropfc.yields.fits import FitResult
@@ -48,7 +50,9 @@ def _attributes(*names: str) -> Callable[[Any], dict[str, Any]]:
 # By class name, so that no command loads another's code: (JSON format, text, more for the JSON).
 _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any]]]] = {
     "FitResult": (FIT_FORMAT, forecasts_text, _forecast_extras),
-    "ForecastResult": ("cropfc-forecast", forecast_text, _attributes("weekly")),
+    "ForecastResult": (FORECAST_FORMAT, forecast_text, _attributes("weekly")),
+    "PlanResult": ("cropfc-plan", plan_text, _attributes("components", "cutoffs", "allocation")),
+    "CompareResult": ("cropfc-compare", comparison_text, _attributes("means", "pairs", "plots")),
     "WorksheetResult": ("cropfc-worksheet", worksheet_text, _attributes()),
     "AggregateResult": ("cropfc-aggregate", aggregate_text, _attributes("double_sampling")),
     "CheckResult": (
@@ -95,6 +99,14 @@ def formatted(result: Any, format: str) -> str:
         **{key: value for key, value in extras(result).items() if value is not None},
     }
     return json.dumps(_plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def tables_of(result: Any) -> dict[str, pd.DataFrame]:
+    """The result's own table, and any others that its JSON holds."""
+    extras = _KINDS[type(result).__name__][2](result)
+    return {"results": result.frame} | {
+        name: each for name, each in extras.items() if isinstance(each, pd.DataFrame)
+    }
 
 
 def _plain(value: Any) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,16 @@ from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import panels, styled, to_bytes
 from cropfc.output.plots.forecast_panels import fill_panel
+from cropfc.output.templates import best_status, template
 from cropfc.output.text import layout
-from cropfc.output.text.layout import figure, sentence
+from cropfc.output.text.forecast import change_table, changed_by, with_total_named
+from cropfc.output.text.layout import figure
 from cropfc.output.text.worksheet import lines
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import EARLY, NO_FIT, OK
+from cropfc.settings.registry import NO_FIT
 from cropfc.version import __version__
+from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.uncertainty import uncertainty
 from cropfc.yields.scale import YieldScale
 from cropfc.yields.season_report import SeasonReport
@@ -36,34 +40,26 @@ _FLAG_HINT = re.compile(
 
 def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
     """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
-    import jinja2
-
     resolved = found.fit.settings
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"figure": figure, "fixed": layout.fixed, "sentence": sentence}
-    environment.globals["change"] = _change
-    heads = [_headline(found, row) for row in range(len(found.now.frame))]
+    heads = [_headline(found, row) for row in range(len(found.now.cases))]
     notes = list(found.notes)
     for path in found.checksums:  # the reader has no use for this computer's folders
         notes = [note.replace(path, Path(path).name) for note in notes]
-    html = environment.get_template("report.html.j2").render(
+    html = template("report.html.j2").render(
+        change=_change,
         settings=resolved,
         is_survey=found.sheet is not None,
         other_method=_other_method(found),
         level=f"{100 * resolved.level:g}%",
         area=("acre", 1.0) if resolved.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE),
         groups=heads,
+        areas=_areas(found.now),
+        changes=_changes(found.now),
         sections=[_section(found, row, head) for row, head in enumerate(heads[:MOST_SECTIONS])],
         notes=notes,
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
-        settings_yaml=settings_yaml(resolved, chosen),
+        settings_yaml=settings_yaml(replace(resolved, by=found.now.settings.by), chosen),
         version=__version__,
     )
     statuses = {
@@ -71,7 +67,7 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
         for head in heads
         for each in (head, head["second"])[: 1 + (not head["value"])]
     }
-    return next(status for status in (OK, EARLY, NO_FIT) if status in statuses), html
+    return best_status(statuses), html
 
 
 def settings_yaml(settings: Settings, chosen: Collection[str]) -> str:
@@ -82,7 +78,7 @@ def settings_yaml(settings: Settings, chosen: Collection[str]) -> str:
         for key, value in layers.as_plain(settings).items()
         if value != defaults[key] or (key in chosen and value is not None)
     }
-    for key in ("crop", "anchor", "weather", "second_opinion"):
+    for key in ("crop", "anchor", "weather", "second_opinion", "areas", "plots"):
         if key in stated:
             stated[key] = Path(stated[key]).name
     content = {"format_version": layers.FORMAT_VERSION, **stated}
@@ -101,7 +97,9 @@ def _change(now: float, before: float, unit: str) -> str:
 
 def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:
     """One row's forecast, as text: the yield, or for a bare table the final weight."""
-    scale = YieldScale.of(found.now.settings)
+    scale = YieldScale.of(
+        found.now.settings, harvested=bool(found.now.frame["harvested_bu"].notna().any())
+    )
     if found.sheet is None:
         values, label, unit = (
             (row["final"], row["final_low"], row["final_high"]),
@@ -125,28 +123,85 @@ def _figures(found: SeasonReport, row: Any) -> dict[str, Any]:
 
 
 def _headline(found: SeasonReport, index: int) -> dict[str, Any]:
-    row, fitted = (result.frame.iloc[index].to_dict() for result in (found.now, found.fit))
-    group, settings = {name: row[name] for name in found.now.by}, found.now.settings
+    row, fitted = (frame.iloc[index].to_dict() for frame in (found.now.cases, found.fit.frame))
+    group, settings = {name: row[name] for name in found.now.groups_by}, found.now.settings
     return _figures(found, row) | {
         "group": group,
         "name": wording.group_name(group),
         "title": wording.title(settings, row, group),
         "method": wording.method(fitted),
-        "production": _production(settings, row) if len(found.now.frame) == 1 else None,
+        "production": _production(settings, row),
         "second": _figures(found, fitted),
     }
 
 
 def _production(settings: Settings, row: Any) -> dict[str, str] | None:
-    scale = YieldScale.of(settings)
-    if not settings.acres or pd.isna(row[scale.column]):
+    if pd.isna(row.get("production_bu")):
         return None
-    value, low, high = (
-        float(f"{each * settings.acres * scale.area_per_acre:.4g}") for each in scale.of_rows(row)
-    )
+    scale = YieldScale.of(settings)
+    (value, low, high), acres = scale.production_of(row), row.get("harvested_acres", settings.acres)
+    size = layout.whole(acres * scale.area_per_acre)
     return {
-        "value": f"{figure(value, 3)} {scale.unit.partition('/')[0]}",
-        "interval": layout.span(low, high, 3),
+        "label": f"{scale.production} on {size} harvested {scale.area}s",
+        "value": f"{figure(layout.rough(value), 3)} {scale.mass}",
+        "interval": layout.rough_span(low, high),
+    }
+
+
+def _names(now: ForecastResult) -> list[str]:
+    return [
+        " ".join(row).strip() or "Total" for row in with_total_named(now)[now.by].to_numpy(object)
+    ]
+
+
+def _areas(now: ForecastResult) -> dict[str, Any] | None:
+    if now.is_total.all():
+        return None
+    scale, rows = YieldScale.of(now.settings), []
+    for name, total, row in zip(
+        _names(now), now.is_total, now.frame.to_dict("records"), strict=True
+    ):
+        acres = [
+            row[f"harvested_acres{end}"] * scale.area_per_acre for end in ("", "_low", "_high")
+        ]
+        (value, low, high), (amount, *bounds) = scale.of_rows(row), scale.production_of(row)
+        cells = [
+            (figure(value, 3), layout.span(low, high, 3)),
+            (layout.whole(acres[0]), layout.rough_span(*acres[1:])),
+            (layout.whole(amount), layout.rough_span(*bounds)),
+        ]
+        rows.append(
+            {
+                "name": name,
+                "total": total,
+                "fields": row["fields"],
+                "cells": cells,
+                "status": row["status"],
+                "note": "" if total else row["note"],
+            }
+        )
+    return {
+        "headings": [
+            f"{scale.label}, {scale.unit}",
+            f"Harvested {scale.area}s",
+            f"{scale.production}, {scale.mass}",
+        ],
+        "rows": rows,
+    }
+
+
+def _changes(now: ForecastResult) -> dict[str, Any] | None:
+    if "change" not in now.frame:
+        return None
+    title, shown = change_table(now)
+    rows = [
+        [changed_by(value, shown["before"].max()) for value in row]
+        for row in shown.to_numpy()[:, 1:]
+    ]
+    return {
+        "title": title,
+        "headings": list(shown.columns[1:]),
+        "rows": list(zip(_names(now), now.is_total, rows, strict=True)),
     }
 
 
@@ -154,7 +209,7 @@ def _section(found: SeasonReport, index: int, head: dict[str, Any]) -> dict[str,
     now = found.now
 
     def own(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame[(frame[now.by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
+        return frame[(frame[now.groups_by] == pd.Series(head["group"], dtype=object)).all(axis=1)]
 
     weekly, fits = own(found.weekly.frame), own(found.weekly_fits.frame)
     weeks, others = (

@@ -38,7 +38,7 @@ _PER_ACRE = _units(
     }
 )
 _PER_ACRE |= {
-    noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "no")
+    noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "ears", "no")
 }
 GRAMS = _units(
     {
@@ -49,6 +49,13 @@ GRAMS = _units(
         "lb|lbs|pounds": 453.59237,
     }
 )
+GRAMS |= {
+    spelling: factor
+    for unit, factor in GRAMS.items()
+    if "per" not in unit
+    for each in ("perear", "perplant")
+    for spelling in (unit + each, each + unit)
+}
 _PLANTS = "plants stalks stems tillers plant stalk"
 _STAGES = "silked headed flowered flowering tagged podded"
 
@@ -99,7 +106,30 @@ COUNT_DATE = Role(
         "date",
     ),
 )
+FATE = Role("fate", ("fate", "field fate", "disposition"))
+FATE_DATE = Role("fate_date", ("fate date", "date of fate"))
+# What is recorded of a whole field, in a fields file or on each row of a table.
+OUTCOME_ROLES = (
+    FATE,
+    FATE_DATE,
+    Role(
+        "loss_bu_per_acre",
+        ("loss bu", "harvest loss bu"),
+        {"peracre": 1, "acre": 1, "perac": 1},
+        numeric=True,
+    ),
+    Role("loss_kg_per_ha", ("loss kg", "harvest loss kg"), {"perha": 1, "ha": 1}, numeric=True),
+    Role("gleaned_g", ("gleaned", "gleanings", "gleaned weight"), GRAMS, numeric=True),
+    Role(
+        "gleaned_area_sqft",
+        ("gleaned area", "gleaning area"),
+        _units({"sqft|ft2": 1, "m2|sqm": 1 / 0.3048**2}),
+        numeric=True,
+    ),
+    Role("gleaned_date", ("gleaned date", "gleaning date", "date gleaned")),
+)
 FIELD_ROLES = (
+    *OUTCOME_ROLES,
     FIELD,
     UNIT,
     COUNT_DATE,
@@ -251,6 +281,13 @@ _PLANT_ROLES = (
 _TABLE_ROLES = (
     TIME,
     VALUE,
+    # Taken for the values where nothing else is.
+    Role(
+        "weighed",
+        _phrases("{} weight", "{} dry weight", "{} wt", "{} mass", words="kernel grain seed"),
+        GRAMS,
+        numeric=True,
+    ),
     ORIGIN,
     Role("weight", ("weight",), {"": 1}, numeric=True),
     FIELD,
@@ -265,6 +302,7 @@ _TABLE_ROLES = (
     Role("examined", ("examined",), numeric=True),
     Role("stopping_bias", ("stopping bias",), numeric=True),
     KERNELS,
+    *OUTCOME_ROLES,
     Role("count_date", ("count date",)),
     FRESH,
     MOISTURE,
@@ -277,6 +315,48 @@ _TABLE_ROLES = (
 
 def fields_schema(settings: Settings) -> Schema:
     return Schema(FIELD_ROLES, mapped=settings.columns, labels=settings.by)
+
+
+EARS_PER_ACRE = replace(
+    PLANTS_PER_ACRE,
+    name="ears_per_acre",
+    stems=("ears", "ear count", "heads", "spikes", "ear population"),
+    codes={},
+)
+SAMPLE_SIZE = Role(
+    "ears_in_sample",
+    _phrases(
+        "{}",
+        "{} in sample",
+        "{} sampled",
+        "n {}",
+        "number of {}",
+        "no of {}",
+        "{} weighed",
+        words="ears heads plants",
+    )
+    + ("ear count", "sample size", "n"),
+    numeric=True,
+    count=True,
+)
+
+
+def sheet_schema(settings: Settings) -> Schema:
+    """One sheet: the plants' columns, with the count beside them."""
+    plants = plants_schema(settings)
+    # A bare `ears` or `plants` is the size of a bulked sample, so the counts must state their unit.
+    counts = (
+        replace(role, down=SHARED, needs_unit=True) for role in (EARS_PER_ACRE, PLANTS_PER_ACRE)
+    )
+    roles = (
+        replace(role, stems=(*role.stems, *_means_of(role.stems))) if role.units is GRAMS else role
+        for role in plants.roles
+    )
+    return replace(plants, roles=(*counts, *roles, SAMPLE_SIZE))
+
+
+def _means_of(stems: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"{word} {stem}" for stem in stems for word in ("mean", "average", "avg"))
 
 
 def plants_schema(settings: Settings) -> Schema:
@@ -309,7 +389,15 @@ def table_schema(settings: Settings) -> Schema:
 def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
     """Each pair under `columns:` must name one of our columns."""
     events = tuple(role for event in settings.events for role in _event_roles(event))
-    roles = (*FIELD_ROLES, *events, *_PLANT_ROLES, *_TABLE_ROLES, *others)
+    roles = (
+        *FIELD_ROLES,
+        EARS_PER_ACRE,
+        SAMPLE_SIZE,
+        *events,
+        *_PLANT_ROLES,
+        *_TABLE_ROLES,
+        *others,
+    )
     for ours, theirs in settings.columns.items():
         if not Schema(roles, mapped={ours: theirs}).requests:
             hint = suggestion(ours, (role.name for role in roles))
@@ -321,4 +409,9 @@ def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
     return bool(table_schema(settings).role_of(heading) or find(heading, others))
 
 
-SCHEMAS = {"fields": fields_schema, "plants": plants_schema, "table": table_schema}
+SCHEMAS = {
+    "fields": fields_schema,
+    "plants": plants_schema,
+    "table": table_schema,
+    "sheet": sheet_schema,
+}

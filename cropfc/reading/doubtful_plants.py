@@ -16,7 +16,7 @@ from cropfc.reading.doubtful_weights import doubt_weights
 from cropfc.settings.model import Settings
 
 
-def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
+def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array, for_grain: Array) -> None:
     row, field, date, days = (plants[name].to_numpy() for name in ("row", "field", "date", "days"))
     week = plants["week"].to_numpy()
     if not len(plants):
@@ -48,7 +48,7 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
             f"{written(middle[visit[i]])}. Is the year mistyped?"
         ),
     )
-    event = next(filter(reader.has, event_columns(reader.settings)))
+    event = next(filter(reader.has, event_columns(reader.settings)), "sample_date")
     old = (days > max(LONGEST_SEASON_DAYS, 2 * reader.settings.maturity_days)) & ~stray
     warn(
         np.flatnonzero(old),
@@ -76,6 +76,8 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
             dict(zip(doubt.plants, doubt.messages, strict=True)).__getitem__,
         )
 
+    if any(map(reader.has, ("ears_per_acre", "plants_per_acre"))):  # a farm keeps no weekly round
+        return
     visits = visits[~stray[first]].assign(plant=first[~stray[first]]).sort_values(["field", "week"])
     step = visits.groupby("field")["week"].diff()
     gap_days = visits.groupby("field")["date"].diff()
@@ -94,12 +96,13 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array) -> None:
 
     gone = _left_early(plants, visit, first, reader.settings)
     warn(
-        first[gone],
+        first[gone][for_grain[field[first[gone]]]],
         "field",
         "field left early",
         lambda i: (
             f"field {names[field[i]]} has no samples after week {week[i]:.0f}, long before it "
-            "is ripe. It still counts in the yield, at the level that it had shown."
+            "is ripe. It still counts in the yield, at the level that it had shown, unless "
+            "you give its fate."
         ),
     )
 

@@ -104,9 +104,10 @@ def _out_of_range(typical: Array, age: Array, first: Array, settings: Settings) 
     ripening = typical[known & (age > 0.6 * settings.mature_after_days)]
     if heavier > high or heavier < low / 100 or (len(ripening) and np.median(ripening) < low / 2):
         message = (
-            f"the heavier visits average about {heavier:,.4g} g a {settings.plant_word}, where "
+            f"the heavier visits average about {heavier:,.4g} g per {settings.plant_word}, where "
             f"ripe {settings.crop_name} "
-            f"has {low:g} to {high:g}. Check the unit in the heading, and --crop."
+            f"has {low:g} to {high:g}. Check the unit in the heading, and --crop. On one "
+            "sheet, a bulked sample needs ears_in_sample."
         )
         yield Doubt("unlikely unit", first[[np.nanargmax(typical)]], [message])
 

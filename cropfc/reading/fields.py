@@ -2,90 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from cropfc.basics.arrays import Array, combine, numbered
+from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.units import SQUARE_FEET_PER_ACRE
-from cropfc.files.headings import squash
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.files.table import Cells, ranked
 from cropfc.reading.doubtful_counts import doubt_counts, doubt_density, doubt_silked_share
+from cropfc.reading.field_rows import FieldRows
+from cropfc.reading.outcomes import read_outcomes
 from cropfc.reading.recounts import History, count_history, with_recounts
+from cropfc.survey.model import is_for_grain
 from cropfc.survey.recounts import COUNTS
 
-ALWAYS_KEYS = ("season", "year", "state")
 _RAW = ("plants_counted", "row_length_ft", "row_width_in", "plants_observed", "plants_silked")
-
-
-@dataclass(frozen=True)
-class FieldRows:
-    """Which field each row of a table belongs to. Fields are numbered in natural order."""
-
-    keys: list[str]  # the columns that, with `field`, tell fields apart
-    parts: list[Cells]  # their cells, and last the field's
-    number: Array
-    first: Array  # each field's first row
-
-    @classmethod
-    def of(cls, keys: list[str], parts: list[Cells]) -> FieldRows:
-        return cls(keys, parts, *numbered([ranked(cells) for cells in parts]))
-
-    def name(self, row: int) -> str:
-        *keys, field = (cells[row] for cells in self.parts)
-        return f"{field} ({', '.join(keys)})" if keys else field
-
-    def identities(self) -> Iterator[tuple[str, ...]]:
-        return zip(*(cells.words[cells.codes[self.first]] for cells in self.parts), strict=True)
-
-    def names(self) -> list[str]:
-        if len(self.parts) == 1:
-            return list(self.parts[0].words[self.parts[0].codes[self.first]])
-        return [self.name(row) for row in self.first]
-
-    def mean(self, values: Array, usable: Array) -> Array:
-        count = np.bincount(self.number, usable, len(self.first))
-        return np.bincount(self.number, np.where(usable, values, 0), len(self.first)) / count
-
-    def varies(self, codes: Array) -> Array:
-        """The rows that differ from their field's first."""
-        return codes != codes[self.first][self.number]
-
-
-def identify(fields: Reader, plants: Reader | None) -> FieldRows:
-    """Fields are told apart by name and, where both files carry them, by season or state."""
-    name = fields.label("field")
-    shared = {squash(heading) for heading in plants.others} if plants else set()
-    if plants and "stratum" in shared and fields.has("stratum"):
-        candidates = {fields.heading("stratum"): fields.cells("stratum")}
-    else:
-        candidates = {}
-    candidates |= {
-        h: fields.table.columns[i] for h, i in fields.others.items() if squash(h) in shared
-    }
-    wanted = {*ALWAYS_KEYS, *map(squash, fields.settings.by)}
-    keys = [heading for heading in candidates if squash(heading) in wanted]
-    unit = [fields.cells("unit").codes] if fields.has("unit") else []
-
-    def distinct(headings: Sequence[str]) -> int:
-        return len(
-            pd.unique(combine([name.codes, *unit, *(candidates[h].codes for h in headings)]))
-        )
-
-    # Another shared column joins only if it separates rows that would otherwise repeat.
-    for heading in sorted(set(candidates) - set(keys), key=lambda h: (-distinct([h]), h)):
-        if distinct([*keys, heading]) > distinct(keys):
-            keys.append(heading)
-            fields.note(
-                f"rows with one field name but another {heading} are taken as "
-                "different fields. If it "
-                f"names the sample units, put `unit: {heading}` under `columns:` in the settings."
-            )
-    return FieldRows.of(keys, [*(candidates[heading] for heading in keys), name])
 
 
 def read_counts(reader: Reader, rows: FieldRows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -98,20 +29,29 @@ def read_counts(reader: Reader, rows: FieldRows) -> tuple[pd.DataFrame, pd.DataF
     unit = numbered([rows.number, *([reader.cells("unit").codes] if reader.has("unit") else [])])[0]
     history = count_history(reader, unit, rows.name)
     plants, silked = _ready_figures(reader, history) if ready else _from_counts(reader, history)
+    design = read_design(reader, rows)
     if not reader.problems.fatal:
         _flag_repeats(reader, rows, ready, history)
-        _flag_gaps(reader, rows, np.isnan(silked), "silked_per_acre" if ready else None)
-    design = read_design(reader, rows)
+        _flag_gaps(
+            reader,
+            rows,
+            np.isnan(silked) & is_for_grain(design)[rows.number],
+            "silked_per_acre" if ready else None,
+        )
     doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
     usable = ~reader.bad & ~np.isnan(silked)
     if history is not None:
         return with_recounts(design, history.by_field(rows.number, plants, silked, usable))
-    plants = rows.mean(plants, usable & ~np.isnan(plants))
-    return design.assign(plants_per_acre=plants, silked_per_acre=rows.mean(silked, usable)), None
+    plants, mean = rows.mean(plants, usable & ~np.isnan(plants)), rows.mean(silked, usable)
+    units = np.bincount(rows.number, usable)
+    between_units = rows.mean((silked / mean[rows.number] - 1) ** 2, usable) * units / (units - 1)
+    return design.assign(
+        plants_per_acre=plants, silked_per_acre=mean, units=units, unit_variance=between_units
+    ), None
 
 
 def read_design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
-    """Each field's name, expansion and stratum."""
+    """Each field's name, expansion and stratum, and what became of it."""
     expansion, stratum = np.ones(len(reader)), np.full(len(rows.first), "", object)
     if reader.has("expansion"):
         expansion = reader.number("expansion")
@@ -129,6 +69,7 @@ def read_design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
             "name": field.words[field.codes[rows.first]],
             "expansion": rows.mean(expansion, ~reader.bad),
             "stratum": stratum,
+            **read_outcomes(reader, rows),
         }
     )
 

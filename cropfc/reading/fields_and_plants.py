@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,11 +13,12 @@ from cropfc.errors import counted
 from cropfc.files.reader import Reader
 from cropfc.reading import matching
 from cropfc.reading.doubtful_plants import doubt_plants
-from cropfc.reading.fields import identify, read_counts, read_labels
+from cropfc.reading.field_rows import identify
+from cropfc.reading.fields import read_counts, read_labels
 from cropfc.reading.plants import read_plants
 from cropfc.reading.table_roles import number_groups
 from cropfc.settings.model import Settings
-from cropfc.survey.model import Accounting, SurveyData
+from cropfc.survey.model import Accounting, SurveyData, is_for_grain
 
 
 def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> SurveyData | None:
@@ -30,15 +33,19 @@ def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> Surv
         return None
 
     field = matching.match_plants(plants, fields, known)
-    _flag_uncounted(plants, fields, np.append(counts["silked_per_acre"].to_numpy(), 1)[field])
+    _flag_uncounted(
+        plants,
+        fields,
+        np.append(np.where(is_for_grain(counts), counts["silked_per_acre"], 1), 1)[field],
+    )
     rows = read_plants(plants, fields, field)
     settings = plants.settings
     by = matching.field_groups(fields, plants, known, field)
     if plants.problems.fatal:
         return None
-    matching.doubt_empty_fields(fields, known, field)
+    matching.doubt_empty_fields(fields, known, field, is_for_grain(counts))
 
-    kept = np.flatnonzero(counts["silked_per_acre"].notna())
+    kept = np.flatnonzero(counts["silked_per_acre"].notna() | ~is_for_grain(counts))
     group, groups = number_groups(settings.by, [cells.take(kept) for cells in by], len(kept))
     order = kept[np.argsort(group, kind="stable")]
     rows = _renumbered(rows, order, len(counts))
@@ -46,19 +53,40 @@ def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> Surv
         recounts = _renumbered(recounts, order, len(counts)).sort_values(["field", "date"])
         _require_like_dates(fields, recounts["date"].to_numpy(), rows["date"].to_numpy())
     counts = counts.iloc[order].assign(group=np.sort(group)).reset_index(drop=True)
-    rows = rows.assign(group=counts["group"].to_numpy()[rows["field"].to_numpy()], t=rows["days"])
-    if not plants.has("visit"):
-        rows = rows.assign(week=calendar_weeks(rows["group"].to_numpy(), rows["date"].to_numpy()))
-    doubt_plants(plants, rows, counts["key"].to_numpy(object))
+    labels = read_labels(fields, known).iloc[order].reset_index(drop=True)
+    skipped = int(fields.bad.sum() + plants.bad.sum())
+    return replace(assembled(plants, groups, counts, labels, rows, skipped), recounts=recounts)
+
+
+def assembled(
+    reader: Reader,
+    groups: pd.DataFrame,
+    fields: pd.DataFrame,
+    labels: pd.DataFrame,
+    plants: pd.DataFrame,
+    skipped: int,
+) -> SurveyData:
+    """The plants get their groups and weeks, and a look for doubtful values."""
+    plants = plants.assign(
+        group=fields["group"].to_numpy()[plants["field"].to_numpy()], t=plants["days"]
+    )
+    by_calendar = not reader.has("visit") and reader.has("sample_date")
+    if by_calendar:
+        plants = plants.assign(
+            week=calendar_weeks(plants["group"].to_numpy(), plants["date"].to_numpy())
+        )
+    elif not reader.has("visit"):
+        plants = plants.assign(week=plants.groupby("field")["days"].rank(method="dense"))
+    doubt_plants(reader, plants, fields["key"].to_numpy(object), is_for_grain(fields))
+    accounting = _account(reader, plants, reader.settings, skipped)
     return SurveyData(
-        settings,
+        reader.settings,
         groups,
-        counts,
-        labels=read_labels(fields, known).iloc[order].reset_index(drop=True),
-        plants=rows,
-        recounts=recounts,
-        accounting=_account(plants, rows, settings, int(fields.bad.sum() + plants.bad.sum())),
-        calendar_weeks=not plants.has("visit"),
+        fields,
+        labels,
+        plants,
+        accounting=accounting,
+        calendar_weeks=by_calendar,
     )
 
 

@@ -51,6 +51,20 @@ def locate(
     return sources, _in_folder(folder, "cropfc", [".yaml", ".yml"]) if folder else None
 
 
+def load_areas(path: str) -> Source:
+    return _own_sheet(load(path, "areas"), "areas")
+
+
+def areas_beside(data: Data | None, sources: tuple[Source, ...]) -> Source | None:
+    """areas.csv in the survey's folder, or a sheet of that name in its workbook."""
+    if is_folder(data):
+        found = _in_folder(Path(str(data)), "areas", _ENDINGS)
+        return load_areas(str(found)) if found else None
+    if sources[0].is_workbook and find("areas", sheet_names(sources[0])):
+        return _own_sheet(sources[0], "areas")
+    return None
+
+
 def _own_sheet(source: Source, part: str) -> Source:
     names = sheet_names(source) if source.is_workbook else []
     found = find(part, names)

@@ -11,7 +11,7 @@ from cropfc.errors import suggestion
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
-from cropfc.reading.fields import FieldRows
+from cropfc.reading.field_rows import FieldRows
 
 # Ways in which two files come to spell one name differently, each with how to see past it.
 _SLIPS = {
@@ -55,9 +55,11 @@ def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
     return field
 
 
-def doubt_empty_fields(fields: Reader, known: FieldRows, field: Array) -> None:
+def doubt_empty_fields(fields: Reader, known: FieldRows, field: Array, for_grain: Array) -> None:
     empty = np.zeros(len(fields), bool)
-    empty[known.first] = np.bincount(field + 1, minlength=len(known.first) + 1)[1:] == 0
+    empty[known.first] = (
+        np.bincount(field + 1, minlength=len(known.first) + 1)[1:] == 0
+    ) & for_grain
     fields.flag(
         empty,
         "field",

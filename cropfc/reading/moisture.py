@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
@@ -29,8 +30,13 @@ def has_fresh_weight(reader: Reader, role: str) -> bool:
     return reader.has(FRESH.name) or (reader.has(role) and _says_fresh(reader.heading(role)))
 
 
-def read_grain(reader: Reader, role: str, weighed: Array) -> Grain:
-    """`weighed` is the column of `role`, which holds dry weights unless its heading says not."""
+def read_grain(
+    reader: Reader, role: str, weighed: Array, sample: list[Array] | None = None
+) -> Grain:
+    """`weighed` is the column of `role`, which holds dry weights unless its heading says not.
+
+    Rows that agree in the keys of `sample` were picked together, and may share a moisture reading.
+    """
     unknown = np.full(len(reader), np.nan)
     has_moisture = reader.has(MOISTURE.name) and not _is_standard_moisture(reader)
     if not has_moisture and not has_fresh_weight(reader, role):
@@ -49,6 +55,8 @@ def read_grain(reader: Reader, role: str, weighed: Array) -> Grain:
         )
         reader.stop("fresh weight alone", reader.heading(fresh_role), message)
 
+    if sample:
+        moisture = _shared(reader, moisture, np.isnan(dry) & (fresh > 0), sample)
     implied = 100 * (1 - dry / fresh)
     _flag_conflicts(reader, fresh_role, implied, moisture)
     if lone := int((np.isnan(dry) & (fresh > 0) & np.isnan(moisture) & ~reader.bad).sum()):
@@ -62,6 +70,17 @@ def read_grain(reader: Reader, role: str, weighed: Array) -> Grain:
     )
 
 
+def _shared(reader: Reader, moisture: Array, wanted: Array, sample: list[Array]) -> Array:
+    mean = pd.Series(moisture).groupby(sample).transform("mean").to_numpy()
+    lacking = wanted & np.isnan(moisture) & ~np.isnan(mean)
+    if lacking.any():
+        reader.note(
+            f"the moisture of their own field and date is used for {counted(lacking.sum(), 'row')} "
+            "without one."
+        )
+    return np.where(lacking, mean, moisture)
+
+
 def without_lab_factor(reader: Reader, grain: Grain) -> Array:
     """The dry weights, arranged so that the laboratory factor does not reach those from moisture.
 
@@ -72,7 +91,7 @@ def without_lab_factor(reader: Reader, grain: Grain) -> Array:
         return grain.dry
     if (grain.derived == (grain.dry > 0)).all():
         reader.settings = replace(reader.settings, lab_factor=1.0)
-        applies = "" if factor == 1 else f", so the laboratory factor is 1, not {factor:g}"
+        applies = "" if factor == 1 else ", so no laboratory factor applies"
         reader.note(f"dry weights are worked out from fresh weight and moisture{applies}.")
         return grain.dry
     raised = (

@@ -18,10 +18,19 @@ from cropfc.reading.moisture import read_grain, without_lab_factor
 _LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 
 
-def read_plants(reader: Reader, fields: Reader | None, field: Array) -> pd.DataFrame:
-    """A row per plant, leaving out the bad ones. `row` points back into the table."""
-    date, days = _times(reader, fields)
-    grain = read_grain(reader, "dry_weight_g", _weights(reader))
+def read_plants(
+    reader: Reader, fields: Reader | None, field: Array, undated: bool = False
+) -> pd.DataFrame:
+    """A row per plant, leaving out the bad ones. `row` points back into the table.
+
+    If `undated`, the table need have no time zero.
+    """
+    if undated and not any(map(reader.has, event_columns(reader.settings))):
+        date, days = read_dates(reader, ["sample_date"])[0], np.full(len(reader), np.nan)
+    else:
+        date, days = _times(reader, fields)
+    weighed, row_variance = _weights(reader)
+    grain = read_grain(reader, "dry_weight_g", weighed, [field, date] if fields is None else None)
     weight = without_lab_factor(reader, grain)
     unknown = np.full(len(reader), np.nan)
     columns = {
@@ -34,6 +43,7 @@ def read_plants(reader: Reader, fields: Reader | None, field: Array) -> pd.DataF
         "weight": weight,
         "moisture": grain.moisture,
         "kernels": read_kernels(reader),
+        **({"row_variance": row_variance} if row_variance is not None else {}),
         "has_grain": _has_grain(reader, weight),
         "auxiliary": reader.number("auxiliary") if reader.settings.auxiliary else unknown,
     }
@@ -89,7 +99,11 @@ def _times(reader: Reader, fields: Reader | None) -> tuple[Array, Array]:
         reader.lacks(
             dated, f"Give it, or {seen} with previous_visit_date, or {since}; and check --crop."
         )
-    if not roles and reader.has("visit") and not reader.has("sample_date"):
+    if (
+        not roles
+        and not reader.has("sample_date")
+        and (reader.has("visit") or fields is None and reader.has(since))
+    ):
         return np.full(len(reader), np.nan), reader.number(since)
     sample, *others = read_dates(reader, ["sample_date", *roles], [fields] if fields else [])
     found = dict(zip(roles, others, strict=True))
@@ -128,8 +142,11 @@ def _flag_order(reader: Reader, early: str, first: Array, late: str, second: Arr
     reader.flag(first > second, early, "dates out of order", describe)
 
 
-def _weights(reader: Reader) -> Array:
-    weight = np.full(len(reader), np.nan)
+def _weights(reader: Reader) -> tuple[Array, Array | None]:
+    """Each ear's weight, and the relative variance between its two kernel rows if they were
+    weighed.
+    """
+    weight, row_variance = np.full(len(reader), np.nan), None
     from_rows = reader.has(*_LABORATORY) or (
         reader.has("row1_g") and not reader.has("dry_weight_g")
     )
@@ -149,7 +166,8 @@ def _weights(reader: Reader) -> Array:
         reader.flag((count == 0) & (mean > 0), "kernel_rows", "kernels disagree", lambda _: message)
         ear = np.where((count == 0) | (mean == 0), 0, count * mean)
         weight = np.where(np.isnan(weight), ear, weight)
-    return weight
+        row_variance = ((first - second) / mean) ** 2 / 2
+    return weight, row_variance
 
 
 def _has_grain(reader: Reader, weight: Array) -> Array:
@@ -180,7 +198,7 @@ def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
     """Returns the keys of a plant. Plant numbers may start again at each visit."""
     plant = reader.cells("plant")
     when = (
-        reader.cells("visit").codes
+        reader.cells("visit" if reader.has("visit") else event_columns(reader.settings)[-1]).codes
         if not reader.has("sample_date")
         else pd.factorize(date, use_na_sentinel=False)[0]
     )

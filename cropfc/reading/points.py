@@ -14,7 +14,8 @@ from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.doubtful_dates import doubt_table_dates
-from cropfc.reading.fields import ALWAYS_KEYS, FieldRows, read_design, read_labels
+from cropfc.reading.field_rows import ALWAYS_KEYS, FieldRows
+from cropfc.reading.fields import read_design, read_labels
 from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
 from cropfc.reading.plants import read_kernels, read_weeks
 from cropfc.reading.table_counts import table_counts, table_weights
@@ -28,6 +29,13 @@ FRESH_ONLY = "is a fresh weight, fitted as it is. A yield needs grain_moisture_p
 
 def read_points(reader: Reader) -> SurveyData | None:
     """None where a fatal problem has been recorded."""
+    if (
+        reader.has("weighed")
+        and not reader.has("y")
+        and "y" not in reader.schema.named
+        and not reader.has("fresh_weight_g")
+    ):
+        reader.found["y"] = reader.found["weighed"]
     columns = _columns(reader)
     group, groups = row_groups(reader)
     fields = labels = recounts = None

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from cropfc.errors import CropfcError
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
@@ -15,7 +17,7 @@ from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
 from cropfc.files.table import Table
 from cropfc.reading.columns import SCHEMAS
-from cropfc.reading.locate import locate
+from cropfc.reading.locate import areas_beside, load_areas, locate
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
@@ -26,6 +28,7 @@ AFTER_READING = {
     *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
     *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days", "corrections"),
     *("expected", "expected_pct", "event_error", "count_error_pct"),
+    *("cost_field", "cost_unit", "cost_visit", "cost_plant", "cost_row"),
 }
 
 
@@ -34,14 +37,21 @@ class Request:
     sources: tuple[Source, ...]  # (fields, plants) or (table,)
     chosen: Mapping[str, Any]  # the settings above the crop's defaults
     check_command: str | None = None
+    areas: Source | None = None
 
     @classmethod
     def of(cls, data: Data | Request | None, options: Mapping[str, Any]) -> Request:
         rest = dict(options)
         fields, plants = rest.pop("fields", None), rest.pop("plants", None)
+        areas = (
+            load(rest.pop("areas"), "areas")
+            if isinstance(rest.get("areas"), pd.DataFrame)
+            else None
+        )
         chosen = layers.choices(rest)
+        areas = areas or (load_areas(chosen["areas"]) if "areas" in chosen else None)
         if isinstance(data, Request):
-            return cls(data.sources, {**data.chosen, **chosen})
+            return cls(data.sources, {**data.chosen, **chosen}, areas=areas or data.areas)
         sources, own = locate(data, fields, plants, chosen.get("sheet"))
         command = "cropfc check"
         named = data.argument if isinstance(data, Source) else data
@@ -50,12 +60,20 @@ class Request:
         command = f"`{command}`"
         if fields is not None or set(chosen) - AFTER_READING:
             command += " with the same reading flags"
-        return cls(sources, {**(layers.read_layer(own) if own else {}), **chosen}, command)
+        chosen = {**(layers.read_layer(own) if own else {}), **chosen}
+        areas = areas or (
+            load_areas(chosen["areas"]) if "areas" in chosen else areas_beside(data, sources)
+        )
+        return cls(sources, chosen, command, areas)
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""
-        others = (settings.weather, settings.anchor, settings.crop)
-        sources = [*self.sources, *(load(n) for n in others if n and not layers.is_built_in(n))]
+        others = (settings.weather, settings.anchor, settings.crop, settings.plots)
+        sources = [
+            *self.sources,
+            *filter(None, [self.areas]),
+            *(load(n) for n in others if n and not layers.is_built_in(n)),
+        ]
         return {source.name: source.checksum for source in sources}
 
 

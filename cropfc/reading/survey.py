@@ -13,8 +13,10 @@ from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source
 from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading import columns
+from cropfc.reading.areas import ACRES, HECTARES, with_areas
 from cropfc.reading.fields_and_plants import read_fields_and_plants
 from cropfc.reading.locate import PARTS
+from cropfc.reading.one_sheet import is_one_sheet, read_one_sheet
 from cropfc.reading.points import read_points
 from cropfc.reading.request import AFTER_READING, Request, Tables
 from cropfc.reading.stated_settings import stated_settings
@@ -46,14 +48,22 @@ class Reading:
 def read(data: Data | Reading | None, options: Mapping[str, Any]) -> Reading:
     """What has been read already is read again only if a setting that bears on reading changes."""
     if not isinstance(data, Reading):
-        return _read(Request.of(data, options), Tables())
+        return read_request(Request.of(data, options))
     request, survey = Request.of(data.request, options), data.survey
     changed = {key for key, new in request.chosen.items() if data.request.chosen.get(key) != new}
-    if changed - AFTER_READING or ("weeks" in changed and survey.settings.weather):
-        return _read(request, Tables())
+    if (
+        changed - AFTER_READING
+        or request.areas is not data.request.areas
+        or ("weeks" in changed and survey.settings.weather)
+    ):
+        return read_request(request)
     survey = replace(survey, settings=layers.resolve(request.chosen))
     _require_plants(survey)
     return replace(data, survey=survey, request=request)
+
+
+def read_request(request: Request) -> Reading:
+    return _read(request, Tables())
 
 
 def _read(request: Request, tables: Tables) -> Reading:
@@ -71,7 +81,7 @@ def interpret(
 ) -> tuple[SurveyData | None, Request]:
     """Read as far as can be, recording problems. The request gains what a table states."""
     settings = layers.resolve(request.chosen)
-    columns.require_known_columns(settings, WEATHER_ROLES)
+    columns.require_known_columns(settings, (*WEATHER_ROLES, ACRES, HECTARES))
     if len(request.sources) == 1 and _holds_both(request.sources[0], tables, settings):
         request = replace(request, sources=request.sources * 2)
     survey = None
@@ -81,16 +91,32 @@ def interpret(
         survey = read_fields_and_plants(
             *(tables.reader(*part, settings, problems) for part in parts)
         )
+    elif _is_sheet(request.sources[0], tables, settings):
+        reader = tables.reader(request.sources[0], "sheet", settings, problems)
+        survey = None if reader is None else read_one_sheet(reader)
     elif (reader := tables.reader(request.sources[0], "table", settings, problems)) is not None:
         stated = stated_settings(reader, request.chosen)
         request = replace(request, chosen={**stated, **request.chosen})
         reader.settings = layers.resolve(request.chosen)
         survey = _read_table(reader, stated)
-    if survey and survey.settings.lab_factor != layers.resolve(request.chosen).lab_factor:
+    if survey:  # what the reading settled must hold when other settings change
+        asked = layers.resolve(request.chosen)
+        settled = {
+            key: getattr(survey.settings, key) for key in ("lab_factor", "plant_word", "origin")
+        }
         request = replace(
-            request, chosen={**request.chosen, "lab_factor": survey.settings.lab_factor}
+            request,
+            chosen={
+                **request.chosen,
+                **{k: v for k, v in settled.items() if v != getattr(asked, k)},
+            },
         )
-    return survey and _finished(survey, problems), request
+    if survey and survey.fields is not None:
+        gleaned = "loss_bu_per_acre" in survey.fields and survey.settings.gleanings is not False
+        if gleaned != bool(survey.settings.gleanings):
+            request = replace(request, chosen={**request.chosen, "gleanings": gleaned})
+            survey = replace(survey, settings=replace(survey.settings, gleanings=gleaned))
+    return survey and with_areas(_finished(survey, problems), request.areas, problems), request
 
 
 def _refuse_table_flags(settings: Settings) -> None:
@@ -114,7 +140,7 @@ def _read_table(reader: Reader, stated: Mapping[str, Any]) -> SurveyData | None:
         message = (
             f"this is a survey's {kind} file. Name the folder that holds both files, or give "
             "--fields and --plants."
-        )
+        ) + " Or add a column of ears_per_acre to it." * (kind == "plants")
         reader.stop("half a survey", None, message)
         return None
     survey = read_points(reader)
@@ -134,6 +160,11 @@ def _kind_of(headings: list[str], settings: Settings) -> str | None:
     return (
         "fields" if "field" in fields and fields & {"plants_counted", "silked_per_acre"} else None
     )
+
+
+def _is_sheet(source: Source, tables: Tables, settings: Settings) -> bool:
+    reader = tables.reader(source, "table", settings, Problems())
+    return reader is not None and is_one_sheet(reader.table.headings, settings)
 
 
 def _holds_both(source: Source, tables: Tables, settings: Settings) -> bool:

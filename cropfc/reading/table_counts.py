@@ -11,9 +11,9 @@ from cropfc.basics.arrays import Array
 from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import ERROR, WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.fields import FieldRows
+from cropfc.reading.field_rows import FieldRows
 from cropfc.reading.recounts import with_recounts
-from cropfc.survey.model import WEIGHT_DIVISOR
+from cropfc.survey.model import WEIGHT_DIVISOR, is_for_grain
 from cropfc.survey.recounts import COUNTS
 
 AGREE = 0.005  # two figures this near are one figure, rounded
@@ -84,7 +84,12 @@ def table_weights(
             reader.note(f"{reader.heading('weight')!r} is multiplied by the expansion.")
         return weight
     message = "is blank. Give it for every field."
-    reader.flag(np.isnan(house) & ~reader.bad, "silked_per_acre", "blank weight", lambda _: message)
+    reader.flag(
+        np.isnan(house) & ~reader.bad & is_for_grain(fields),
+        "silked_per_acre",
+        "blank weight",
+        lambda _: message,
+    )
     if reader.has("weight") and recounts is None:
         expected = (house, house * fields["expansion"].to_numpy())
         if not any(_in_proportion(weight, each) for each in expected):
@@ -92,7 +97,7 @@ def table_weights(
                 f"{reader.heading('weight')!r} does not follow the counts, which are used in its "
                 "place. --weight makes it count."
             )
-    return np.where(weight == 0, 0, house)
+    return np.where(weight == 0, 0, np.nan_to_num(house, nan=np.nanmean(house)))
 
 
 def _in_proportion(weight: Array, other: Array) -> bool:

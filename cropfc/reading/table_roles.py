@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,11 @@ VALUE = Role(
     numeric=True,
     percent=1,
 )
-ORIGIN = Role("origin", (), down=SHARED)
+ORIGIN = Role(
+    "origin",
+    tuple(f"{event} date" for event in ("flowering", "silking", "silk", "anthesis")),
+    down=SHARED,
+)
 
 
 def named_columns(settings: Settings, **others: str | None) -> dict[str, str]:
@@ -59,6 +64,9 @@ def named_columns(settings: Settings, **others: str | None) -> dict[str, str]:
 
 def read_times(reader: Reader) -> tuple[Array, Array]:
     """Time, and the date that it came from where there is an origin."""
+    if reader.has("date", "origin") and not reader.has("t") and not reader.settings.origin:
+        reader.settings = replace(reader.settings, origin=reader.heading("origin"))
+        reader.note(f"time is counted in days from {reader.heading('origin')!r}.")
     origin, unknown = reader.settings.origin, np.full(len(reader), np.nan)
     by_date = (
         reader.has("date")

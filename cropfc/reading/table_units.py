@@ -45,6 +45,7 @@ def grams_a_plant(heading: str) -> float:
     )
     units = "|".join(filter(None, GRAMS))
     other = rf"per (?!({_A_PLANT})\b)|(t|bu|dt|q|{units}) ({_NOT_A_PLANT})\b"
+    other += r"|cobs?\b|whole ears?|^ears? (dry |fresh )?(weight|wt)"
     other += r"|(tkw|tgw|thousand|hundred|1000?|\d+ (plants|ears))\b"
     return math.nan if re.search(rf"\b(?:{other})|%$", text) else grams_per_unit(heading) or 1.0
 

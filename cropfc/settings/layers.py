@@ -22,6 +22,8 @@ _FILE_KEYS = {
     "anchor": "anchors",
     "second_opinion": "anchors",
     "weather": None,
+    "areas": None,
+    "plots": None,
 }
 _CROP_NEEDS = ("lb_per_bushel", "moisture_pct", "maturity_days")
 _CROP_SYNONYMS = {"maize": "corn", "soybeans": "soybean"}
@@ -151,6 +153,7 @@ def coherent(settings: Settings) -> Settings:
             s.richards_m is not None and "richards" not in s.curve,
             "--richards-m needs that --curve.",
         ),
+        ("bilinear" in s.curve and s.start, "the bilinear fit is exact, so it takes no --start."),
         (s.start and len(s.curve) > 1, "--start is for one --curve at a time."),
         (
             len(s.start) not in (0, parameters),

@@ -109,6 +109,9 @@ class Settings:
     encoding: str | None = _setting(None, _encoding)
     sheet: str | None = _setting(None, text)
     year: int | None = _setting(None, whole(1700, 2200))
+    areas: str | None = _setting(None, text)
+    plots: str | None = _setting(None, text)
+    block: str | None = _setting(None, text)
     skip_bad_rows: bool = _setting(False, switch)
 
     # Visit means
@@ -161,9 +164,21 @@ class Settings:
 
     # The worksheet and the report
     harvest_ratio: float | None = _setting(None, SHARE)
+    gleanings: bool | None = _setting(None, switch)
     units: str = _setting("us", choice(("us", "metric")))
     acres: float | None = _setting(None, positive)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
+
+    # What `plan` counts, in any one unit; the defaults are rough hours
+    cost_field: float = _setting(3.0, number(0))
+    cost_unit: float = _setting(0.5, number(0))
+    cost_visit: float = _setting(1.5, number(0))
+    cost_plant: float = _setting(0.1, number(0))
+    cost_row: float = _setting(0.05, number(0))
+
+    @property
+    def knows_harvest_loss(self) -> bool:
+        return bool(self.harvest_ratio or self.gleanings)
 
     @property
     def to_standard_moisture(self) -> float:

@@ -10,6 +10,8 @@ CURVES = {
     "gompertz": "Gompertz",
     "richards": "Richards",
     "monomolecular": "Monomolecular",
+    "bilinear": "Bilinear",
+    "beta": "Beta",
 }
 
 # Functions in stats/variance.py
@@ -30,5 +32,5 @@ VARIANCES = (*ADJUSTMENTS, BLEND)
 OK, EARLY, NO_FIT = "ok", "early", "no_fit"
 
 
-# The JSON of results. That of `fit` is read back.
-FIT_FORMAT, JSON_VERSION = "cropfc-fit", 1
+# The JSON of results. Those of `fit` and `forecast` are read back.
+FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION = "cropfc-fit", "cropfc-forecast", 1

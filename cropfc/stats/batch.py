@@ -150,8 +150,10 @@ class Scale:
     top: Array
 
     @classmethod
-    def of(cls, points: Points) -> Scale:
+    def of(cls, points: Points, from_zero: bool = False) -> Scale:
+        """`from_zero` keeps time zero where it is, so that the times end at 1."""
         first, last = points.segments.min(points.t), points.segments.max(points.t)
+        first = -np.abs(last) if from_zero else first
         top = points.segments.max(np.abs(points.y))
         half_range = np.where(last > first, (last - first) / 2, 1.0)
         return cls((first + last) / 2, half_range, np.where(top > 0, top, 1.0))

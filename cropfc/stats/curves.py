@@ -7,6 +7,7 @@ do not.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -20,6 +21,7 @@ from cropfc.stats.batch import Scale
 LOG_FINAL, MIDDLE, SLOPE = range(3)
 EXTRAS = slice(3, None)
 
+FILL_TRAITS = ("fill_rate", "fill_start", "fill_duration")
 TRAITS = ("peak_rate", "peak_time", "time_50", "time_95")
 
 
@@ -39,6 +41,11 @@ class Curve:
     """A curve defines `shape` and `z_at`. It rises to 1, and is steepest at z = 0."""
 
     formula: ClassVar[str]
+    names: ClassVar[tuple[str, ...]] = ("alpha", "beta", "rho")  # of what `reported` gives
+    middle_range: ClassVar[tuple[float, float]] = (-1000.0, 1000.0)
+    from_zero: ClassVar[bool] = False  # whether the curve is tied to time zero
+    cornered: ClassVar[bool] = False  # whether its sum of squares has corners
+    shows_fill: ClassVar[bool] = False  # whether `fit` reports the FILL_TRAITS
     extras: dict[str, Extra] = {}
 
     def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:
@@ -64,9 +71,24 @@ class Curve:
         value, by_z = height * share, height * slope
         return value, [value, by_z, by_z * t, *(height * other for other in others)]
 
+    def share(self, theta: Array, t: Array) -> Array:
+        """At scaled times."""
+        return self.shape(theta[MIDDLE] + theta[SLOPE] * t, *theta[EXTRAS])[0]
+
     def share_at(self, theta: Array, scale: Scale, t: Array) -> Array:
-        z = theta[MIDDLE] + theta[SLOPE] * (t - scale.centre) / scale.half_range
-        return self.shape(z, *theta[EXTRAS])[0]
+        return self.share(theta, (t - scale.centre) / scale.half_range)
+
+    def placed(self, half: float, slope: float, extra: Sequence[float]) -> Array:
+        """theta, at a final weight of 1, for a curve of about this steepness and half time."""
+        middle = self.z_at(0.5, *map(np.array, extra)) - slope * half
+        return np.array([0.0, middle, slope, *extra])
+
+    def fill_traits(self, theta: Array, scale: Scale) -> Array:
+        """The FILL_TRAITS. A smooth curve's fill is taken to run from 5% to 95%."""
+        start, end = (self.time_of(theta, scale, share) for share in (0.05, 0.95))
+        return np.array(
+            [0.9 * scale.top * np.exp(theta[LOG_FINAL]) / (end - start), start, end - start]
+        )
 
     def time_of(self, theta: Array, scale: Scale, share: float) -> Array:
         return (
@@ -171,6 +193,100 @@ class Richards(Curve):
 
     def beta_factor(self, *extra: Any) -> Any:
         return self._m(extra)
+
+
+class Bilinear(Curve):
+    """Nothing until the start, then a straight rise, then nothing more (Johnson and Tanner,
+    1972).
+    """
+
+    formula = "a straight rise from fill_start to alpha, lasting fill_duration"
+    names = ("alpha", "fill_start", "fill_duration")
+    cornered = shows_fill = True
+
+    def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:
+        return np.clip(z + 0.5, 0, 1), 1.0 * (np.abs(z) < 0.5 - 1e-7)
+
+    def z_at(self, share: Any, *extra: Array) -> Array:
+        return np.asarray(share) - 0.5
+
+    def reported(self, theta: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        return np.array(
+            [
+                scale.top * np.exp(theta[LOG_FINAL]),
+                self.time_of(theta, scale, 0),
+                scale.half_range / theta[SLOPE],
+            ]
+        )
+
+    def internal(self, reported: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        final, start, duration = reported
+        return np.array(
+            [
+                np.log(final / scale.top),
+                (scale.centre - start) / duration - 0.5,
+                scale.half_range / duration,
+            ]
+        )
+
+    def fill_traits(self, theta: Array, scale: Scale) -> Array:
+        final, start, duration = self.reported(theta, scale)
+        return np.array([final / duration, start, duration])
+
+
+class Beta(Curve):
+    """Yin and others (2003), eq. 8: steepest at t_m, and level from t_e on.
+
+    With x = t / t_e and k = t_e / (t_e - t_m), the share is (1 + k (1 - x)) x^k. Here theta's
+    MIDDLE is log(k - 1), and its SLOPE is 1 / t_e.
+    """
+
+    formula = "alpha (1 + (t_e - t) / (t_e - t_m)) (t / t_e)^(t_e / (t_e - t_m))"
+    names = ("alpha", "t_m", "t_e")
+    middle_range = (-6.0, 6.0)
+    from_zero = shows_fill = True
+
+    def evaluate(self, theta: Array, t: Array, s: Any = 1.0) -> tuple[Array, list[Array]]:
+        k, x = 1 + np.exp(theta[MIDDLE]), np.clip(theta[SLOPE] * t, 1e-12, 1)
+        power = s * np.exp(theta[LOG_FINAL]) * x**k
+        value = power * (1 + k * (1 - x))
+        by_k, by_log_x = power * (1 - x) + value * np.log(x), power * k * (k + 1) * (1 - x)
+        return value, [value, by_k * (k - 1), by_log_x / theta[SLOPE]]
+
+    def share(self, theta: Array, t: Array) -> Array:
+        return self.evaluate(theta, t)[0] / np.exp(theta[LOG_FINAL])
+
+    def placed(self, half: float, slope: float, extra: Sequence[float]) -> Array:
+        k = 1 + slope / 2
+        return np.array([0.0, np.log(k - 1), k / (k + 1.4) / (0.6 + half / 2)])
+
+    def time_of(self, theta: Array, scale: Scale, share: float) -> Array:
+        low, high = 0 * theta[SLOPE], 1 / theta[SLOPE]
+        for _ in range(55):
+            middle = (low + high) / 2
+            short = self.share(theta, middle) < share
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return scale.half_range * high
+
+    def reported(self, theta: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        end = scale.half_range / theta[SLOPE]
+        return np.array(
+            [scale.top * np.exp(theta[LOG_FINAL]), end / (1 + np.exp(-theta[MIDDLE])), end]
+        )
+
+    def internal(self, reported: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        final, steepest, end = reported
+        return np.array(
+            [np.log(final / scale.top), np.log(steepest / (end - steepest)), scale.half_range / end]
+        )
+
+    def traits(self, theta: Array, scale: Scale) -> Array:
+        final, steepest, end = self.reported(theta, scale)
+        k = end / (end - steepest)
+        peak = final / end * (k + 1) * (steepest / end) ** (k - 1)
+        return np.array(
+            [peak, steepest, *(self.time_of(theta, scale, share) for share in (0.5, 0.95))]
+        )
 
 
 def curve_named(name: str, m: float | None = None) -> Curve:

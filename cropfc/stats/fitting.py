@@ -12,7 +12,8 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.stats.batch import Points, Segments
-from cropfc.stats.curves import EXTRAS, LOG_FINAL, MIDDLE, SLOPE, Curve
+from cropfc.stats.bilinear import bilinear_minimum
+from cropfc.stats.curves import LOG_FINAL, MIDDLE, SLOPE, Curve
 from cropfc.stats.solver import Linearised, Problem, Solution, better_of, solve
 
 RUNAWAY = 100.0  # a final weight this many times the heaviest sample is no estimate
@@ -61,10 +62,7 @@ class Pass:
 
     def predict(self, owner: Array, t: Array) -> Array:
         theta = self.solution.theta[:, owner]
-        return (
-            np.exp(theta[LOG_FINAL])
-            * self.curve.shape(theta[MIDDLE] + theta[SLOPE] * t, *theta[EXTRAS])[0]
-        )
+        return np.exp(theta[LOG_FINAL]) * self.curve.share(theta, t)
 
 
 # (problem, curve, start or None) to solution: `marquardt` below, or Rockwell's linearization.
@@ -99,8 +97,8 @@ def run_pass(
         rows |= {"lag": weighting.lag * root, "keep": weighting.keep * root}
     rows |= {"s": s, "sy": s * points.y}
     extras = curve.extras.values()
-    lower = [-30.0, -2 * STEEPEST, FLATTEST, *(extra.lowest for extra in extras)]
-    upper = [np.log(RUNAWAY), 2 * STEEPEST, STEEPEST, *(extra.highest for extra in extras)]
+    lower = [-30.0, curve.middle_range[0], FLATTEST, *(extra.lowest for extra in extras)]
+    upper = [np.log(RUNAWAY), curve.middle_range[1], STEEPEST, *(extra.highest for extra in extras)]
     problem = Problem(partial(_residuals, curve), points.segments, rows, lower, upper)
     return Pass(curve, points, weighting, problem, method(problem, curve, start))
 
@@ -115,6 +113,8 @@ def starting_values(problem: Problem, curve: Curve, given: Array | None) -> Arra
 
 def _self_start(problem: Problem, curve: Curve) -> Array:
     """Straighten the curve, taking the final weight as just above the heaviest, and fit a line."""
+    if curve.from_zero:  # it cannot be straightened
+        return _scattered_starts(problem, curve)[1]
     segments, t, s = problem.segments, problem.rows["t"], problem.rows["s"]
     y = problem.rows["sy"] / s
     final = 1.04 * segments.max(y)
@@ -140,6 +140,8 @@ def marquardt(
     search: bool = True,
 ) -> Solution:
     """Solve from one start, then search more widely wherever a better minimum could hide."""
+    if curve.cornered:
+        return bilinear_minimum(problem)
     solution = solve(problem, starting_values(problem, curve, start), tolerance, trace)
     doubtful = np.flatnonzero(_doubtful(problem, curve, solution) if search else False)
     if not len(doubtful):
@@ -156,6 +158,7 @@ def _doubtful(problem: Problem, curve: Curve, solution: Solution) -> Array:
     misfit = solution.ss / segments.sum(problem.rows["sy"] ** 2)
     odd = problem.at_bound(theta).any(axis=0) | ~solution.converged
     odd |= (theta[SLOPE] > 15) | (theta[SLOPE] < 0.7) | (np.abs(theta[MIDDLE]) > 1.2 * theta[SLOPE])
+    odd |= curve.from_zero
     noisy = misfit > segments.sizes * (5e-5 if curve.extras else 5e-4)
     return (odd | (noisy & (segments.sizes < 200))) & (segments.sizes >= curve.size)
 
@@ -167,16 +170,15 @@ def _scattered_starts(problem: Problem, curve: Curve) -> list[Array]:
     shapes = itertools.product(*(each.starts for each in curve.extras.values()))
     starts = []
     for shape, slope in itertools.product(shapes, (1.5, 5.0, 20.0)):
-        extra = [np.array(value) for value in shape]
         best, best_gain = np.full((curve.size, len(segments)), np.nan), np.zeros(len(segments))
         for half in np.linspace(-1.1, 1.1, 12 if slope > 10 else 6):
-            middle = curve.z_at(0.5, *extra) - slope * half
-            column = s * curve.shape(middle + slope * t, *extra)[0]
+            theta = curve.placed(half, slope, shape)
+            column = s * curve.share(theta, t)
             cross = segments.sum(column * sy)
             final = cross / segments.sum(column**2)
             better = (final > 0) & (final * cross > best_gain)
             best_gain[better] = (final * cross)[better]
             best[LOG_FINAL, better] = np.log(final[better])
-            best[MIDDLE:, better] = np.array([middle, slope, *shape])[:, None]
+            best[MIDDLE:, better] = theta[MIDDLE:, None]
         starts.append(best)
     return starts

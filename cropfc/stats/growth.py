@@ -104,7 +104,7 @@ class Fitter:
 
     @cached_property
     def unadjusted(self) -> Unadjusted:
-        recipe, scale = self.recipe, Scale.of(self.points)
+        recipe, scale = self.recipe, Scale.of(self.points, self.recipe.curve.from_zero)
         start = None
         if recipe.start:
             given = np.outer(recipe.start, np.ones(len(self.points.segments)))

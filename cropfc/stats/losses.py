@@ -72,6 +72,7 @@ class Carried(NamedTuple):
     survival: Array
     influence: Array  # each field's, on the logarithm
     unseen: Array  # how many fields with grain were not visited in the latest round
+    shares: Array  # each field's
 
 
 def find_losses(
@@ -110,7 +111,7 @@ def carry_forward(rounds: Rounds) -> Carried:
         state = np.where(visited, share, state * fields.spread(ratio))
         unseen = np.where(fields.sum(visited) > 0, fields.sum(~visited & (state > 0)), unseen)
         known |= visited
-    survival = fields.sum(weight * state) / total
+    survival, shares = fields.sum(weight * state) / total, state
 
     # The derivative by each field's weight, carried back through the rounds.
     slope = (state - fields.spread(survival)) / fields.spread(total)
@@ -119,7 +120,9 @@ def carry_forward(rounds: Rounds) -> Carried:
         by_ratio = fields.spread(fields.sum(by_state * ~visited * state))
         slope = slope + by_ratio * pull * (share - ratio * state)
         by_state = ratio * (by_state * ~visited - by_ratio * pull * weight)
-    return Carried(np.minimum(survival, 1), weight * slope / fields.spread(survival), unseen)
+    return Carried(
+        np.minimum(survival, 1), weight * slope / fields.spread(survival), unseen, shares
+    )
 
 
 def _deviance(bearing: Array, plants: Array, share: Array) -> Array:

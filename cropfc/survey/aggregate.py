@@ -74,6 +74,12 @@ def visit_table(survey: SurveyData, reserved: Callable[[str, list[str]], bool]) 
         "kernels": (means["kernels"], means["kernels"].notna().any()),
     }
     carried = {name: values for name, (values, used) in optional.items() if used}
+    for name in filter(
+        fields.__contains__, ("fate", "fate_date", "loss_bu_per_acre", "gleaned_date")
+    ):
+        carried[name] = (
+            all_written(fields[name].to_numpy()) if name.endswith("date") else fields[name]
+        )
     frame = frame.assign(**carried, **_stated_settings(settings))
 
     by = survey.groups.drop(columns=[name for name in survey.groups if name in frame])

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.settings.model import Settings
 
 DEGREE_DAYS_A_DAY = 12.5  # what corn gains above 10 °C; a table in this unit is in degree days
+GRAIN, SILAGE, ABANDONED, REFUSED = FATES = ("grain", "silage", "abandoned", "refused")
+SEASONS = ("season", "year")
 WEIGHT_DIVISOR = 10_000  # House, eq. 2
 # Settings that `aggregate` writes as columns where they are not the defaults, so a pipe keeps them.
 CARRIED_SETTINGS = (
@@ -45,13 +48,23 @@ class Accounting:
 
 
 @dataclass(frozen=True, eq=False)
+class Areas:
+    """Each group's areas, in order of group. The fields' `area` is a row number here."""
+
+    names: pd.DataFrame
+    group: Array
+    acres: Array  # planted
+    whole: bool  # false if --by cuts across the areas, so that a group's acres are unknown
+
+
+@dataclass(frozen=True, eq=False)
 class SurveyData:
     """Dates are day numbers. Fields are in order of group; `group` and `field` are row numbers."""
 
     settings: Settings
     groups: pd.DataFrame  # the --by columns
     # group, key, name, plants_per_acre, silked_per_acre, expansion, stratum; None if a table has no
-    # fields
+    # fields. Where they are given, also area, fate, fate_date, loss_bu_per_acre and gleaned_date
     fields: pd.DataFrame | None
     labels: pd.DataFrame | None = None  # for each field, its other columns
     # field, unit, date, week, days, t, weight, moisture, kernels, has_grain, auxiliary
@@ -64,6 +77,7 @@ class SurveyData:
 
     # Where fields were counted more than once: field, date, and the two densities as of that date
     recounts: pd.DataFrame | None = None
+    areas: Areas | None = None
     group_labels: pd.DataFrame | None = None  # for each of a table's groups, its other columns
     grams: float = 1.0  # in one unit of a table's weights; NaN if they are not weights of a plant
     day: float = 1.0  # in the unit that a table's heading states
@@ -93,3 +107,7 @@ class Truth:
     measure: str  # final, biological_bu or harvested_bu
     values: Array  # NaN where unknown
     notes: tuple[str, ...]
+
+
+def is_for_grain(fields: pd.DataFrame) -> Array:
+    return (fields["fate"] == GRAIN).to_numpy() if "fate" in fields else np.ones(len(fields), bool)

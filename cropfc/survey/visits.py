@@ -90,7 +90,8 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     mature = growing & (column["days"] > settings.mature_after_days)
     means = {name: column[name][first] for name in ("group", "field", "date", "week")}
     means |= {"t": mean("t", growing), "y": mean("weight", growing)}
-    means["weight"] = survey.fields["silked_per_acre"].to_numpy()[means["field"]] / WEIGHT_DIVISOR
+    silked = survey.fields["silked_per_acre"]  # a field that is not for grain may have no count
+    means["weight"] = silked.fillna(silked.mean()).to_numpy()[means["field"]] / WEIGHT_DIVISOR
     means |= {"survival_t": mean("days", judged), "survival": mean("has_grain", judged)}
     means |= {"mature_plants": total(mature), "mature_y": mean("weight", mature)}
     means["examined"] = total(judged)
@@ -101,6 +102,8 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     means["stopping_bias"] = mean("bias", judged) if by_age else bias
     means |= {name: mean(name, growing & (column[name] > 0)) for name in ("moisture", "kernels")}
 
+    if survey.one_sheet or len(survey.fields) == len(survey.groups):
+        means |= _ear_scatter(column, visit, growing, means["y"])
     # Where no weight is back yet, the barren plants are all that is known, and are no fair sample.
     unknown = np.isnan(column["has_grain"])
     if unknown.any():
@@ -115,6 +118,21 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     if settings.auxiliary:
         frame, refinement = refine(plants, visit, frame, settings.auxiliary_days)
     return Visits(frame[frame["y"].notna() | frame["survival"].notna()], refinement)
+
+
+def _ear_scatter(
+    column: dict[str, Array], visit: Array, growing: Array, mean: Array
+) -> dict[str, Array]:
+    """How many were weighed, and the relative squares about their mean, for a field that stands
+    alone.
+    """
+    single = growing & ~column.get("bulked", np.zeros(len(visit), bool))
+    squares = np.bincount(visit, np.where(single, (column["weight"] / mean[visit] - 1) ** 2, 0))
+    return {
+        "weighed": np.bincount(visit, growing),
+        "squares": squares,
+        "squares_df": np.maximum(np.bincount(visit, single) - 1, 0),
+    }
 
 
 def _numbered_by(column: dict[str, Array], *keys: str) -> tuple[Array, Array]:

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from cropfc.basics.days import all_written
-from cropfc.stats.curves import TRAITS
-from cropfc.stats.diagnostics import log_interval
+from cropfc.stats.curves import FILL_TRAITS, TRAITS
+from cropfc.stats.diagnostics import log_interval, t_quantile
 from cropfc.stats.growth import GrowthFits
 from cropfc.stats.linalg import delta_errors, slopes, with_errors
 from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.harvest_loss import harvested_columns
 from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.status import Statuses, covered
 
@@ -25,7 +26,7 @@ def _growth_columns(cutoffs: Cutoffs, fits: GrowthFits) -> Columns:
     values, gradient = report(fits.theta), slopes(report, fits.theta)
     model_errors = delta_errors(gradient, fits.model_covariance)
     errors = delta_errors(gradient, fits.covariance)
-    names = ("alpha", "beta", "rho", *curve.extras)
+    names = (*curve.names, *curve.extras)
     traits, trait_errors = with_errors(
         partial(curve.traits, scale=fits.scale), fits.theta, fits.covariance
     )
@@ -40,9 +41,28 @@ def _growth_columns(cutoffs: Cutoffs, fits: GrowthFits) -> Columns:
     estimated |= {f"{name}_se": error for name, error in zip(names, errors, strict=True)}
     for name, value, error in zip(TRAITS, traits, trait_errors, strict=True):
         estimated |= {name: value, f"{name}_se": error}
+    estimated |= fill_columns(fits, settings.level) if curve.shows_fill else {}
     estimated |= {"covered_pct": 100 * covered(fits, cutoffs.growth), "df": fits.df}
     estimated["interval_rse_pct"] = 100 * fits.interval_log_se
     return estimated
+
+
+def fill_columns(fits: GrowthFits, level: float) -> Columns:
+    """Blank where the data leave them open, as with one sampling time on the rise."""
+    values, errors = with_errors(
+        partial(fits.curve.fill_traits, scale=fits.scale), fits.theta, fits.covariance
+    )
+    values = np.where(np.isnan(errors) & (fits.df > 0), np.nan, values)
+    margins = t_quantile(level, fits.df) * errors
+    found: Columns = {}
+    for name, value, error, margin in zip(FILL_TRAITS, values, errors, margins, strict=True):
+        found |= {
+            name: value,
+            f"{name}_se": error,
+            f"{name}_low": value - margin,
+            f"{name}_high": value + margin,
+        }
+    return found
 
 
 def result_columns(
@@ -86,9 +106,6 @@ def _yield_columns(plants: PlantsWithGrain, fits: GrowthFits) -> Columns:
         )
         log_se = np.sqrt(sampling**2 + fits.borrowed_variance + fits.allowance)
     low, high = log_interval(bushels, log_se, fits.df, settings.level)
-    ratio = settings.harvest_ratio or np.nan
     found = {"biological_bu": bushels, "biological_bu_low": low, "biological_bu_high": high}
-    found |= {
-        name.replace("biological", "harvested"): column * ratio for name, column in found.items()
-    }
-    return found | {"yield_rse_pct": 100 * log_se}
+    error = {"yield_rse_pct": 100 * log_se}
+    return found | harvested_columns(settings, found | error, plants.columns) | error

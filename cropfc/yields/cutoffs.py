@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.anchors.anchor import Anchor, load_anchor, mismatch
-from cropfc.basics.arrays import Array, numbered
+from cropfc.basics.arrays import Array
 from cropfc.basics.days import day_number, has_year
 from cropfc.errors import CropfcError
 from cropfc.settings.model import Settings
@@ -27,6 +27,7 @@ from cropfc.survey.visits import (
 )
 from cropfc.yields.corrections import Departed, departed_fields
 from cropfc.yields.counts import Counts, counts_as_of
+from cropfc.yields.fates import Sample, sample_as_of
 from cropfc.yields.mature_weight import mature_weight
 
 MOST_CELLS = 60_000_000  # visit means × cutoffs
@@ -42,8 +43,8 @@ class Cutoffs:
     through: Array  # a day number
     weighed_through: Array  # the day of the latest weight
     visits: dict[str, Array]  # every case's visit means, with `case`, `cluster` and `s`
-    design: Design | None
-    field: Array  # for each of the design's fields, its row in the survey's
+    sample: Sample | None  # None for a table without fields
+    last_day: Array  # on which a count, a fate or a gleaning is known
     counts: Counts | None  # where they differ from one cutoff to the next
     mature_weight: Array  # each case's group's, over the whole season: a yardstick, not an input
     refinement: pd.DataFrame | None
@@ -51,6 +52,10 @@ class Cutoffs:
 
     def __len__(self) -> int:
         return len(self.group)
+
+    @property
+    def design(self) -> Design | None:
+        return self.sample and self.sample.design
 
     @cached_property
     def growth_rows(self) -> Array:
@@ -102,11 +107,14 @@ class Cutoffs:
         return anchor if anchor and not mismatch(anchor, self.survey) else None
 
     def field_values(self, name: str) -> Array:
-        fields = self.survey.fields
-        assert fields is not None
-        if self.counts is not None and name in COUNTS:
-            return self.counts.held[name]
-        return fields[name].to_numpy()[self.field]
+        """For each of the design's fields. One that is not to be harvested has no counts."""
+        fields, sample = self.survey.fields, self.sample
+        assert fields is not None and sample is not None
+        values = fields[name].to_numpy()[sample.field]
+        if name in COUNTS:
+            values = values if self.counts is None else self.counts.held[name]
+            return np.where(sample.harvested, values, np.nan)
+        return values * sample.rescaled if name == "expansion" else values
 
     @property
     def age(self) -> Array:
@@ -137,9 +145,6 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
             f"{len(asked):,} cutoffs of this many visits are too many. Use --weeks or --dates."
         )
     group, cutoff, visits = _stacked_visits(survey, rows, season.frame, asked, weekly)
-    design, field, visits["cluster"] = _design(
-        survey.fields, len(survey.groups), group, visits["case"], visits["field"]
-    )
 
     def latest(values: Array) -> Array:
         found = np.full(len(group), np.nan)
@@ -149,27 +154,46 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
 
     asked_week, asked_day = np.array(asked, float)[cutoff].T
     through = np.where(np.isnan(asked_day), latest(visits["date"]), asked_day)
-    counts = None
-    if survey.recounts is not None and design is not None:
-        day = _last_day(survey, through, asked_week, asked_day)
-        counts = counts_as_of(survey.recounts, design, field, day)
-        if not settings.weight:
-            visits["weight"] = counts.weight[visits["cluster"]]
-    visits["s"] = np.sqrt(fitting_weight(survey, visits["field"], visits["weight"]))
+    week, day = (
+        np.where(np.isnan(asked_week), latest(visits["week"]), asked_week),
+        _last_day(survey, through, asked_week, asked_day),
+    )
+    visits, sample, counts = _with_fields(survey, visits, group, day)
     return Cutoffs(
         survey,
         group,
-        week=np.where(np.isnan(asked_week), latest(visits["week"]), asked_week),
+        week=week,
         through=through,
         weighed_through=latest(visits["date"] + 0 * visits["y"]),
         visits=visits,
-        design=design,
-        field=field,
+        sample=sample,
+        last_day=day,
         counts=counts,
         mature_weight=mature_weight(survey, season.frame)[group],
         refinement=season.refinement,
         notes=(*notes, *refinement_notes(season.refinement), *_pooled_seasons(season.frame)),
     )
+
+
+def _with_fields(
+    survey: SurveyData, visits: dict[str, Array], group: Array, day: Array
+) -> tuple[dict[str, Array], Sample | None, Counts | None]:
+    """The visits that count, each with its `cluster` and its `s`."""
+    sample = counts = None
+    visits["cluster"] = np.zeros(len(visits["case"]), int)
+    if survey.fields is not None:
+        sample, visits["cluster"] = sample_as_of(
+            survey, group, day, visits["case"], visits["field"]
+        )
+        if not sample.harvested.all() or sample.refusals.any():
+            visits = {name: values[visits["cluster"] >= 0] for name, values in visits.items()}
+        if survey.recounts is not None:
+            counts = counts_as_of(survey.recounts, sample.design, sample.field, day)
+            if not survey.settings.weight:
+                visits["weight"] = counts.weight[visits["cluster"]]
+    rescaled = 1 if sample is None else sample.rescaled[visits["cluster"]]
+    visits["s"] = np.sqrt(rescaled * fitting_weight(survey, visits["field"], visits["weight"]))
+    return visits, sample, counts
 
 
 def _last_day(survey: SurveyData, through: Array, week: Array, day: Array) -> Array:
@@ -239,18 +263,6 @@ def _in_order(case: Array, t: Array, *ties: Array) -> Array:
     if (ties[0][later] > ties[0][earlier]).all():
         return order
     return np.lexsort((*ties[::-1], t, case))
-
-
-def _design(
-    fields: pd.DataFrame | None, groups: int, group: Array, case: Array, row_field: Array
-) -> tuple[Design | None, Array, Array]:
-    """Every case gets its own copy of its group's fields."""
-    if fields is None:
-        return None, np.zeros(0, int), np.zeros(len(case), int)
-    by_group = Segments.of(fields["group"].to_numpy(), groups)
-    slots, field = by_group.take(group)
-    stratum = numbered([slots.owner, pd.factorize(fields["stratum"], sort=True)[0][field]])[0]
-    return Design(slots, stratum), field, row_field + (slots.starts - by_group.starts[group])[case]
 
 
 def _pooled_seasons(visits: pd.DataFrame) -> list[str]:

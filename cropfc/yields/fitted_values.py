@@ -75,6 +75,13 @@ def growth_curve(result: FitResult, row: int) -> Band | None:
     )
 
 
+def fitted_at(result: FitResult, row: int, t: Array) -> Array:
+    run, case = result.behind(row)
+    return run.fits.final[case] * run.fits.curve.share_at(
+        run.fits.theta[:, case], run.fits.scale.take(case), t
+    )
+
+
 @quietly
 def residuals(result: FitResult, row: int) -> Residuals | None:
     run, case = result.behind(row)
@@ -122,7 +129,7 @@ def survival(result: FitResult, row: int) -> tuple[Scatter, Scatter] | None:
 def trace(result: FitResult, row: int) -> dict[str, pd.DataFrame]:
     """Rockwell's iteration table for each pass, and the last one's covariance matrix."""
     run, case = result.behind(row)
-    fits, names = run.fits, ["alpha", "beta", "rho", *run.fits.curve.extras]
+    fits, names = run.fits, [*run.fits.curve.names, *run.fits.curve.extras]
     scale = fits.scale.take(case)
     report = partial(
         fits.curve.reported, scale=scale, reciprocal=result.settings.form == "reciprocal"

@@ -8,7 +8,7 @@ import numpy as np
 
 from cropfc.anchors.anchor import Anchor, prior_of, required_anchor
 from cropfc.basics.arrays import Array
-from cropfc.errors import CropfcError
+from cropfc.errors import CropfcError, listed
 from cropfc.progress import steps
 from cropfc.settings.model import Settings
 from cropfc.stats.anchored import fit_anchored
@@ -144,7 +144,12 @@ def _recipe(settings: Settings, name: str, interval_width: float) -> Recipe:
     if settings.start:
         theta = curve.internal(np.array(settings.start), Scale(*np.ones(3)), reciprocal)
         if not (np.isfinite(theta).all() and theta[SLOPE] > 0):
-            raise CropfcError("--start needs alpha and beta above 0, and rho between 0 and 1.")
+            needs = (
+                f"a rising curve's {listed(curve.names)}"
+                if curve.shows_fill
+                else "alpha and beta above 0, and rho between 0 and 1"
+            )
+            raise CropfcError(f"--start needs {needs}.")
     return Recipe(
         curve,
         interval_width=interval_width,

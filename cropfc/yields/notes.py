@@ -7,9 +7,17 @@ from cropfc.settings.model import Settings
 
 def harvest_ratio_notes(settings: Settings) -> tuple[str, ...]:
     """A ratio under a half is most likely the share lost."""
+    if settings.harvest_ratio and settings.gleanings:
+        return (f"the harvest ratio of {settings.harvest_ratio:g} is used, and not the gleanings.",)
     if (settings.harvest_ratio or 1) >= 0.5:
         return ()
     return (
         f"a harvest ratio of {settings.harvest_ratio:g} loses most of the crop. It is the "
         "share kept, such as 0.92.",
     )
+
+
+ONE_AREA = (
+    "--acres is one figure and there are several groups, so no production is given. Give each "
+    "area's acres with --areas, to `cropfc forecast`."
+)

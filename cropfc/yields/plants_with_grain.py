@@ -13,6 +13,7 @@ from cropfc.stats.diagnostics import log_interval
 from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
 from cropfc.yields.corrections import DatedLosses, departure_note, loss_note, with_dated_losses
 from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.harvest_loss import mean_loss
 from cropfc.yields.status import Statuses
 
 Columns = dict[str, Array]
@@ -80,7 +81,29 @@ class PlantsWithGrain:
             for name in ("plants_per_acre", "silked_per_acre") if cutoffs.survey.has_counts else ():
                 mean, influence = self.count(name)
                 found |= {name: mean, f"{name}_se": mean * cutoffs.design.se(influence)}
+            if cutoffs.sample and not cutoffs.sample.harvested.all():
+                found["harvested_fields"] = cutoffs.design.fields.sum(cutoffs.sample.harvested)
+            found |= mean_loss(cutoffs) if cutoffs.survey.settings.gleanings else {}
         return found
+
+    def field_survival(self) -> Array:
+        """Each field's own share with grain, or NaN: as last seen after a dated loss, else its
+        mean.
+        """
+        points, design, dated = (
+            self.cutoffs.survival,
+            self.cutoffs.design,
+            self._survival_and_losses[1],
+        )
+        assert design is not None
+        mean = design.totals(points, points.y) / design.totals(points, np.ones(len(points.y)))
+        return (
+            mean
+            if dated is None
+            else np.where(
+                design.fields.spread(dated.losses.any), dated.carried.shares + 0 * mean, mean
+            )
+        )
 
     def remark(self, status: Statuses, lone_field: bool = True) -> None:
         cutoffs, design = self.cutoffs, self.cutoffs.design
@@ -107,10 +130,38 @@ class PlantsWithGrain:
                 "survival falls in a way that its curve misses, so the oldest visits' mean is used",
             )
         self._remark_on_events(status)
+        self._remark_on_outcomes(status)
         if cutoffs.survey.has_counts:
             unjudged = np.isnan(self.columns["survival"])
             status.remark(
                 unjudged, "no plant is old enough to judge survival, so there is no yield"
+            )
+
+    def _remark_on_outcomes(self, status: Statuses) -> None:
+        sample, settings = self.cutoffs.sample, self.cutoffs.survey.settings
+        if sample is None:
+            return
+        gone = sample.design.fields.sum(~sample.harvested)
+        status.remark(
+            gone > 0,
+            lambda i: (
+                f"{counted(gone[i], 'field')} cut for silage or abandoned, so the yield is "
+                "per harvested acre"
+            ),
+        )
+        status.remark(
+            sample.refusals > 0,
+            lambda i: (
+                f"{counted(sample.refusals[i], 'refusal')}, for which the other fields stand in"
+            ),
+        )
+        if settings.gleanings and not settings.harvest_ratio:
+            status.remark(
+                self.columns["gleaned_fields"] == 0,
+                "no field is gleaned yet, so there is no harvested yield",
+            )
+            status.remark(
+                self.columns["gleaned_fields"] == 1, "the harvest loss rests on one field"
             )
 
     def _remark_on_events(self, status: Statuses) -> None:

@@ -11,26 +11,50 @@ from cropfc.settings.model import Settings
 
 @dataclass(frozen=True)
 class YieldScale:
-    """The yield that a reader wants first: harvested if it is known, in the chosen units."""
+    """The harvested yield if the loss is known, else the biological; in bushels or tonnes."""
 
-    column: str
-    label: str
-    unit: str
-    factor: float  # from bushels an acre
+    name: str
+    mass: str
+    area: str
+    mass_per_bushel: float = 1.0
+    area_per_acre: float = 1.0
 
     @classmethod
-    def of(cls, settings: Settings) -> YieldScale:
-        name = "harvested" if settings.harvest_ratio else "biological"
+    def of(cls, settings: Settings, harvested: bool = True) -> YieldScale:
+        name = "harvested" if harvested and settings.knows_harvest_loss else "biological"
         if settings.units == "us":
-            return cls(f"{name}_bu", f"{name.capitalize()} yield", "bu/acre", 1.0)
-        tonnes = settings.lb_per_bushel * GRAMS_PER_LB / 1e6 / HECTARES_PER_ACRE
-        return cls(f"{name}_bu", f"{name.capitalize()} yield", "t/ha", tonnes)
-
-    def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
-        """The value and its limits, from a row or a frame."""
-        value, low, high = (rows[self.column + end] * self.factor for end in ("", "_low", "_high"))
-        return value, low, high
+            return cls(name, "bu", "acre")
+        return cls(
+            name, "t", "hectare", settings.lb_per_bushel * GRAMS_PER_LB / 1e6, HECTARES_PER_ACRE
+        )
 
     @property
-    def area_per_acre(self) -> float:
-        return 1.0 if self.unit.endswith("acre") else HECTARES_PER_ACRE
+    def column(self) -> str:
+        return f"{self.name}_bu"
+
+    @property
+    def label(self) -> str:
+        return f"{self.name.capitalize()} yield"
+
+    @property
+    def production(self) -> str:
+        return "Production" + " before harvest loss" * (self.name == "biological")
+
+    @property
+    def unit(self) -> str:
+        return "bu/acre" if self.mass == "bu" else "t/ha"
+
+    @property
+    def factor(self) -> float:
+        return self.mass_per_bushel / self.area_per_acre
+
+    def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
+        """The yield and its limits, from a row or a frame."""
+        return _with_limits(rows, self.column, self.factor)
+
+    def production_of(self, rows: Any) -> tuple[Any, Any, Any]:
+        return _with_limits(rows, "production_bu", self.mass_per_bushel)
+
+
+def _with_limits(rows: Any, name: str, factor: float) -> tuple[Any, Any, Any]:
+    return rows[name] * factor, rows[f"{name}_low"] * factor, rows[f"{name}_high"] * factor

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from cropfc.survey.model import SurveyData
 from cropfc.yields.fits import FitResult, fit_surveys
+from cropfc.yields.forecast.change import Published, with_change
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.worksheet import WorksheetResult, from_fit
 
@@ -22,8 +23,14 @@ class SeasonReport:
     notes: tuple[str, ...]
 
 
-def season_report(survey: SurveyData, timed: SurveyData, checksums: dict[str, str]) -> SeasonReport:
-    """`timed` is the same survey on the forecast's clock."""
+def season_report(
+    survey: SurveyData,
+    timed: SurveyData,
+    by: tuple[str, ...],
+    earlier: Published | None,
+    checksums: dict[str, str],
+) -> SeasonReport:
+    """`timed` is the same survey on the forecast's clock, and `by` may name its areas too."""
     asked, notes = survey.settings, []
     if asked.variance[1:] or asked.curve[1:] or asked.event[1:]:
         notes.append(
@@ -35,7 +42,8 @@ def season_report(survey: SurveyData, timed: SurveyData, checksums: dict[str, st
     survey = replace(survey, settings=first)
     fit = fit_surveys([survey], weekly=False, timed=timed)
     fits = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
-    now, weekly = (forecast_survey(timed, weekly) for weekly in (False, True))
+    now, weekly = forecast_survey(timed, False, by), forecast_survey(timed, True)
+    now = with_change(now, earlier) if earlier else now
     sheet = from_fit(fit, {}) if survey.has_counts else None
     all_notes = tuple(dict.fromkeys((*now.notes, *(sheet or fit).notes, *fits.notes, *notes)))
     return SeasonReport(survey, now, weekly, fit, fits, sheet, checksums, all_notes)

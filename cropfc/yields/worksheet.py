@@ -20,7 +20,8 @@ from cropfc.stats.diagnostics import log_interval
 from cropfc.yields.by_hand import Figure
 from cropfc.yields.fits import FitResult
 from cropfc.yields.forecast.second_opinion import FILL_CURVE
-from cropfc.yields.notes import harvest_ratio_notes
+from cropfc.yields.harvest_loss import harvested
+from cropfc.yields.notes import ONE_AREA, harvest_ratio_notes
 
 Row = Mapping[str, Any]
 FACTORS = ("silked_per_acre", "survival", "final")
@@ -114,9 +115,11 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
             ({name: row[name] for name in fit.by}, _with_figures(row, by_hand)) for row in records
         ]
 
+    several = bool(fit.by) and len(fit.frame[fit.by].drop_duplicates()) > 1
+    settings = replace(fit.settings, acres=None) if several and fit.settings.acres else fit.settings
     anchored = {(*group.values(), row.get("event")): row for group, row in rows(opinion)}
     sheets = tuple(
-        _sheet(group, row, anchored.get((*group.values(), row.get("event"))), fit.settings)
+        _sheet(group, row, anchored.get((*group.values(), row.get("event"))), settings)
         for group, row in rows(fit.frame)
     )
     notes = [f"figures given by hand replace the data's: {listed(by_hand)}."] if by_hand else []
@@ -128,8 +131,7 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         notes += _weight_notes(sheets, fit.settings)
     if set(by_hand) == {"plants_per_acre"}:
         notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
-    if fit.settings.acres and len({tuple(sheet.group.values()) for sheet in sheets}) > 1:
-        notes.append("each group's production is for the whole of --acres, so do not add them up.")
+    notes += [ONE_AREA] * (settings is not fit.settings)
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
@@ -137,7 +139,7 @@ def _weight_notes(sheets: Sequence[Sheet], settings: Settings) -> list[str]:
     low, high = settings.weight_range or (0, math.inf)
     odd = [w for sheet in sheets if (w := sheet.row["final"]) and not low / 2 < w < 2 * high]
     return [
-        f"item 8 is {weight:,.4g} g a {settings.plant_word}, where ripe {settings.crop_name} has "
+        f"item 8 is {weight:,.4g} g per {settings.plant_word}, where ripe {settings.crop_name} has "
         f"{low:g} to {high:g}. Put the unit in the table's heading, and check --crop."
         for weight in odd[:1]
     ]
@@ -187,7 +189,7 @@ def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: S
     if anchored is not None:
         items += [
             replace(
-                _with_own_limits(item, anchored),
+                item,
                 key=f"anchored_{item.key}",
                 label=f"{item.label}, anchored",
             )
@@ -197,13 +199,11 @@ def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: S
     return Sheet(group, {item.key: item for item in items}, row, anchored)
 
 
-def _with_own_limits(item: Item, row: Row) -> Item:
+def _own_limits(row: Row, name: str, value: float) -> tuple[float, float, float] | None:
     """The forecast's interval is not symmetric, even in logarithms."""
-    name = "final" if item.item == 8 else "biological_bu"
-    if row.get("curve") != FILL_CURVE or row["by_hand"] or not item.value or not row.get(name):
-        return item
-    low, high = (item.value * row[f"{name}_{end}"] / row[name] for end in ("low", "high"))
-    return replace(item, low=low, high=high)
+    if row.get("curve") != FILL_CURVE or row["by_hand"] or not row.get(name):
+        return None
+    return value, value * row[f"{name}_low"] / row[name], value * row[f"{name}_high"] / row[name]
 
 
 def _items(row: Row, settings: Settings) -> list[Item]:
@@ -223,6 +223,8 @@ def _items(row: Row, settings: Settings) -> list[Item]:
         system: str = "both",
     ) -> Item:
         low, high = log_interval(value, error, df if item > 7 else count_df, s.level)
+        if item in (8, 10) and (own := _own_limits(row, "final", value)):
+            low, high = map(np.array, own[1:])
         top = min(float(high), 100) if unit == "%" else float(high)
         return Item(item, key, label, known(value), unit, known(float(low)), known(top), system)
 
@@ -235,16 +237,6 @@ def _items(row: Row, settings: Settings) -> list[Item]:
             line(item, key, label, value, "per acre", error, "us"),
         ]
 
-    def yields(item: int, name: str, pounds: float) -> list[Item]:
-        label, error = f"{name.capitalize()} yield", _number(row, "yield_rse_pct") / 100
-        kilograms = pounds * GRAMS_PER_LB / 1000 / HECTARES_PER_ACRE
-        return [
-            line(item, f"{name}_kg_per_ha", label, kilograms, "kg/ha", error, "metric"),
-            line(item, f"{name}_t_per_ha", label, kilograms / 1000, "t/ha", error, "metric"),
-            line(item, f"{name}_lb", label, pounds, "lb/acre", error, "us"),
-            line(item, f"{name}_bu", label, pounds / s.lb_per_bushel, "bu/acre", error, "us"),
-        ]
-
     plants, silked, survival, final = (_number(row, name) for name in ("plants_per_acre", *FACTORS))
     plants_rse, silked_rse, survival_rse, final_rse = (
         _relative(row, name) for name in ("plants_per_acre", *FACTORS)
@@ -252,10 +244,8 @@ def _items(row: Row, settings: Settings) -> list[Item]:
     weight_error = _number(row, "interval_rse_pct") / 100
     with_grain = silked * survival
     standard = final * s.to_standard_moisture
-    biological = with_grain * standard / GRAMS_PER_LB
-    harvested = biological * (s.harvest_ratio or math.nan)
     word, error_label = s.plant_word, "Relative standard error"
-    items = [
+    return [
         *per_area(1, "plants_per_acre", f"{word.capitalize()}s", plants, plants_rse),
         line(2, "plants_rse_pct", f"{error_label} of item 1", 100 * plants_rse, "%"),
         *per_area(
@@ -277,19 +267,48 @@ def _items(row: Row, settings: Settings) -> list[Item]:
             "g",
             weight_error,
         ),
-        *yields(11, "biological", biological),
-        *yields(12, "harvested", harvested),
+        *_yield_items(row, with_grain * standard / GRAMS_PER_LB / s.lb_per_bushel, s),
+    ]
+
+
+def _yield_items(row: Row, bushels: float, s: Settings) -> list[Item]:
+    """Items 11 and 12 in each unit, and the production."""
+    low, high = log_interval(
+        bushels, _number(row, "yield_rse_pct") / 100, _number(row, "df"), s.level
+    )
+    biological = _own_limits(row, "biological_bu", bushels) or (bushels, low, high)
+    net = harvested(s, biological, row)
+    tonnes = s.lb_per_bushel * GRAMS_PER_LB / 1e6
+    units = (
+        ("kg_per_ha", "kg/ha", 1000 * tonnes / HECTARES_PER_ACRE, "metric"),
+        ("t_per_ha", "t/ha", tonnes / HECTARES_PER_ACRE, "metric"),
+        ("lb", "lb/acre", s.lb_per_bushel, "us"),
+        ("bu", "bu/acre", 1, "us"),
+    )
+
+    def line(
+        item: int,
+        key: str,
+        label: str,
+        figures: Sequence[Any],
+        unit: str,
+        factor: float,
+        system: str,
+    ) -> Item:
+        value, low, high = (known(float(figure * factor)) for figure in figures)
+        return Item(item, key, label, value, unit, low, high, system)
+
+    items = [
+        line(item, f"{name}_{key}", f"{name.capitalize()} yield", figures, unit, factor, system)
+        for item, name, figures in ((11, "biological", biological), (12, "harvested", net))
+        for key, unit, factor, system in units
     ]
     if s.acres:
-        item, pounds = (12, harvested * s.acres) if s.harvest_ratio else (11, biological * s.acres)
-        label, error = (
-            "Production" + (" before harvest loss" if item == 11 else ""),
-            _number(row, "yield_rse_pct") / 100,
+        item, label, figures = (
+            (12, "Production", net)
+            if s.knows_harvest_loss
+            else (11, "Production before harvest loss", biological)
         )
-        items.append(
-            line(item, "production_t", label, pounds * GRAMS_PER_LB / 1e6, "t", error, "metric")
-        )
-        items.append(
-            line(item, "production_bu", label, pounds / s.lb_per_bushel, "bu", error, "us")
-        )
+        items.append(line(item, "production_t", label, figures, "t", s.acres * tonnes, "metric"))
+        items.append(line(item, "production_bu", label, figures, "bu", s.acres, "us"))
     return items

@@ -60,7 +60,7 @@ def test_exit_statuses(run, samples):
     assert "no such file" in run("fit", "nowhere", status=1).stderr
     assert "not a number" in run("check", "-", input="t,y\n1,2\n2,x\n", status=1).stdout
     assert "Did you mean" in run("fit", samples / "corn", "--variance", "logistc", status=2).stderr
-    assert ".xlsx" in run("fit", samples / "corn", "-o", "fit.xlsx", status=2).stderr
+    assert ".ods" in run("fit", samples / "corn", "-o", "fit.ods", status=2).stderr
     assert "DATA" in run("worksheet", status=2).stderr
     row = run("fit", "-", "--format", "csv", input="t,y\n1,2\n", status=3).table().iloc[0]
     assert row["status"] == "no_fit" and pd.isna(row["final"])

@@ -66,8 +66,9 @@ def test_the_most_influential_field_and_the_fields_needed(corn):
     moved = cropfc.forecast(without, by="season").to_frame().set_index("season")["biological_bu"]
     effects = 100 * (result.biological_bu.value / moved[named] - 1)
     assert np.median(effects.to_numpy() / found.influential["effect_pct"]) == approx(1, abs=0.15)
-    more = cropfc.forecast(cropfc.simulate(field_count=found.fields_needed).survey()).biological_bu
-    assert 100 * (more.high / more.value - 1) == pytest.approx(5.5, rel=0.15)
+    same = cropfc.forecast(corn, target_margin_pct=found.margin_pct)
+    assert uncertainty(unwrap(same), 0).fields_needed == approx(78, rel=0.25)
+    assert (found.fields_needed > 78) == (found.margin_pct > 5.5)
 
 
 def test_names_appear_as_typed(named):

@@ -69,7 +69,7 @@ def test_the_advice_for_a_wide_table_gives_the_answer(case):
 
 def test_questions_and_doubts(case):
     assert "ear length" in case(f"fit two-traits.csv {JULY} --time observationTimeStamp", 1).stderr
-    assert "--origin silk_date" in case("fit two-origins.csv --value grain", 1).stderr
+    assert "days from 'silk_date'" in case("fit two-origins.csv --value grain").stderr
     found = case(f"check wrong-year.csv --time date {JULY} --value grain_g --cluster plot").table()
     assert found["line"].tolist() == list(range(20, 29))
     row = case("fit one-date-with-grain.csv --value grain_g --cluster plot", 3).table().iloc[0]

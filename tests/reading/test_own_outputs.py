@@ -84,7 +84,7 @@ def other_values(name):
 @pytest.mark.parametrize("name", CHECKS)
 def test_every_setting_survives_the_report(name, write):
     for chosen, settings in other_values(name):
-        if name != "weather" and (
+        if name not in ("weather", "areas", "plots") and (
             name not in ("anchor", "second_opinion") or chosen.get(name) == "wheat"
         ):
             again = layers.read_layer(write("c.yaml", settings_yaml(settings, chosen)))

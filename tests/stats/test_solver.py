@@ -75,8 +75,8 @@ def test_derivatives_and_inverses(name):
         step = 1e-6 * np.eye(curve.size)[j]
         numeric = (curve.evaluate(theta + step, t)[0] - curve.evaluate(theta - step, t)[0]) / 2e-6
         assert analytic == pytest.approx(numeric, abs=1e-8)
-    assert curve.shape(curve.z_at(0.3, *theta[3:]), *theta[3:])[0] == pytest.approx(0.3)
-    scale = Scale(np.array(40.0), np.array(30.0), np.array(150.0))
+    scale = Scale(np.array(0.0 if curve.from_zero else 40.0), np.array(30.0), np.array(150.0))
+    assert curve.share_at(theta, scale, curve.time_of(theta, scale, 0.3)) == pytest.approx(0.3)
     assert curve.internal(curve.reported(theta, scale), scale) == pytest.approx(theta)
 
 

@@ -89,7 +89,9 @@ def widened(table: Table, schema: Schema, at: int) -> Table:
     stamps = Cells.of(np.full(len(table), "")) if stamp is None else table.columns[stamp]
     day = Cells((stamps.codes, [_TIME_OF_DAY.sub("", word) for word in stamps.words]))
     # The unit's own attributes stand to the left of `trait`; who, where and when to the right.
-    others = [i for i in range(len(names)) if i not in (at, names.index("value"), stamp)]
+    others = [
+        i for i in range(len(names)) if i not in (at, names.index("value"), stamp, _units(table))
+    ]
     own = [
         i
         for i in others
@@ -118,7 +120,7 @@ def widened(table: Table, schema: Schema, at: int) -> Table:
     for code in range(len(traits)):
         keys = [record] if is_measure[code] else [record, unit_day, combine([unit, repeat]), unit]
         columns.append(Cells.of(_joined(keys, trait.codes == code, texts, rows)))
-    headings = [*(table.headings[i] for i in own), *traits]
+    headings = [*(table.headings[i] for i in own), *_with_units(table, trait, traits)]
     if stamp is not None:
         named = table.headings[stamp] if schema.role_of(table.headings[stamp]) else "timestamp"
         headings, columns = [*headings, named], [*columns, day.take(rows)]
@@ -137,3 +139,26 @@ def _joined(keys: list[Array], recorded: Array, texts: Array, rows: Array) -> Ar
         single = pairs.drop_duplicates("key", keep=False).set_index("key")["text"]
         found = found.where(found.notna(), single.reindex(key[rows]).to_numpy(object))
     return found.to_numpy()
+
+
+def _units(table: Table) -> int | None:
+    """A column of units of measure follows the values; one of sample units comes before them."""
+    names = list(map(squash, table.headings))
+    found = (i for i in range(names.index("value"), len(names)) if names[i] in ("unit", "units"))
+    return next((i for i in found if not any(map(is_figure, table.columns[i].words))), None)
+
+
+def _with_units(table: Table, trait: Cells, names: list[str]) -> list[str]:
+    if (column := _units(table)) is None:
+        return names
+    units = [
+        set(table.columns[column].texts()[trait.codes == code]) - {""} for code in range(len(names))
+    ]
+    for name, own in zip(names, units, strict=True):
+        if len(own) > 1:
+            raise CropfcError(
+                f"gives {name} in {listed(sorted(own))}. Put it in one unit.", file=table.name
+            )
+    return [
+        f"{name} ({own.pop()})" if own else name for name, own in zip(names, units, strict=True)
+    ]

@@ -131,9 +131,16 @@ def _with_the_columns(source: Source, schema: Schema, names: list[str]) -> tuple
     return best[0], headers[best[0]].row
 
 
-def read_sheet(source: Source, schema: Schema, wanted: str | None) -> Table:
+def sheet_headings(source: Source, schema: Schema, name: str) -> list[str]:
+    rows = _sheet(source, name).rows
+    return [tidy(cell) for cell in rows[header_of(rows, schema).row]] if rows else []
+
+
+def read_sheet(
+    source: Source, schema: Schema, wanted: str | None, skip: str | None = None
+) -> Table:
     """The named sheet, or else the only one that has the columns."""
-    names = sheet_names(source)
+    names = [name for name in sheet_names(source) if wanted or name != skip]
     name, header = _with_the_columns(
         source, schema, [_named(source, wanted, names)] if wanted else names
     )

@@ -33,6 +33,7 @@ _STYLE: Any = {
     "legend.framealpha": 0.8,
     "legend.fontsize": 8.5,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
     "svg.hashsalt": "cropfc",  # with no dates in the file, the same plot gives the same bytes
 }
 _UNDATED: dict[str, Any] = {
@@ -105,7 +106,12 @@ def to_bytes(figure: Figure, kind: str) -> tuple[bytes, list[str]]:
     buffer = io.BytesIO()
     with styled(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(buffer, format=kind, dpi=140, metadata=_UNDATED[kind])
+        figure.savefig(
+            buffer,
+            format=kind,
+            dpi=140 if figure.get_figwidth() > 8 else 300,
+            metadata=_UNDATED[kind],
+        )
     lacking = kind != "svg" and any("Glyph" in str(warning.message) for warning in caught)
     return buffer.getvalue(), (
         (["the plot's font lacks some letters of a name; an .svg shows them."]) if lacking else []

@@ -11,7 +11,8 @@ from cropfc.errors import CropfcError
 from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import COLOURS, GREY, dots, empty, label, panels, style, styled
-from cropfc.output.plots.forecast_panels import fill_panel
+from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
+from cropfc.output.plots.trials import trial_figure
 from cropfc.output.text.layout import sentence
 from cropfc.output.text.past_seasons import MEASURES
 from cropfc.yields.fits import FitResult
@@ -90,7 +91,7 @@ def _fits(result: FitResult) -> Figure:
 
 
 def _forecast(result: ForecastResult) -> Figure:
-    groups, settings = _groups(result.frame, result.by), result.settings
+    groups, settings = _groups(result.cases, result.groups_by), result.settings
     if len(groups) > 1:
         figure, axes = panels(len(groups), "Forecast" + " (synthetic data)" * settings.synthetic)
         for i, (panel, (name, rows)) in enumerate(zip(axes, groups, strict=False)):
@@ -99,13 +100,17 @@ def _forecast(result: ForecastResult) -> Figure:
             else:
                 fill_panel(panel, result, rows.index[0], name)
         return figure
-    last = result.frame.iloc[-1].to_dict()
+    last, by_area = result.cases.iloc[-1].to_dict(), not result.is_total.all()
     figure, axes = panels(
-        1 + result.weekly, wording.title(settings, last, {name: last[name] for name in result.by})
+        1 + result.weekly + by_area,
+        wording.title(settings, last, {name: last[name] for name in result.groups_by}),
+        columns=3 if result.weekly and by_area else 2,
     )
-    fill_panel(axes[0], result, len(result.frame) - 1, "Grain fill")
+    if by_area:
+        areas_panel(axes[-1], result)
+    fill_panel(axes[0], result, len(result.cases) - 1, "Grain fill")
     if result.weekly:
-        draw.weekly_panel(axes[1], result, [("forecast", result.frame)], "Forecast by week")
+        draw.weekly_panel(axes[1], result, [("forecast", result.cases)], "Forecast by week")
     return figure
 
 
@@ -263,6 +268,7 @@ def _contours(axes: Axes, found: Any) -> None:
 _FIGURES: dict[str, Callable[[Any], Figure]] = {
     "FitResult": _fits,
     "ForecastResult": _forecast,
+    "CompareResult": trial_figure,
     "WorksheetResult": _worksheet,
     "BacktestResult": _backtest,
     "TrackResult": _tracks,

@@ -8,9 +8,11 @@ import numpy as np
 
 from cropfc.output import wording
 from cropfc.output.plots.canvas import COLOURS, dots, empty, label
+from cropfc.output.text.forecast import with_total_named
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.result import ForecastResult
+from cropfc.yields.scale import YieldScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +24,7 @@ def fill_panel(
     """The samples, the likeliest course of fill, and a fan from the oldest samples to the
     interval.
     """
-    row, points = result.frame.iloc[case], result.plants.cutoffs.as_weighed
+    row, points = result.cases.iloc[case], result.plants.cutoffs.as_weighed
     t, y = (values[points.segments.rows(case)] for values in (points.t, points.y))
     dots(axes, t, y, "Visit means" if wording.is_survey(result) else "Measured")
     label(axes, title, *wording.axis_names(result))
@@ -61,3 +63,16 @@ def fill_panel(
     axes.set_ylim(0, 1.25 * max(y.max(), min(row["final_high"], 2.5 * row["final"])))
     if legend:
         axes.legend(loc="upper left")
+
+
+def areas_panel(axes: Axes, result: ForecastResult) -> None:
+    """The last case's areas, each with its interval, against the total."""
+    first = np.append(-1, np.flatnonzero(result.is_total))[-2] + 1
+    rows, scale = with_total_named(result).iloc[first:], YieldScale.of(result.settings)
+    (value, low, high), place = scale.of_rows(rows), -np.arange(len(rows))
+    colours = [COLOURS[0]] * (len(rows) - 1) + [COLOURS[1]]
+    axes.hlines(place, low, high, colors=colours)
+    axes.scatter(value, place, color=colours, s=18)
+    names = rows[[name for name in result.by if name not in result.groups_by]].agg(" ".join, axis=1)
+    axes.set_yticks(place, names.str[:24], fontsize=min(9.5, 150 / len(rows)))
+    label(axes, "By area", f"{scale.label} ({scale.unit})", "")

@@ -144,7 +144,7 @@ def _relative(error: float, value: float) -> str:
 def _parameters(result: FitResult, keys: list[Column]) -> str | None:
     frame, settings = result.frame, result.settings
     columns = []
-    for name in ("alpha", "beta", "rho", "m"):
+    for name in ("alpha", "beta", "rho", "m", "t_m", "t_e"):
         columns += [
             column(frame, name, name, five_digits),
             column(frame, "rse %", f"{name}_se_model|{name}", _relative),
@@ -166,8 +166,14 @@ def _diagnostics(result: FitResult, keys: list[Column]) -> Iterator[str | None]:
     two = partial(fixed, decimals=2)
     if not result.weekly:
         traits = {
-            "peak rate": "peak_rate",
-            "at time": "peak_time",
+            "rate": "fill_rate",
+            "start": "fill_start",
+            "duration": "fill_duration",
+            **(
+                {}
+                if (frame["curve"] == "bilinear").all()
+                else {"peak rate": "peak_rate", "at time": "peak_time"}
+            ),
             "time to 50%": "time_50",
             "time to 95%": "time_95",
         }

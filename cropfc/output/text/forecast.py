@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from cropfc.errors import counted
 from cropfc.output import wording
 from cropfc.output.text.layout import (
     Column,
     blocks,
     column,
+    fixed,
     pairs,
     paragraph,
+    rough,
+    rough_span,
     row_notes,
     span,
     table,
@@ -27,26 +32,134 @@ from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.scale import YieldScale
 
+_CHANGES = {
+    "previous": "before",
+    "change": "change",
+    "change_acres": "acres",
+    "change_stand": "stand",
+    "change_survival": "survival",
+    "change_weight": "grain weight",
+    "change_loss": "harvest loss",
+    "change_new_samples": "new samples",
+    "change_revisions": "late or revised",
+}
+
 
 def forecast_text(result: ForecastResult) -> str:
-    frame = result.frame
-    if len(frame) == 1:
-        return blocks([_answer(result, frame.iloc[0].to_dict())])
-    cutoff = ["through" if result.settings.dates else "week"] if result.weekly else []
-    keys = [words(frame, name) for name in (*result.by, *cutoff)]
-    if len(result.survey_at(0).groups) == 1:
-        opening = _answer(result, frame.iloc[-1].to_dict())
+    frame, groups = result.frame, len(result.survey_at(0).groups)
+    if groups == 1:
+        opening = _answer(result, result.cases.iloc[-1].to_dict())
     else:
         crop = f"{wording.crop(result.settings)}, " if wording.is_survey(result) else ""
-        opening = f"{crop}{len(result.survey_at(0).groups):,} groups by {', '.join(result.by)}"
-    return blocks([opening, _table(result, keys), row_notes(frame, keys)])
+        by = ", ".join(result.groups_by)
+        opening = f"{crop}{groups:,} " + ("fields" if by == "field" else f"groups by {by}")
+    cutoff = ["through" if result.settings.dates else "week"] if result.weekly else []
+    keys = [words(with_total_named(result), name) for name in (*result.by, *cutoff)]
+    if len(frame) == 1:
+        return blocks([opening, *_change(result, keys)])
+    said = result.is_total & (groups == 1) & (not result.weekly)
+    notes = row_notes(frame.assign(note=frame["note"].mask(said, "")), keys)
+    return blocks(
+        [opening, _table(result, keys), _production(result, keys), *_change(result, keys), notes]
+    )
+
+
+def with_total_named(result: ForecastResult) -> pd.DataFrame:
+    areas = [name for name in result.by if name not in result.groups_by]
+    return result.frame.assign(
+        **{name: result.frame[name].mask(result.is_total, "Total") for name in areas[:1]}
+    )
+
+
+def _production(result: ForecastResult, keys: list[Column]) -> str | None:
+    frame, scale = result.frame, YieldScale.of(result.settings)
+    if "acres" not in frame:
+        return None
+    shown = pd.concat(
+        [
+            frame.filter(like="acres") * scale.area_per_acre,
+            frame.filter(like="production_bu") * scale.mass_per_bushel,
+        ],
+        axis=1,
+    )
+    interval = f"{100 * result.settings.level:g}% interval"
+    return table(
+        f"{scale.area.capitalize()}s, and {scale.production.lower()} in {scale.mass}",
+        keys,
+        [
+            column(shown, "planted", "acres", whole),
+            column(shown, "harvested", "harvested_acres", whole),
+            column(shown, interval, "harvested_acres_low|harvested_acres_high", rough_span),
+            column(shown, "production", "production_bu", whole),
+            column(shown, interval, "production_bu_low|production_bu_high", rough_span),
+        ],
+    )
+
+
+def change_table(result: ForecastResult) -> tuple[str, pd.DataFrame]:
+    """What the change is of, and its columns in that unit, under plain headings."""
+    frame, scale = result.frame, YieldScale.of(result.settings)
+    kind, since = frame["change_of"].iloc[0], frame["since"].iloc[0]
+    name, factor = {
+        "production": (f"production, in {scale.mass}", scale.mass_per_bushel),
+        "yield": (f"yield, in {scale.unit}", scale.factor),
+        "final": ("the final weight", 1.0),
+    }[kind]
+    shown = frame[list(_CHANGES)].rename(columns=_CHANGES) * factor
+    idle = [
+        part
+        for part in ("acres", "stand", "survival", "harvest loss")
+        if (kind != "production" or part == "harvest loss")
+        and not (shown[part].abs() > 1e-9 * shown["before"]).any()
+    ]
+    return (
+        f"Change in {name}, since {since if isinstance(since, str) else 'the last forecast'}",
+        shown.drop(columns=idle),
+    )
+
+
+def changed_by(value: float, largest: float) -> str:
+    return fixed(value, max(2 - math.floor(math.log10(largest or 1)), 0) + (largest < 1000), "+")
+
+
+def _change(result: ForecastResult, keys: list[Column]) -> list[str | None]:
+    if "change" not in result.frame:
+        return []
+    title, shown = change_table(result)
+    signed = partial(changed_by, largest=shown["before"].max())
+    parts = [column(shown, name, name, signed) for name in shown.columns[1:]]
+    return [
+        table(f"{title}, and its parts", keys, [column(shown, "before", "before"), *parts[:-2]]),
+        table("The same change, by where it came from", keys, parts[-2:]),
+    ]
 
 
 def _answer(result: ForecastResult, row: Mapping[str, Any]) -> str:
     settings, lines = result.settings, []
     if not pd.isna(row["biological_bu"]):
-        scale = YieldScale.of(settings)
-        lines.append((scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level)))
+        scale = YieldScale.of(settings, harvested=not pd.isna(row["harvested_bu"]))
+        per = f", per harvested {scale.area}" if "acres" in row else ""
+        lines.append(
+            (scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level) + per)
+        )
+        if not pd.isna(row.get("production_bu")):
+            value, low, high = scale.production_of(row)
+            lines.append(
+                (
+                    scale.production,
+                    with_interval(
+                        rough(value), rough(low), rough(high), scale.mass, settings.level
+                    ),
+                )
+            )
+        if not pd.isna(row.get("harvest_ratio")):
+            ratio = f"{row['harvest_ratio']:.3f} ± {row['harvest_ratio_se']:.3f}"
+            lines.append(
+                (
+                    "Harvest ratio",
+                    f"{ratio}, from {counted(row['gleaned_fields'], 'gleaned field')}",
+                )
+            )
     if row["status"] != NO_FIT:
         final = (row["final"], row["final_low"], row["final_high"])
         lines += [
@@ -54,9 +167,11 @@ def _answer(result: ForecastResult, row: Mapping[str, Any]) -> str:
             ("Filled so far", f"{row['filled_pct']:.0f}% of that, at the latest samples"),
             ("Rests on", row["rests_on"]),
         ]
+    if isinstance(row.get("sample_again"), str):
+        lines.append(("Sample again", f"about {row['sample_again']}"))
     lines.append(("Status", row["status"] + (f": {row['note']}" if row["note"] else "")))
     return (
-        paragraph(wording.title(settings, row, {name: row[name] for name in result.by}))
+        paragraph(wording.title(settings, row, {name: row[name] for name in result.groups_by}))
         + "\n"
         + pairs(lines)
     )
@@ -80,8 +195,12 @@ def _table(result: ForecastResult, keys: list[Column]) -> str | None:
     scale = YieldScale.of(settings)
     shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
     columns += [
+        None if result.is_total.all() else words(frame, "fields"),
         column(shown, scale.unit, "value", three_digits),
         column(shown, interval, "low|high", three),
         column(frame, wording.weight_unit(result), "final", three_digits),
+        column(
+            frame, "sample again", "sample_again", lambda day: day if isinstance(day, str) else "-"
+        ),
     ]
     return table(scale.label, keys, columns)

@@ -30,7 +30,11 @@ def figure(value: Any, digits: int = 4) -> str:
 def fixed(value: Any, decimals: int = 1, sign: str = "") -> str:
     if pd.isna(value) or not math.isfinite(value):
         return UNKNOWN
-    return f"{value:{sign}z,.{decimals}f}" if abs(value) < 1e7 else f"{value:.1e}"
+    return (
+        f"{value:{sign}z,.{decimals}f}"
+        if abs(value) < (1e7 if decimals else 1e13)
+        else f"{value:.1e}"
+    )
 
 
 whole, three_digits, five_digits = (
@@ -50,6 +54,15 @@ def span(low: Any, high: Any, digits: int = 4) -> str:
     return f"{figure(low, digits)} " + (
         "or more" if pd.isna(high) else f"to {figure(high, digits)}"
     )
+
+
+def rough(value: float) -> float:
+    """To four significant digits, so that millions of bushels do not look exact."""
+    return float(f"{value:.4g}")
+
+
+def rough_span(low: float, high: float) -> str:
+    return span(rough(low), rough(high), 3)
 
 
 def with_interval(value: Any, low: Any, high: Any, unit: str, level: float, digits: int = 3) -> str:

@@ -15,6 +15,7 @@ from cropfc.output.text.layout import (
     fixed,
     pairs,
     paragraph,
+    rough,
     span,
     table,
     with_interval,
@@ -51,7 +52,11 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
     value = {number: _shown(item) for number, item in first.items()}
     row, metric = sheet.row, settings.units == "metric"
     from_data = row.get("fields") is not None
-    mean = f"mean of {counted(row['fields'], 'field')}" if from_data else ""
+    mean = (
+        f"mean of {counted(row.get('harvested_fields') or row['fields'], 'field')}"
+        if from_data
+        else ""
+    )
     survival = {
         "mean": "weighted mean of the visits",
         "curve": "gamma of the survival curve",
@@ -72,6 +77,9 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
         11: f"{value[7]} × {value[10]} / {'1,000' if metric else GRAMS_PER_LB}",
         12: f"{value[11]} × {settings.harvest_ratio:g}" if settings.harvest_ratio else NO_RATIO,
     }
+    if not settings.harvest_ratio and row.get("loss_bu") is not None and first[12].value:
+        ratio, error = first[12].value / (first[11].value or 1), row.get("harvest_ratio_se")
+        arithmetic[12] = f"{value[11]} × {ratio:.3f} ± {fixed(error, 3)}, gleaned"
     for number, name in (
         (1, "plants_per_acre"),
         (3, "silked_per_acre"),
@@ -105,16 +113,16 @@ def lines(sheet: Sheet, settings: Settings) -> list[Line]:
 
 def headline_item(sheet: Sheet, settings: Settings, prefix: str = "") -> Item | None:
     """The harvested yield if there is one, else the biological."""
-    name = "harvested" if settings.harvest_ratio else "biological"
-    item = sheet.items.get(f"{prefix}{name}_{'bu' if settings.units == 'us' else 't_per_ha'}")
-    return item if item and item.value is not None else None
+    unit = "bu" if settings.units == "us" else "t_per_ha"
+    items = (sheet.items.get(f"{prefix}{name}_{unit}") for name in ("harvested", "biological"))
+    return next((item for item in items if item and item.value is not None), None)
 
 
 def production_item(sheet: Sheet, settings: Settings) -> Item | None:
     item = sheet.items.get("production_bu" if settings.units == "us" else "production_t")
     if item is None or item.value is None:
         return None
-    value, low, high = (v and float(f"{v:.4g}") for v in (item.value, item.low, item.high))
+    value, low, high = (v and rough(v) for v in (item.value, item.low, item.high))
     return replace(item, value=value, low=low, high=high)
 
 

@@ -6,7 +6,7 @@ The residuals then follow a mixed model: class + field + noise, fitted by genera
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -69,18 +69,27 @@ class AgeMeans:
 
     value: Array  # (cases, classes); zero where a class is empty
     scatter: Array  # in units of the pilot's final weight; infinite where a class is empty
+    filled: Array  # by the pilot
     sampling: Array  # (cases, classes, classes): the covariance of `value`
     noise: Array  # of one point
     scores: Array | None  # (fields, classes); `sampling` @ these is each field's influence
 
+    def take(self, cases: Array) -> AgeMeans:
+        names = ("value", "scatter", "filled", "sampling", "noise")
+        return replace(self, scores=None, **{name: getattr(self, name)[cases] for name in names})
+
+
+def scatter_at(share: Array, reached: Array) -> Array:
+    return (share + FLOOR * np.fmax(reached, LEAST_REACH)) / (1 + FLOOR)
+
 
 def age_means(
-    points: Points, design: Design | None, classes: Classes, pilot: Pilot, noise: float
+    points: Points, design: Design | None, classes: Classes, pilot: Pilot, noise: Array | float
 ) -> AgeMeans:
     segments, empty = points.segments, classes.sizes == 0
     sampled = np.zeros(len(segments)) if design is None else design.sampled(points)
-    floor = FLOOR * np.maximum(np.nan_to_num(segments.max(pilot.at_points)), LEAST_REACH)
-    scatter = (pilot.at_points + segments.spread(floor)) / (1 + FLOOR)
+    reached = segments.max(pilot.at_points)
+    scatter = scatter_at(pilot.at_points, segments.spread(reached))
     residual = (points.y / segments.spread(pilot.final) - pilot.at_points) / scatter
     # Weights are scaled to sum to the number of equal ones that would be as precise (Kish).
     weight = points.s**2 * segments.spread(segments.sum(points.s**2) / segments.sum(points.s**4))
@@ -105,17 +114,18 @@ def age_means(
             fields.scores(shrink, residual - shift.ravel()[classes.cell])
             / fields.design.fields.spread(variance)[:, None]
         )
-    own_scatter = np.where(empty, np.inf, (pilot.at_classes + floor[:, None]) / (1 + FLOOR))
+    own_scatter = np.where(empty, np.inf, scatter_at(pilot.at_classes, reached[:, None]))
     return AgeMeans(
         pilot.at_classes / own_scatter + shift,
         own_scatter,
+        pilot.at_classes,
         inverse * variance[:, None, None],
         np.sqrt(variance),
         scores,
     )
 
 
-def _pooled(ss: Array, df: Array, noise: float) -> Array:
+def _pooled(ss: Array, df: Array, noise: Array | float) -> Array:
     return (np.maximum(ss, 0) + NOISE_DF * noise**2) / (np.maximum(df, 0) + NOISE_DF)
 
 
@@ -141,7 +151,9 @@ class _Fields:
     def loadings(self) -> Array:
         return self.by_class(self.weight * self.a)
 
-    def split(self, about: Array, ss: Array, df: Array, noise: float) -> tuple[Array, Array, Array]:
+    def split(
+        self, about: Array, ss: Array, df: Array, noise: Array | float
+    ) -> tuple[Array, Array, Array]:
         """The squares and degrees of freedom left within fields, and each field's `shrink`."""
         fields, size = self.design.fields, self.total(self.a**2)
         between_df = np.maximum(self.design.sampled(self.points) - 1, 0)

@@ -13,6 +13,7 @@ from cropfc.stats.fill.age_means import AgeMeans
 # No real crop follows a drawn curve exactly. In units of a class's scatter, the misfit has a part
 # that drifts over about a span, and a part of its own for each class.
 DRIFT, JITTER = 0.02, 0.012
+DRIFT_FADES = 0.15  # over this last share of fill, since ripe grain has no curve to miss
 TAIL_DF = 10  # errors follow Student's t, so data that fit no shape widen the interval
 
 # Errors of the moisture line, in shares of fill: of its start, of one class, and of one reading.
@@ -34,13 +35,16 @@ class Fit(NamedTuple):
     df: Array
 
 
+def misfit_covariance(filled: Array, t: Array, span: float) -> Array:
+    size = DRIFT * np.sqrt(np.clip((1 - filled) / DRIFT_FADES, 0, 1))
+    near = np.exp(-(((t[:, :, None] - t[:, None, :]) / span) ** 2))
+    return size[:, :, None] * size[:, None, :] * near + JITTER**2 * np.eye(t.shape[1])
+
+
 def fit_weights(shares: Array, means: AgeMeans, t: Array, span: float) -> Fit:
     """Generalised least squares for each shape's level, whose logarithm has a flat prior."""
-    used, identity = np.isfinite(means.scatter), np.eye(t.shape[1])
-    drift = DRIFT**2 * np.exp(-(((t[:, :, None] - t[:, None, :]) / span) ** 2))
-    covariance = (
-        means.sampling + drift * (used[:, :, None] & used[:, None, :]) + JITTER**2 * identity
-    )
+    used = np.isfinite(means.scatter)
+    covariance = means.sampling + misfit_covariance(np.where(used, means.filled, 1), t, span)
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
     data = np.einsum("cij,cj->ci", whiten, means.value).astype(np.float32)
     columns = (whiten / means.scatter[:, None, :]).astype(np.float32) @ shares
@@ -63,16 +67,20 @@ class Dryness(NamedTuple):
     ripe: Array
 
 
+def line_covariance(readings: Array, filling: Array) -> Array:
+    own = LINE_JITTER**2 + READING**2 / np.maximum(readings, 1)
+    return LINE_START**2 * (filling[:, :, None] & filling[:, None, :]) + own[..., None] * np.eye(
+        own.shape[1]
+    )
+
+
 def fit_moisture(shares: Array, dryness: Dryness, spread: float) -> tuple[Array, Array]:
     """The log-likelihood of each draw, and the chance under it that the line has failed.
 
     The line reads share × (1 + e), with one e for the season, however many readings there are.
     """
     filling = (dryness.readings > 0) & ~dryness.ripe
-    own = LINE_JITTER**2 + READING**2 / np.maximum(dryness.readings, 1)
-    covariance = LINE_START**2 * (filling[:, :, None] & filling[:, None, :]) + own[
-        ..., None
-    ] * np.eye(own.shape[1])
+    covariance = line_covariance(dryness.readings, filling)
     whiten = (np.linalg.inv(np.linalg.cholesky(covariance)) * filling[:, None, :]).astype(
         np.float32
     )

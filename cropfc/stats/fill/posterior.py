@@ -40,7 +40,7 @@ class Evidence:
 
     points: Points
     design: Design | None
-    noise: float
+    noise: Array | float
     dryness: Array | None = None  # for each point, the share filled by the moisture line, or NaN
     dryness_spread: float = 0.08
     known_log_final: Array | None = None  # NaN where it is not known
@@ -58,7 +58,10 @@ class Evidence:
             )
         dryness = None if self.dryness is None else self.dryness[rows]
         known = None if self.known_log_final is None else self.known_log_final[cases]
-        return replace(self, points=points, design=design, dryness=dryness, known_log_final=known)
+        noise = np.broadcast_to(self.noise, len(self.points.segments))[cases]
+        return replace(
+            self, points=points, design=design, noise=noise, dryness=dryness, known_log_final=known
+        )
 
 
 class Weighed(NamedTuple):
@@ -98,9 +101,9 @@ class Posterior:
     def share_at(self, case: Array, t: Array) -> Array:
         return along(self.weighed.curve, self.grid[case].T, case, t)
 
-    def time_of(self, share: float) -> Array:
+    def time_of(self, share: Array | float) -> Array:
         curve, cases = self.weighed.curve, np.arange(len(self.grid))
-        after = np.clip((curve < share).sum(axis=1), 1, GRID - 1)
+        after = np.clip((curve < np.reshape(share, (-1, 1))).sum(axis=1), 1, GRID - 1)
         before, rise = curve[cases, after - 1], curve[cases, after] - curve[cases, after - 1]
         place = after - 1 + np.clip((share - before) / rise, 0, 1)
         return self.grid[:, 0] + np.ptp(self.grid, axis=1) * place / (GRID - 1)
@@ -178,13 +181,7 @@ def _in_chunks(
         size = max(CHUNK_CELLS // (count * classes.t.shape[1]), 1)
         for at in steps(range(0, len(cases), size), "Forecasting"):
             rows = cases[at : at + size]
-            own = AgeMeans(
-                means.value[rows],
-                means.scatter[rows],
-                means.sampling[rows],
-                means.noise[rows],
-                None,
-            )
+            own = means.take(rows)
             fit = fit_weights(some.at(some.shares, classes.t[rows]), own, classes.t[rows], span)
             log_weight, log_level = fit.log_likelihood + some.log_weight, np.log(fit.level)
             fails = np.zeros_like(log_weight)

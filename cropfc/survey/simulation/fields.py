@@ -12,8 +12,6 @@ from cropfc.basics.days import written
 from cropfc.basics.units import SQUARE_FEET_PER_ACRE
 from cropfc.survey.simulation.scene import Crop
 
-UNITS = 2  # in a field
-
 SILKED_SHARE = 0.95
 
 DENSITY_SPREAD, VIGOUR_SPREAD, PLANT_SPREAD = 0.15, 0.2, 0.29  # of the logarithm
@@ -26,22 +24,24 @@ def lognormal(rng: np.random.Generator, spread: float, shape: Any) -> Array:
     return np.exp(spread * rng.standard_normal(shape) - spread**2 / 2)
 
 
-def draw_fields(crop: Crop, count: int, rng: np.random.Generator) -> tuple[pd.DataFrame, Array]:
+def draw_fields(
+    crop: Crop, count: int, units: int, rng: np.random.Generator
+) -> tuple[pd.DataFrame, Array]:
     """The units' counts, and each field's weight of plant relative to the mean silked plant's."""
     density = lognormal(rng, DENSITY_SPREAD, count)
     mean_crowding = np.exp(CROWDING * (CROWDING - 1) * DENSITY_SPREAD**2 / 2)  # weighted by density
     vigour = density**-CROWDING / mean_crowding * lognormal(rng, VIGOUR_SPREAD, count)
-    width = np.repeat(rng.choice(crop.row_widths_in, count), UNITS)
+    width = np.repeat(rng.choice(crop.row_widths_in, count), units)
     acres = crop.row_length_ft * width / 12 / SQUARE_FEET_PER_ACRE
-    plants = np.repeat(crop.density * density, UNITS) * acres * lognormal(rng, 0.06, count * UNITS)
+    plants = np.repeat(crop.density * density, units) * acres * lognormal(rng, 0.06, count * units)
     table = {
-        "field": np.repeat([f"F{i + 1:0{len(str(count))}}" for i in range(count)], UNITS),
-        "unit": np.tile(np.arange(UNITS) + 1, count),
+        "field": np.repeat([f"F{i + 1:0{len(str(count))}}" for i in range(count)], units),
+        "unit": np.tile(np.arange(units) + 1, count),
         "plants_counted": np.round(plants).astype(int),
         "row_length_ft": crop.row_length_ft,
         "row_width_in": width,
         "plants_observed": 100,
-        "plants_silked": rng.binomial(100, SILKED_SHARE, count * UNITS),
+        "plants_silked": rng.binomial(100, SILKED_SHARE, count * units),
     }
     return pd.DataFrame(table), vigour
 

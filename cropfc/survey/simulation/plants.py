@@ -9,13 +9,13 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import day_number
-from cropfc.survey.simulation.fields import PLANT_SPREAD, UNITS, lognormal
+from cropfc.survey.simulation.fields import PLANT_SPREAD, lognormal
 from cropfc.survey.simulation.fill import filled, heat_age, moisture
 from cropfc.survey.simulation.scene import Crop, Scene
 
 BLOCK = 10  # plants in a visit's block
 
-WANTED = 4  # plants with kernels taken from it
+KERNEL_ROWS, ROW_SPREAD = 16, 0.1
 
 
 def first_monday(crop: Crop, year: int) -> int:
@@ -28,12 +28,13 @@ def draw_plants(
     crop: Crop,
     year: int,
     vigour: Array,
+    pace: Array,
     rng: np.random.Generator,
     weather: pd.DataFrame | None,
 ) -> pd.DataFrame:
-    """Each visit works through a block of ten plants until it has four with kernels."""
+    """Each visit works through a block of ten plants until it has enough with kernels."""
     count, extra = len(vigour), rng.spawn(1)[0]  # so that an event leaves the other draws alone
-    shape = (count, crop.weeks, UNITS, BLOCK + scene.field_only)
+    shape = (count, crop.weeks, scene.unit_count, BLOCK + scene.field_only)
     field, week, unit, place = np.indices(shape, sparse=True)
     monday = first_monday(crop, year)
     sampled = monday + 7 * week + rng.integers(0, 5, count)[field]
@@ -55,13 +56,18 @@ def draw_plants(
         visited, spared = _events(scene, crop, vigour, shape, extra)
         tagged, kernels = tagged & visited, kernels & spared
     for_laboratory = place < BLOCK
-    examined = tagged & (~for_laboratory | (np.cumsum(kernels, axis=-1) - kernels < WANTED))
+    examined = tagged & (
+        ~for_laboratory | (np.cumsum(kernels, axis=-1) - kernels < scene.plant_count)
+    )
 
     grown = age if weather is None else heat_age(crop, weather, silked, sampled + 0 * silked)
+    grown = grown * pace[field]
     if scene.pace_spread:
         grown = grown * np.exp(scene.pace_spread * extra.standard_normal(count))[field]
     share = np.minimum(filled(crop, grown), scene.early_end or 1)
     size = lognormal(rng, PLANT_SPREAD, shape)
+    if scene.unit_spread:
+        size = size * lognormal(extra, scene.unit_spread, (count, 1, scene.unit_count, 1))
     weight = np.maximum(
         np.round(crop.final * vigour[field] * share * size, crop.decimals), 10.0**-crop.decimals
     )
@@ -72,7 +78,14 @@ def draw_plants(
     }
     columns |= {"sample_date": sampled, "silk_date": silked}
     weight = np.where(kernels, np.where(for_laboratory, weight, np.nan), 0)
-    if not scene.fresh_weights:
+    if scene.kernel_rows:
+        columns["kernel_rows"] = np.array(KERNEL_ROWS)
+        for row in range(2):
+            weighed = np.round(
+                weight / KERNEL_ROWS * lognormal(extra, ROW_SPREAD, shape), crop.decimals + 1
+            )
+            columns[f"row{row + 1}_g"] = weighed if row < scene.kernel_rows else np.nan * weighed
+    elif not scene.fresh_weights:
         columns["dry_weight_g"] = weight
     if scene.fresh_weights or scene.moisture:
         water = np.round(moisture(crop, grown) + extra.normal(0, 1.5, shape), 1)

@@ -98,6 +98,14 @@ class Scene:
     moisture: bool = _checked(bool)
     kernels: bool = _checked(bool)
     temperature: float | None = _checked(number(10, 35))
+    districts: int = _checked(whole(0, 200))
+    silage: float = _checked(number(0, 0.9))
+    refusals: float = _checked(number(0, 0.9))
+    gleaned: float = _checked(number(0, 1))
+    unit_count: int = _checked(whole(1, 10))
+    plant_count: int = _checked(whole(1, 8))
+    unit_spread: float = _checked(number(0, 1))
+    kernel_rows: int = _checked(whole(0, 2))
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Scene:
@@ -119,6 +127,8 @@ class Scene:
             "survival",
             "correlation",
             "hail_loss",
+            "unit_count",
+            "plant_count",
             "house",
         )
         others = any(value not in (None, 0) for key, value in values.items() if key not in free)
@@ -126,6 +136,8 @@ class Scene:
             raise CropfcError(
                 "--house has her own corn curve, so it takes no other curve or sampling."
             )
+        if scene.field_count < 2 * scene.districts:
+            raise CropfcError("each district needs two fields or more.", column="districts")
         for name in ("hail_week", "storm_week", "dropout_week"):
             if (values[name] or 0) > scene.plan.weeks:
                 raise CropfcError(f"there are only {scene.plan.weeks} weeks.", column=name)

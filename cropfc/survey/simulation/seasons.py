@@ -12,10 +12,12 @@ import pandas as pd
 from cropfc.basics.days import all_written
 from cropfc.errors import CropfcError
 from cropfc.settings import layers
-from cropfc.survey.simulation.fields import SILKED_SHARE, UNITS, counted_thrice, draw_fields
+from cropfc.survey.model import REFUSED, SILAGE
+from cropfc.survey.simulation.fields import SILKED_SHARE, counted_thrice, draw_fields
 from cropfc.survey.simulation.fill import LINE_ERROR, draw_weather
-from cropfc.survey.simulation.plants import WANTED, draw_plants, first_monday
+from cropfc.survey.simulation.plants import draw_plants, first_monday
 from cropfc.survey.simulation.scene import ENDINGS, Crop, Scene
+from cropfc.survey.simulation.state import draw_districts, draw_outcomes
 
 ILLUSTRATIVE_HARVEST_RATIO = 0.92
 LAST_SEASON, MOST_ROWS = 2025, 20_000_000
@@ -29,12 +31,18 @@ class Simulated(NamedTuple):
     truth: pd.DataFrame
     settings: Mapping[str, Any]
     weather: pd.DataFrame | None
+    areas: pd.DataFrame | None
+    area_truth: pd.DataFrame | None
 
 
 def draw_survey(scene: Scene) -> Simulated:
     plan = scene.plan
     if (
-        scene.seasons * scene.field_count * plan.weeks * UNITS * (WANTED + scene.field_only)
+        scene.seasons
+        * scene.field_count
+        * plan.weeks
+        * scene.unit_count
+        * (scene.plant_count + scene.field_only)
         > MOST_ROWS
     ):
         raise CropfcError(f"this would pass the limit of {MOST_ROWS:,} rows. Ask for fewer fields.")
@@ -47,28 +55,48 @@ def draw_survey(scene: Scene) -> Simulated:
     for year, rng in enumerate(streams, LAST_SEASON - scene.seasons + 1):
         seasons.append(_season(scene, year, to_bushels, rng))
         if scene.seasons > 1:
-            for table in seasons[-1][:3]:
+            for table in seasons[-1][:-1]:
                 table.insert(0, "season", year)
-    fields, plants, truths, weather = (
+    fields, plants, truths, areas, weather = (
         pd.concat(tables, ignore_index=True) for tables in zip(*seasons, strict=True)
     )
     if scene.crop == "wheat":
         names = {"plants_counted": "stalks_counted", "plants_observed": "stalks_observed"}
         fields = fields.rename(columns=names | {"plants_silked": "stalks_headed"})
         plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
-    return Simulated(fields, plants, truths, settings, weather if len(weather) else None)
+    if scene.gleaned:
+        del settings["harvest_ratio"]
+    acres, areas = (areas.loc[:, :"acres"], areas) if scene.districts else (None, None)
+    return Simulated(
+        fields, plants, truths, settings, weather if len(weather) else None, acres, areas
+    )
 
 
 def _season(
     scene: Scene, year: int, to_bushels: float, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, ...]:
-    """The fields, the plants, the truth and the weather."""
+    """The fields, the plants, the truth, the districts' truth and the weather."""
     crop = _varied(scene.plan, rng) if scene.vary_shape else scene.plan
     crop, weather = _this_season(scene, crop, year)
-    fields, vigour = draw_fields(crop, scene.field_count, rng)
-    names = fields["field"].to_numpy()[::UNITS]
+    fields, vigour = draw_fields(crop, scene.field_count, scene.unit_count, rng)
+    own, pace = np.random.default_rng([scene.seed, year, 1]), np.ones(scene.field_count)
+    if (
+        districts := draw_districts(scene.districts, scene.field_count, own)
+        if scene.districts
+        else None
+    ):
+        vigour, pace = (
+            vigour * districts.table["level"].to_numpy()[districts.of_field],
+            districts.pace,
+        )
+        fields.insert(
+            1,
+            "district",
+            districts.table["district"].to_numpy()[districts.of_field].repeat(scene.unit_count),
+        )
+    names = fields["field"].to_numpy()[:: scene.unit_count]
     plants, kept, silked = (
-        draw_plants(scene, crop, year, vigour, rng, weather),
+        draw_plants(scene, crop, year, vigour, pace, rng, weather),
         scene.kept,
         crop.density * SILKED_SHARE,
     )
@@ -80,12 +108,18 @@ def _season(
         fields = pd.DataFrame(
             {"field": names, "plants_per_acre": crop.density, "silked_per_acre": silked}
         )
+    crop = replace(crop, final=crop.final * (scene.early_end or 1))
+    bushels = silked * kept * crop.final * to_bushels
+    if scene.silage or scene.refusals or scene.gleaned:
+        day = first_monday(crop, year) + 7 * (crop.weeks // 2)
+        outcomes = draw_outcomes(
+            scene, day, bushels * (1 - ILLUSTRATIVE_HARVEST_RATIO) * vigour, own
+        )
+        fields, plants = _with_outcomes(fields, plants, outcomes, day)
     plants = _as_recorded(plants.assign(field=names[plants["field"]]), scene.crop, rng)
     if scene.recounts:
         fields = counted_thrice(fields, first_monday(crop, year), rng)
 
-    crop = replace(crop, final=crop.final * (scene.early_end or 1))
-    bushels = silked * kept * crop.final * to_bushels
     truth = {name: getattr(crop, name) for name in ("final", "half_time", "span", "m")}
     truth |= {"silked_per_acre": silked, "survival": kept, "biological_bu": bushels}
     truth["harvested_bu"] = bushels * ILLUSTRATIVE_HARVEST_RATIO
@@ -95,7 +129,32 @@ def _season(
         if weather is None
         else weather.assign(date=all_written(weather["date"].to_numpy(float)))
     )
-    return fields, plants, pd.DataFrame([truth]), daily
+    areas = pd.DataFrame()
+    if districts:
+        areas = districts.table.assign(
+            **{
+                name: truth[name] * districts.table["level"]
+                for name in ("biological_bu", "harvested_bu")
+            }
+        ).drop(columns="level")
+        areas["harvested_acres"] = areas["acres"] * (1 - scene.silage)
+        areas["production_bu"] = areas["harvested_acres"] * areas["harvested_bu"]
+        truth |= areas[["harvested_acres", "production_bu"]].sum().to_dict()
+    return fields, plants, pd.DataFrame([truth]), areas, daily
+
+
+def _with_outcomes(
+    fields: pd.DataFrame, plants: pd.DataFrame, outcomes: pd.DataFrame, day: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A refusal has no counts or plants, and a field cut for silage has none from that day."""
+    each = outcomes.iloc[pd.factorize(fields["field"])[0]].reset_index(drop=True)
+    fields = pd.concat([fields, each], axis=1)
+    if "fate" not in outcomes:
+        return fields, plants
+    counts = list(fields.filter(like="plants_"))
+    fields[counts] = fields[counts].astype("Int64").mask(each["fate"] == REFUSED, axis=0)
+    fate = outcomes["fate"].to_numpy()[plants["field"]]
+    return fields, plants[(fate == "") | ((fate == SILAGE) & (plants["sample_date"] < day))]
 
 
 def _this_season(scene: Scene, crop: Crop, year: int) -> tuple[Crop, pd.DataFrame | None]:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.stats.design import Design
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Informed, Mixture
 from cropfc.yields.forecast.fill import GrainFill
@@ -33,14 +32,11 @@ class Estimates:
     expected: Informed | None
 
 
-def sampling_variance(
-    design: Design, influence: Array, df: Array, model: Array, level: float
-) -> Array:
+def steadied(by_field: Array, df: Array, model: Array, level: float) -> Array:
     """The variance over fields, steadied by the model's where they are few, and widened to
     match t.
     """
-    df = np.maximum(df, 0)
-    by_field = np.nan_to_num(design.se(influence) ** 2)
+    df, by_field = np.maximum(df, 0), np.nan_to_num(by_field)
     widening = (t_quantile(level, df + MODEL_DF) / t_quantile(level, np.inf)) ** 2
     return np.where(df > 0, (df * by_field + MODEL_DF * model) / (df + MODEL_DF) * widening, model)
 
@@ -54,11 +50,11 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
     if design is not None:
         df = design.df(cutoffs.growth)
         final = in_yield = whole.moved(
-            0, sampling_variance(design, fill.influence, df, model, settings.level) - model
+            0, steadied(design.se(fill.influence) ** 2, df, model, settings.level) - model
         )
         if plants.has_yield:
             influence = np.nan_to_num(sum(plants.influences(fill.influence).values()))
-            variance = sampling_variance(design, influence, df, model, settings.level)
+            variance = steadied(design.se(influence) ** 2, df, model, settings.level)
             in_yield = whole.moved(0, variance - model + (df <= 0) * _one_field_variance(plants))
             per_gram = (
                 plants.columns["silked_per_acre"]
@@ -66,7 +62,9 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
                 * settings.bushels_per_gram
             )
     shape = np.maximum(whole.sd**2 - model, 0)
-    return informed(Estimates(final, in_yield, per_gram, shape, None, None), fill)
+    return informed(
+        Estimates(final, in_yield, per_gram, shape, None, None), fill, plants.columns.get("loss_bu")
+    )
 
 
 def _one_field_variance(plants: PlantsWithGrain) -> Array:
@@ -75,7 +73,7 @@ def _one_field_variance(plants: PlantsWithGrain) -> Array:
     return (plants.cutoffs.survey.settings.count_error_pct / 100) ** 2 + survival**2
 
 
-def informed(found: Estimates, fill: GrainFill) -> Estimates:
+def informed(found: Estimates, fill: GrainFill, loss_bu: Array | None) -> Estimates:
     """With the kernel counts, and then the expected level."""
     cutoffs, anchor = fill.cutoffs, fill.chosen.fill
     settings, points = cutoffs.survey.settings, cutoffs.growth
@@ -88,16 +86,15 @@ def informed(found: Estimates, fill: GrainFill) -> Estimates:
         )
         found = replace(found, log_final=final.mixture, log_yield=in_yield, kernels=final)
     if settings.expected:
-        scale = YieldScale.of(settings)
-        per_gram = (
-            found.per_gram * scale.factor * (settings.harvest_ratio or 1)
-            if cutoffs.survey.has_counts
-            else np.ones(len(cutoffs))
-        )
+        expected = np.full(len(cutoffs), settings.expected)
+        if cutoffs.survey.has_counts:  # back from the answer's unit to grams a plant
+            bushels = expected / YieldScale.of(settings).factor
+            loss = 0 if loss_bu is None else np.nan_to_num(loss_bu)
+            expected = (
+                bushels / settings.harvest_ratio if settings.harvest_ratio else bushels + loss
+            ) / found.per_gram
         spread = np.full(len(cutoffs), settings.expected_pct / 100)
-        in_yield_, final_ = _both(
-            found.log_yield, found.log_final, np.log(settings.expected / per_gram), spread
-        )
+        in_yield_, final_ = _both(found.log_yield, found.log_final, np.log(expected), spread)
         found = replace(found, log_final=final_, log_yield=in_yield_.mixture, expected=in_yield_)
     return found
 

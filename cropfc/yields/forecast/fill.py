@@ -19,6 +19,9 @@ from cropfc.yields.cutoffs import Cutoffs
 # Small samples from a trial's plots, however ripe, miss the plots' own harvest by about this much.
 TRIAL_HARVEST_SPREAD = 0.08
 FARM_EVENT_ERROR = 3.0  # days, for a silking date that is given once for a field
+UNKNOWN_EVENT_ERROR = 12.0  # and for one that only the moisture suggests
+EAR_SPREAD, EAR_DF = 0.22, 4  # how much ears vary until a field's own show it, and its worth
+SPOT_SPREAD = 0.02  # from one date's place in the field to the next
 FEWEST_TIMES_ALONE = 4  # with no anchor
 UNLIKE_P = 0.002
 
@@ -59,7 +62,27 @@ def evidence_of(cutoffs: Cutoffs, fill: Fill | None) -> Evidence:
     if fill is None:
         return Evidence(cutoffs.growth, cutoffs.design, Fill.noise)
     dryness = fill.dryness(cutoffs.visits["moisture"][cutoffs.growth_rows])
-    return Evidence(cutoffs.growth, cutoffs.design, fill.noise, dryness, fill.moisture_spread)
+    points, noise = _by_ears(cutoffs, fill.noise)
+    return Evidence(points, cutoffs.design, noise, dryness, fill.moisture_spread)
+
+
+def _by_ears(cutoffs: Cutoffs, usual: float) -> tuple[Points, Array | float]:
+    """A lone field's few visits cannot show their own noise, but the ears within them can."""
+    points, segments = cutoffs.growth, cutoffs.growth.segments
+    if "weighed" not in cutoffs.visits or cutoffs.design is None:
+        return points, usual
+    ears, squares, df = (
+        cutoffs.visits[name][cutoffs.growth_rows] for name in ("weighed", "squares", "squares_df")
+    )
+    spread = (segments.sum(squares) + EAR_DF * EAR_SPREAD**2) / (segments.sum(df) + EAR_DF)
+    precision = 1 / (segments.spread(spread) / ears + SPOT_SPREAD**2)
+    alone = cutoffs.design.fields.sizes == 1
+    noise = np.sqrt(
+        segments.sum(precision) / segments.sum(precision**2)
+    )  # as `age_means` scales the weights
+    return replace(
+        points, s=np.where(segments.spread(alone), np.sqrt(precision), points.s)
+    ), np.nan_to_num(noise, nan=usual)
 
 
 def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
@@ -72,6 +95,17 @@ def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
             fill.prior(), richards=chosen.richards, event_error=_event_error(survey, fill)
         )
         posterior = weigh_shapes(evidence, prior)
+        if (
+            survey.one_sheet
+            and cutoffs.design
+            and len(
+                cases := np.flatnonzero(cutoffs.design.fields.sum(cutoffs.field_values("undated")))
+            )
+        ):
+            free = replace(prior, event_error=UNKNOWN_EVENT_ERROR * day_in_clock(survey, fill))
+            posterior = posterior.patched(
+                cases, weigh_shapes(evidence.take(cases), free), cutoffs.design
+            )
         # A bare table may be another crop, or count its time from another day.
         if not survey.has_counts:
             unlike = (posterior.misfit_p < UNLIKE_P) | (posterior.weighed.kinds[:, WILD] > 0.5)
@@ -108,6 +142,11 @@ def _event_error(survey: SurveyData, fill: Fill) -> float:
         if settings.event_error is None
         else settings.event_error
     )
-    return days * (
-        fill.temperature_c - settings.base_temp_c if settings.clock == "gdd" else survey.day
+    return days * day_in_clock(survey, fill)
+
+
+def day_in_clock(survey: SurveyData, fill: Fill) -> float:
+    settings = survey.settings
+    return (
+        max(fill.temperature_c - settings.base_temp_c, 1) if settings.clock == "gdd" else survey.day
     )

@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cropfc.anchors.choice import Chosen, choose_anchor
 from cropfc.basics.arrays import Array
-from cropfc.basics.days import all_written
 from cropfc.basics.frames import labelled
 from cropfc.settings.model import Settings
-from cropfc.stats.fill.mixture import Mixture
-from cropfc.survey.model import SurveyData
+from cropfc.survey.model import SEASONS, Areas, SurveyData
 from cropfc.yields.cutoffs import cut_off
+from cropfc.yields.forecast.areas import Rows, area_columns, total_columns, unsampled_variance
+from cropfc.yields.forecast.columns import case_columns, production_columns
 from cropfc.yields.forecast.estimates import Estimates, estimates_of
 from cropfc.yields.forecast.fill import GrainFill, grain_fill
-from cropfc.yields.forecast.status import judge_forecast, rests_on
-from cropfc.yields.notes import harvest_ratio_notes
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.status import Statuses
+from cropfc.yields.forecast.status import judge_forecast
+from cropfc.yields.notes import ONE_AREA, harvest_ratio_notes
+from cropfc.yields.plants_with_grain import PlantsWithGrain
 
 
 @dataclass(frozen=True, eq=False)
 class ForecastResult:
     settings: Settings
     notes: tuple[str, ...]
-    frame: pd.DataFrame  # the --by columns first; a row for each case, in order
+    frame: pd.DataFrame  # the --by columns first. Each case's areas, if any, come before its total
+    is_total: Array
     weekly: bool
     plants: PlantsWithGrain
     fill: GrainFill
@@ -38,95 +39,86 @@ class ForecastResult:
     def by(self) -> list[str]:
         return list(self.frame.columns[: len(self.settings.by)])
 
+    @property
+    def groups_by(self) -> list[str]:
+        """Those of the --by columns that do not name areas."""
+        own = self.survey_at(0).settings.by
+        return [
+            column for name, column in zip(self.settings.by, self.by, strict=True) if name in own
+        ]
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        return self.frame[self.is_total].reset_index(drop=True)
+
     def survey_at(self, row: int) -> SurveyData:
         return self.plants.cutoffs.survey
 
 
-def forecast_survey(survey: SurveyData, weekly: bool) -> ForecastResult:
-    return forecast_cases(PlantsWithGrain(cut_off(survey, weekly)), choose_anchor(survey), weekly)
+def forecast_survey(survey: SurveyData, weekly: bool, by: tuple[str, ...] = ()) -> ForecastResult:
+    """`by` may add columns that name areas to the survey's own --by."""
+    return forecast_cases(
+        PlantsWithGrain(cut_off(survey, weekly)), choose_anchor(survey), weekly, by
+    )
 
 
-def forecast_cases(plants: PlantsWithGrain, chosen: Chosen, weekly: bool) -> ForecastResult:
+def forecast_cases(
+    plants: PlantsWithGrain, chosen: Chosen, weekly: bool, by: tuple[str, ...] = ()
+) -> ForecastResult:
     cutoffs, survey = plants.cutoffs, plants.cutoffs.survey
+    settings = replace(survey.settings, by=by or survey.settings.by)
     fill = grain_fill(cutoffs, chosen)
     found = estimates_of(plants, fill)
+    if has_acres := bool(survey.areas and survey.areas.whole):
+        found = replace(found, log_yield=found.log_yield.moved(0, unsampled_variance(cutoffs)))
     status = judge_forecast(fill, found)
     plants.remark(status, lone_field=False)
-    frame = pd.DataFrame(_columns(plants, fill, found, status))
+    columns = case_columns(plants, fill, found, status)
+    if has_acres:
+        columns |= total_columns(plants, fill, columns)
+    elif settings.acres and len(survey.groups) == 1:
+        columns |= production_columns(settings, columns, np.full(len(cutoffs), settings.acres))
+
+    frame, case = pd.DataFrame(columns), np.arange(len(cutoffs))
+    names, is_total = survey.groups.iloc[cutoffs.group].reset_index(drop=True), case >= 0
+    if survey.areas and plants.has_yield and (own := area_names(survey.areas, settings.by)):
+        rows = Rows.of(cutoffs, list(own.values()))
+        frame = pd.concat([pd.DataFrame(area_columns(plants, fill, found, columns, rows)), frame])
+        names = pd.concat(
+            [
+                names.iloc[rows.case].assign(
+                    **{by: rows.names[name].to_numpy() for by, name in own.items()}
+                ),
+                names,
+            ]
+        )
+        order = np.argsort(np.append(rows.case, case), kind="stable")
+        frame, names, is_total = frame.iloc[order], names.iloc[order], order >= len(rows.case)
     frame = frame.astype({name: "Int64" for name in ("week", "n", "fields") if name in frame})
+    frame = labelled(
+        names.reindex(columns=list(settings.by)).astype(object).fillna(""),
+        np.arange(len(frame)),
+        frame,
+    )
     notes = (
         *survey.notes,
         *cutoffs.notes,
         *chosen.notes,
         *_unused(fill, found),
-        *harvest_ratio_notes(survey.settings),
+        *harvest_ratio_notes(settings),
     )
-    frame = labelled(survey.groups, cutoffs.group, frame)
     return ForecastResult(
-        survey.settings, tuple(dict.fromkeys(notes)), frame, weekly, plants, fill, found
+        settings, tuple(dict.fromkeys(notes)), frame, is_total, weekly, plants, fill, found
     )
 
 
-def with_limits(name: str, mixture: Mixture, factor: Array, level: float) -> Columns:
-    shares = {"": 0.5, "_low": (1 - level) / 2, "_high": (1 + level) / 2}
-    return {name + end: factor * np.exp(mixture.quantile(share)) for end, share in shares.items()}
-
-
-def _columns(
-    plants: PlantsWithGrain, fill: GrainFill, found: Estimates, status: Statuses
-) -> Columns:
-    cutoffs, settings = plants.cutoffs, plants.cutoffs.survey.settings
-    blank = np.where(status.failed, np.nan, 1.0)
-    final = with_limits("final", found.log_final, blank, settings.level)
-    biological = with_limits(
-        "biological_bu", found.log_yield, blank * found.per_gram, settings.level
-    )
-    # Both medians come from one posterior, so the yield is exactly the product of its factors.
-    if plants.has_yield:
-        final["final"] = np.where(
-            biological["biological_bu"] > 0,
-            biological["biological_bu"] / found.per_gram,
-            final["final"],
-        )
-    ratio = settings.harvest_ratio or np.nan
-    further = {
-        "time_50": fill.posterior.time_of(0.5),
-        "time_95": fill.posterior.time_of(0.95),
-        "final_rse_pct": 100 * found.log_final.sd,
-        "yield_rse_pct": 100 * found.log_yield.sd + 0 * found.per_gram,
-        "anchor_share_pct": 100 * (1 - fill.reached) * ~fill.loose,
-        **({"kernels_share_pct": 100 * found.kernels.share} if found.kernels else {}),
-        **({"expected_share_pct": 100 * found.expected.share} if found.expected else {}),
-    }
-    kept = ("fields", "plants_per_acre", "silked_per_acre", "survival")
+def area_names(areas: Areas, by: Sequence[str]) -> dict[str, str]:
+    """The --by columns that name areas, each with its heading there. A season is not an area."""
+    headings = {name.lower(): name for name in areas.names}
     return {
-        "week": cutoffs.week,
-        "through": all_written(cutoffs.through),
-        "status": status.statuses(),
-        "note": status.notes(),
-        **final,
-        "filled_pct": 100 * fill.filled * blank,
-        **biological,
-        **{
-            name.replace("biological", "harvested"): column * ratio
-            for name, column in biological.items()
-        },
-        "rests_on": np.where(status.failed, "", rests_on(fill, found)),
-        **{name: column * blank for name, column in further.items()},
-        **_production(settings, biological, len(cutoffs.survey.groups)),
-        "n": cutoffs.growth.segments.sizes,
-        **{name: plants.columns[name] for name in kept if name in plants.columns},
-        "weighed_through": all_written(cutoffs.weighed_through),
-    }
-
-
-def _production(settings: Settings, biological: Columns, groups: int) -> Columns:
-    if not settings.acres or groups > 1:
-        return {}
-    bushels = settings.acres * (settings.harvest_ratio or 1)
-    return {
-        name.replace("biological", "production"): each * bushels
-        for name, each in biological.items()
+        name: headings[name.lower()]
+        for name in by
+        if name.lower() in set(headings) - set(SEASONS) and areas.whole
     }
 
 
@@ -138,5 +130,10 @@ def _unused(fill: GrainFill, found: Estimates) -> Iterator[str]:
         yield "the anchor has no kernel weight, so the kernel counts are not used."
     if settings.expected and len(fill.cutoffs.survey.groups) > 1:
         yield "the same expected level is used for every group."
+    areas, groups = fill.cutoffs.survey.areas, len(fill.cutoffs.survey.groups)
+    if areas and not areas.whole:
+        yield "--by cuts across the areas, so the groups have no acres, and there is no total."
+    if settings.acres and (areas or groups > 1):
+        yield "the areas' acres are used, and not --acres." if areas else ONE_AREA
     if not settings.studied and not settings.anchor:
         yield f"the anchor for {settings.crop_name} is rough. `cropfc calibrate` learns your own."

@@ -29,7 +29,7 @@ class Uncertainty:
 @quietly
 def uncertainty(result: ForecastResult, case: int) -> Uncertainty | None:
     """None where the case has no yield interval, or only one field."""
-    figures, cutoffs, settings = result.frame.iloc[case], result.plants.cutoffs, result.settings
+    figures, cutoffs, settings = result.cases.iloc[case], result.plants.cutoffs, result.settings
     if not figures["biological_bu"] > 0 or cutoffs.design is None or figures["fields"] < 2:
         return None
     influences = result.plants.influences(result.fill.influence)

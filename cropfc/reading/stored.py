@@ -1,8 +1,11 @@
-"""The JSON of `fit`, read back."""
+"""The JSON of `fit` and of `forecast`, read back."""
 
 from __future__ import annotations
 
+import contextlib
+import datetime as dt
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +16,7 @@ from cropfc.files.source import Data, Source, load
 from cropfc.reading.locate import is_folder
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import EARLY, FIT_FORMAT, JSON_VERSION, NO_FIT, OK
+from cropfc.settings.registry import EARLY, FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION, NO_FIT, OK
 
 _TEXT = {
     "variance",
@@ -46,24 +49,45 @@ def fit_or_data(data: Data) -> StoredFit | Data:
     return _read(source) if opening.startswith((b"{", b"[")) else source
 
 
-def _read(source: Source) -> StoredFit:
-    name, remedy = source.name, "Write it again with `cropfc fit --format json`."
+@contextlib.contextmanager
+def _stored(source: Source, format: str, command: str) -> Iterator[tuple[dict[str, Any], Settings]]:
+    """The JSON and its settings. A fault met in taking it apart is put down to damage."""
+    name, remedy = source.name, f"Write it again with `cropfc {command} --format json`."
     try:
         content = json.loads(source.raw)
     except (ValueError, RecursionError) as error:
         message = f"is not valid JSON ({getattr(error, 'msg', 'not UTF-8, or too deep')}). {remedy}"
         raise CropfcError(message, file=name, line=getattr(error, "lineno", None)) from None
-    if not isinstance(content, dict) or content.get("format") != FIT_FORMAT:
-        raise CropfcError(f"is not the JSON of a fit. {remedy}", file=name)
+    if not isinstance(content, dict) or content.get("format") != format:
+        raise CropfcError(f"is not the JSON of a {command}. {remedy}", file=name)
     layers.require_version(content.get("format_version"), JSON_VERSION, name)
     try:
-        settings = layers.coherent(Settings(**layers.checked(content["settings"], name)))
+        yield content, layers.coherent(Settings(**layers.checked(content["settings"], name)))
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise CropfcError(f"is damaged or incomplete ({error}). {remedy}", file=name) from None
+
+
+def read_forecast(data: Data) -> tuple[str, Settings, pd.DataFrame]:
+    """Its name, its settings, and its latest row for each group."""
+    source = load(data, "forecast")
+    with _stored(source, FORECAST_FORMAT, "forecast") as (content, settings):
+        frame = pd.DataFrame([dict(row.items()) for row in content["results"]])
+        by, text = list(frame.columns[: len(settings.by)]), frame["through"].astype(object)
+        figures = frame.filter(["week", "silked_per_acre", "survival", "production_bu"]).columns
+        frame = frame.astype(
+            dict.fromkeys([*figures, "final", "biological_bu", "harvested_bu"], float)
+        )
+        if not text.dropna().map(lambda day: day.isdigit() or dt.date.fromisoformat(day)).all():
+            raise ValueError("a bad date")
+        return source.name, settings, frame.drop_duplicates(by, keep="last") if by else frame[-1:]
+
+
+def _read(source: Source) -> StoredFit:
+    with _stored(source, FIT_FORMAT, "fit") as (content, settings):
         frame = _frame(content["results"], len(settings.by))
         opinion = content.get("second_opinion")
         notes = tuple(map(str, content.get("notes", ())))
         stored = _frame(opinion, len(settings.by)) if opinion else None
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise CropfcError(f"is damaged or incomplete ({error}). {remedy}", file=name) from None
     return StoredFit(settings, notes, frame, stored)
 
 

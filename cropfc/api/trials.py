@@ -1,0 +1,52 @@
+"""`compare`, and its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from cropfc.anchors.choice import FILL_CLOCK
+from cropfc.api.surveys import in_fill_heat
+from cropfc.api.wrapping import Names, Tabular, wrap
+from cropfc.basics.quiet import quietly
+from cropfc.files.source import Data
+from cropfc.reading.request import Request
+from cropfc.reading.trial import read_trial
+from cropfc.trials.compare import compare_plots
+
+# Every plot is fitted alike, so no adjustment comes and goes with its number of points.
+_DEFAULTS: dict[str, Any] = {"curve": ("bilinear",), "variance": ("none",)}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Tabular):
+    """`to_frame()` has a test for each trait and term."""
+
+    means: pd.DataFrame = field(repr=False)
+    pairs: pd.DataFrame = field(repr=False)
+    plots: pd.DataFrame = field(repr=False)
+
+
+@quietly
+def compare(
+    data: Data,
+    *,
+    by: Names = None,
+    block: str | None = None,
+    cluster: str | None = None,
+    curve: str | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Fit each plot, and compare the grain-fill traits across the factors named by `by`.
+
+    `cluster` names the plot. The curve is bilinear unless another is named.
+    """
+    request = Request.of(
+        data, {"by": by, "block": block, "cluster": cluster, "curve": curve, **settings}
+    )
+    survey, asked = read_trial(replace(request, chosen={**_DEFAULTS, **request.chosen}))
+    survey = in_fill_heat(survey)
+    clock = {key: getattr(survey.settings, key) for key in ("clock", *FILL_CLOCK)}
+    return wrap(Comparison, compare_plots(survey, replace(asked, **clock)))

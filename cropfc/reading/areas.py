@@ -1,0 +1,184 @@
+"""The areas table: each area's planted acres, and from them the fields' weights and strata."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array, numbered
+from cropfc.basics.units import HECTARES_PER_ACRE
+from cropfc.errors import CropfcError, listed, suggestion
+from cropfc.files.headings import Role, Schema, find, squash
+from cropfc.files.problems import Problems
+from cropfc.files.reader import Reader
+from cropfc.files.source import Source
+from cropfc.files.table import Cells, ranked
+from cropfc.survey.model import SEASONS, Areas, SurveyData
+
+ACRES = Role(
+    "acres",
+    ("acres", "planted acres", "acres planted", "area acres", "acreage"),
+    numeric=True,
+    large=True,
+)
+HECTARES = Role(
+    "hectares",
+    ("hectares", "planted hectares", "hectares planted", "area ha", "ha"),
+    numeric=True,
+    large=True,
+)
+_LIKE_AREAS = ("district", "county", "region", "area", "acres", "hectares")
+
+
+def with_areas(survey: SurveyData, source: Source | None, problems: Problems) -> SurveyData:
+    if source is None:
+        return survey
+    if survey.fields is None or survey.labels is None or not survey.has_counts:
+        problems.stop(
+            "areas without fields",
+            CropfcError("needs a survey, with fields and their counts.", file=source.name),
+        )
+        return survey
+    fields, own = survey.fields, _field_labels(survey)
+    try:
+        schema = Schema((ACRES, HECTARES), mapped=survey.settings.columns, labels=list(own))
+        reader = Reader.open(source, schema, replace(survey.settings, sheet=None), problems)
+    except CropfcError as error:
+        problems.stop("unreadable file", error)
+        return survey
+    acres, names = _acres(reader), _names(reader, own)
+    row = _matched(reader, names, own, fields["key"].to_numpy()) if not problems.fatal else None
+    if row is None or problems.fatal:
+        return survey
+
+    # A field stands for an equal share of its area's acres, in its own season.
+    seasons = [pd.factorize(own[name])[0] for name in own if squash(name) in SEASONS]
+    stratum, base = numbered([row, *seasons])[0], fields["expansion"].to_numpy()
+    expansion = acres[row] * base / np.bincount(stratum, base)[stratum]
+    label = (
+        names.agg(" ".join, axis=1).to_numpy(object)[row]
+        + np.where(fields["stratum"] == "", "", " / ")
+        + fields["stratum"]
+    )
+    areas, area = _by_group(survey, names, acres, row)
+    for i in np.setdiff1d(np.arange(len(names)), row):
+        reader.note(
+            f"{' '.join(names.iloc[i])} has no sampled field, so it is given the other areas' "
+            "yield."
+        )
+    return replace(
+        survey, fields=fields.assign(expansion=expansion, stratum=label, area=area), areas=areas
+    )
+
+
+def unused_area_notes(survey: SurveyData) -> tuple[str, ...]:
+    """For a survey that names its areas, but has no table of their acres."""
+    if (
+        survey.areas
+        or survey.labels is None
+        or survey.fields is None
+        or survey.fields["expansion"].nunique() > 1
+    ):
+        return ()
+    named = [
+        name
+        for name in survey.labels
+        if squash(name) in _LIKE_AREAS and survey.labels[name].nunique() > 1
+    ]
+    note = (
+        f"the fields have {listed(named)}, but there is no areas table, so every field counts "
+        "alike and there is no total. See --areas."
+    )
+    return (note,) if named and not survey.one_sheet else ()
+
+
+def _field_labels(survey: SurveyData) -> pd.DataFrame:
+    assert survey.fields is not None and survey.labels is not None
+    groups = survey.groups.iloc[survey.fields["group"]].reset_index(drop=True)
+    stratum = survey.fields[["stratum"]] if (survey.fields["stratum"] != "").any() else None
+    labels = pd.concat(
+        [
+            survey.labels.reset_index(drop=True),
+            groups,
+            stratum,
+            survey.fields["name"].rename("field"),
+        ],
+        axis=1,
+    )
+    return labels.loc[:, ~labels.columns.map(squash).duplicated()]
+
+
+def _acres(reader: Reader) -> Array:
+    role = "hectares" if reader.has("hectares") and not reader.has("acres") else "acres"
+    size = reader.number(role, "Give each area's planted acres, or hectares.")
+    if reader.has(role):
+        reader.flag(
+            ~(size > 0),
+            role,
+            "no acres",
+            lambda _: "must be above zero. Leave out an area with none.",
+            fatal=True,
+        )
+    return size / (HECTARES_PER_ACRE if role == "hectares" else 1)
+
+
+def _names(reader: Reader, own: pd.DataFrame) -> pd.DataFrame:
+    """The columns that the fields have too, under the fields' headings."""
+    shared = {
+        own.columns[found[0]]: reader.table.columns[i]
+        for heading, i in reader.others.items()
+        if (found := find(heading, list(own)))
+    }
+    if not shared:
+        message = (
+            "has no column that the fields have too. Name each area in both, as in `district`. "
+            f"The fields have {listed(own)}."
+        )
+        reader.stop("missing column", None, message)
+    else:
+        codes = [cells.codes for cells in shared.values()]
+        first = next(iter(shared))
+        reader.repeated(
+            codes,
+            first,
+            lambda i: " ".join(cells[i] for cells in shared.values()),
+            "Give one row for each area.",
+            slips=-1,
+        )
+    return pd.DataFrame({name: cells.texts() for name, cells in shared.items()}, dtype=object)
+
+
+def _matched(reader: Reader, names: pd.DataFrame, own: pd.DataFrame, keys: Array) -> Array:
+    rows = {key: i for i, key in enumerate(map(tuple, names.to_numpy(object)))}
+    wanted = list(map(tuple, own[list(names)].to_numpy(object)))
+    row = np.array([rows.get(key, -1) for key in wanted])
+    if (row < 0).any():
+        name = " ".join(wanted[row.argmin()])
+        hint = suggestion(name, map(" ".join, rows))
+        message = (
+            f"has no row for {name!r}, where field {keys[row.argmin()]} lies. Add it, or correct "
+            f"the name.{hint}"
+        )
+        reader.stop("unknown area", listed(names), message)
+    return row
+
+
+def _by_group(
+    survey: SurveyData, names: pd.DataFrame, acres: Array, row: Array
+) -> tuple[Areas, Array]:
+    assert survey.fields is not None
+    keys = {by: names.columns[found[0]] for by in survey.groups if (found := find(by, list(names)))}
+    belongs = np.ones((len(survey.groups), len(names)), bool)
+    for by, name in keys.items():
+        belongs &= survey.groups[by].to_numpy(object)[:, None] == names[name].to_numpy(object)
+    order = numbered([ranked(Cells.of(names[name])) for name in names])[1]
+    group, place = np.nonzero(belongs[:, order])
+    number = np.full(belongs.shape, -1)
+    number[group, order[place]] = np.arange(len(group))
+    whole = all(by in keys or squash(by) in SEASONS for by in survey.groups)
+    areas = Areas(
+        names.iloc[order[place]].reset_index(drop=True), group, acres[order[place]], whole
+    )
+    return areas, number[survey.fields["group"].to_numpy(), row]

@@ -1,0 +1,71 @@
+"""A plot trial, read as a table whose groups are the plots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from cropfc.errors import CropfcError, listed
+from cropfc.files.headings import find, squash
+from cropfc.files.problems import Problems
+from cropfc.files.source import Source
+from cropfc.files.workbooks.book import sheet_names
+from cropfc.reading.request import Request, Tables
+from cropfc.reading.survey import read_request
+from cropfc.settings import layers
+from cropfc.settings.model import Settings
+from cropfc.survey.model import SurveyData
+
+_PLOT_HEADINGS = ("plot", "plot id", "plot no", "plot number", "field")
+
+
+def read_trial(request: Request) -> tuple[SurveyData, Settings]:
+    """Also the settings as they were asked for, in which `by` holds the factors."""
+    asked = layers.resolve(request.chosen)
+    design = _design(asked, request)
+    reader = Tables().reader(request.sources[0], "table", replace(asked, by=design), Problems())
+    headings = [] if reader is None else reader.table.headings
+    named = (headings[i] for name in _PLOT_HEADINGS for i in find(name, headings))
+    plot = asked.cluster or next((name for name in named if not find(name, design)), None)
+    chosen = {key: value for key, value in request.chosen.items() if key != "cluster"}
+    chosen["by"] = (*design, plot) if plot else design
+    survey = read_request(replace(request, chosen=chosen)).survey
+    if plot:
+        _refuse_plots_in_two_treatments(survey.groups[plot])
+    survey = replace(survey, notes=(*survey.notes, *_unused(asked, headings, request.sources[0])))
+    return survey, replace(asked, cluster=plot, origin=survey.settings.origin)
+
+
+def _design(asked: Settings, request: Request) -> tuple[str, ...]:
+    """The factors, and then the block."""
+    if not asked.by:
+        raise CropfcError("name the treatments' columns with --by, such as --by hybrid,nitrogen.")
+    if asked.curve[1:] or asked.variance[1:] or asked.anchor or len(request.sources) > 1:
+        raise CropfcError(
+            "`compare` takes one table, one --curve and one --variance, and no --anchor."
+        )
+    design = tuple(filter(None, (*asked.by, asked.block)))
+    if len({squash(name) for name in (*design, asked.cluster or "")}) <= len(design):
+        raise CropfcError("--by, --block and --cluster must name different columns.")
+    return design
+
+
+def _refuse_plots_in_two_treatments(plots: pd.Series) -> None:
+    """Numbers that start again in each block repeat often. A slip of the pen repeats a few."""
+    twice = plots[plots.duplicated()]
+    if len(twice) and plots.nunique() > len(plots) / 2:
+        message = f"{listed(twice)} has more than one treatment or block. Correct its rows."
+        raise CropfcError(message, column=str(plots.name))
+
+
+def _unused(asked: Settings, headings: list[str], source: Source) -> Iterator[str]:
+    blocks = [headings[i] for name in ("block", "rep") for i in find(name, headings)]
+    if blocks and not asked.block and not find(blocks[0], [*asked.by, asked.cluster or ""]):
+        yield (
+            f"the column {blocks[0]!r} is not used. --block {blocks[0]} takes the blocks out of "
+            "the error."
+        )
+    if not asked.weather and source.is_workbook and find("weather", sheet_names(source)):
+        yield "the weather sheet is not used. For degree days, name the workbook after --weather."

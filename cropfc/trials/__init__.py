@@ -1,0 +1,1 @@
+"""Treatments compared, with the plot as the unit."""

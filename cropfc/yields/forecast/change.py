@@ -1,0 +1,170 @@
+"""What changed since a published forecast, in parts that add up."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import CropfcError, listed
+from cropfc.settings.model import Settings
+from cropfc.yields.forecast.result import ForecastResult, forecast_survey
+
+PARTS = ("acres", "stand", "survival", "weight", "loss")
+_SAME_OR_NOTED = (
+    "anchor",
+    "weather",
+    "expected",
+    "harvest_ratio",
+    "corrections",
+    "lab_factor",
+    "moisture_pct",
+)
+
+
+class Published(NamedTuple):
+    name: str
+    settings: Settings
+    frame: pd.DataFrame  # its latest row for each group
+
+
+def with_change(now: ForecastResult, published: Published) -> ForecastResult:
+    """Adds the `change_` columns, in bushels of production where both have acres, else of yield."""
+    by, old = now.by, published.frame
+    if now.weekly:
+        raise CropfcError("--since compares one cutoff with another, so leave out --weekly.")
+    if not set(published.settings.by) & {*now.survey_at(0).settings.by} == set(
+        now.survey_at(0).settings.by
+    ):
+        raise CropfcError(
+            f"was made with other --by groups than {listed(now.settings.by)}. Use the same.",
+            file=published.name,
+        )
+    with_acres = "production_bu" in now.frame and "production_bu" in old
+    before, after = (
+        _factors(_matching(now.frame, old, by, published), with_acres),
+        _factors(now.frame, with_acres),
+    )
+    again = _factors(
+        _matching(now.frame, _replayed(now, published).frame, by, published), with_acres
+    )
+    if np.isnan(before.prod(axis=0)).all():
+        raise CropfcError("has no forecast for any of these groups.", file=published.name)
+    parts = split(before, after)
+    if with_acres:  # so that a part of the total is the sum of that part over its areas
+        owner = np.cumsum(now.is_total) - now.is_total
+        sums = np.array(
+            [np.bincount(owner, part * ~now.is_total) for part in np.where(now.is_total, 0, parts)]
+        )[:, owner]
+        whole = (
+            now.is_total
+            & np.isclose(sums.sum(axis=0), parts.sum(axis=0), rtol=1e-6, atol=1e-6)
+            & ~now.is_total.all()
+        )
+        parts = np.where(whole, sums, parts)
+    then, replayed, value = (factors.prod(axis=0) for factors in (before, again, after))
+    columns = {
+        "change_of": "production"
+        if with_acres
+        else "yield"
+        if now.frame["biological_bu"].notna().any()
+        else "final",
+        "previous": then,
+        "change": value - then,
+    }
+    columns |= {f"change_{name}": part for name, part in zip(PARTS, parts, strict=True)}
+    columns |= {"change_new_samples": value - replayed, "change_revisions": replayed - then}
+    differ = [
+        key
+        for key in _SAME_OR_NOTED
+        if _plain(getattr(now.settings, key)) != _plain(getattr(published.settings, key))
+    ]
+    notes = [
+        f"{published.name} had another {listed(differ)}, whose effect is counted with the "
+        "revisions."
+    ] * bool(differ)
+    return replace(
+        now,
+        frame=now.frame.assign(**columns, since=old["through"].dropna().max()),
+        notes=(*now.notes, *notes),
+    )
+
+
+def split(before: Array, after: Array) -> Array:
+    """The change in a product, by factor: each one's mean effect along the straight way between.
+
+    These are the Shapley values. Three of Gauss's points integrate up to six factors exactly.
+    """
+    places, weights = np.polynomial.legendre.leggauss(3)
+    along = before + (after - before) * (places[:, None, None] + 1) / 2
+    others = np.array([np.delete(along, i, axis=1).prod(axis=1) for i in range(len(before))])
+    return (after - before) * np.einsum("g,fgr->fr", weights / 2, others)
+
+
+def _plain(value: Any) -> Any:
+    return Path(value).name if isinstance(value, str) else value
+
+
+def _factors(frame: pd.DataFrame, with_acres: bool) -> Array:
+    """The five that multiply to the answer, in the order of PARTS."""
+
+    def column(name: str) -> Array:
+        return frame[name].to_numpy(float) if name in frame else np.full(len(frame), np.nan)
+
+    biological, one = column("biological_bu"), np.ones(len(frame))
+    if np.isnan(biological).all():
+        return np.array([one, one, one, column("final"), one])
+    stand, survival = column("silked_per_acre"), column("survival")
+    loss = np.nan_to_num(column("harvested_bu") / biological, nan=1)
+    acres = np.nan_to_num(column("production_bu") / (biological * loss)) if with_acres else one
+    return np.array(
+        [
+            acres,
+            stand,
+            survival,
+            np.where(biological == 0, 0, biological / (stand * survival)),
+            loss,
+        ]
+    )
+
+
+def _matching(
+    now: pd.DataFrame, other: pd.DataFrame, by: list[str], published: Published
+) -> pd.DataFrame:
+    """The other's row for each of ours. A column that only one of them has is blank in the
+    total.
+    """
+    extra = [name for name in published.settings.by if name in other and name not in by]
+    other = other[(other[extra] == "").all(axis=1)].assign(
+        **{name: "" for name in by if name not in other}, _=0
+    )
+    return now[by].assign(_=0).merge(other, on=[*by, "_"], how="left")
+
+
+def _replayed(now: ForecastResult, published: Published) -> ForecastResult:
+    """Today's data, cut off where the published forecast was."""
+    survey, then = now.survey_at(0), published.settings
+    weeks, through, last = then.weeks, then.through, published.frame["through"].dropna().max()
+    if weeks is None and through is None:
+        if isinstance(last, str) and "-" in last:
+            through = dt.date.fromisoformat(last)
+        elif published.frame["week"].notna().any():
+            weeks = int(published.frame["week"].max())
+        else:
+            raise CropfcError(
+                "has no week or date, so new samples cannot be told from old.", file=published.name
+            )
+    if isinstance(last, str) and last > str(now.frame["through"].dropna().max()):
+        raise CropfcError(
+            f"runs through {last}, which is later than this forecast.", file=published.name
+        )
+    return forecast_survey(
+        replace(survey, settings=replace(survey.settings, weeks=weeks, through=through)),
+        False,
+        now.settings.by,
+    )

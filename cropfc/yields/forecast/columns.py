@@ -1,0 +1,115 @@
+"""The forecast's figures for each case, as columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cropfc.basics.arrays import Array
+from cropfc.basics.days import all_written
+from cropfc.settings.model import Settings
+from cropfc.stats.diagnostics import t_quantile
+from cropfc.stats.fill.mixture import Mixture
+from cropfc.yields.forecast.estimates import Estimates
+from cropfc.yields.forecast.fill import GrainFill, day_in_clock
+from cropfc.yields.forecast.status import rests_on
+from cropfc.yields.harvest_loss import harvested_columns
+from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.scale import YieldScale
+from cropfc.yields.status import Statuses
+
+FULL = 0.95
+
+
+def with_limits(name: str, mixture: Mixture, factor: Array, level: float) -> Columns:
+    shares = {"": 0.5, "_low": (1 - level) / 2, "_high": (1 + level) / 2}
+    return {name + end: factor * np.exp(mixture.quantile(share)) for end, share in shares.items()}
+
+
+def case_columns(
+    plants: PlantsWithGrain, fill: GrainFill, found: Estimates, status: Statuses
+) -> Columns:
+    cutoffs, settings = plants.cutoffs, plants.cutoffs.survey.settings
+    blank = np.where(status.failed, np.nan, 1.0)
+    final = with_limits("final", found.log_final, blank, settings.level)
+    biological = with_limits(
+        "biological_bu", found.log_yield, blank * found.per_gram, settings.level
+    )
+    # The two medians differ by a hair, and the yield must be exactly the product of its factors.
+    bushels = biological["biological_bu"]
+    final["final"] = np.where(bushels > 0, bushels / found.per_gram, final["final"])
+    further = {
+        "time_50": fill.posterior.time_of(0.5),
+        "time_95": fill.posterior.time_of(0.95),
+        "final_rse_pct": 100 * found.log_final.sd,
+        "yield_rse_pct": 100 * found.log_yield.sd + 0 * found.per_gram,
+        "anchor_share_pct": 100 * (1 - fill.reached) * ~fill.loose,
+        **({"kernels_share_pct": 100 * found.kernels.share} if found.kernels else {}),
+        **({"expected_share_pct": 100 * found.expected.share} if found.expected else {}),
+    }
+    kept = (
+        "fields",
+        "plants_per_acre",
+        "silked_per_acre",
+        "silked_per_acre_se",
+        "survival",
+        "loss_bu",
+        "loss_bu_se",
+        "gleaned_fields",
+    )
+    return {
+        "week": cutoffs.week,
+        "through": all_written(cutoffs.through),
+        "status": status.statuses(),
+        "note": status.notes(),
+        **final,
+        "filled_pct": 100 * fill.filled * blank,
+        **biological,
+        **harvested_columns(settings, biological | further, plants.columns),
+        "rests_on": np.where(status.failed, "", rests_on(fill, found)),
+        **{name: column * blank for name, column in further.items()},
+        "n": cutoffs.growth.segments.sizes,
+        **{name: plants.columns[name] for name in kept if name in plants.columns},
+        "weighed_through": all_written(cutoffs.weighed_through),
+        **(_next_dates(fill, status.failed) if cutoffs.survey.one_sheet else {}),
+    }
+
+
+def _next_dates(fill: GrainFill, failed: Array) -> Columns:
+    """When fill should end, and when another sample would add most: a quarter of fill
+    further on.
+    """
+    cutoffs, anchor = fill.cutoffs, fill.chosen.fill
+    day = day_in_clock(cutoffs.survey, anchor) if anchor else 1.0
+    last = cutoffs.growth.segments.max(cutoffs.growth.t)
+
+    def date_at(share: Array | float, soonest: float) -> Array:
+        ahead = np.maximum(np.round((fill.posterior.time_of(share) - last) / day), soonest)
+        return all_written(
+            np.where(failed | (fill.filled > FULL), np.nan, cutoffs.weighed_through + ahead)
+        )
+
+    return {
+        "sample_again": date_at(np.clip(fill.filled + 0.25, 0.6, FULL), 7),
+        "full_by": date_at(FULL, 1),
+    }
+
+
+def production_columns(
+    settings: Settings, columns: Mapping[str, Array], acres: Any, variance: Any = 0.0
+) -> Columns:
+    """`variance` is what the error of the acres adds to that of the logarithm."""
+    name = YieldScale.of(settings).column
+    value, z = columns[name], t_quantile(settings.level, np.inf)
+    low, high = (
+        np.sqrt(np.maximum(np.log(columns[f"{name}_{end}"] / value) ** 2 + z**2 * variance, 0))
+        for end in ("low", "high")
+    )
+    total = np.where(acres == 0, 0, value * acres)
+    return {
+        "production_bu": total,
+        "production_bu_low": np.where(total == 0, 0, total * np.exp(-low)),
+        "production_bu_high": np.where(total == 0, 0, total * np.exp(high)),
+    }

@@ -1,0 +1,1 @@
+"""`plan`: next season's sample, from the variances of a finished one."""

@@ -1,0 +1,154 @@
+"""`compare` on the synthetic trial, against statsmodels and SciPy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import cropfc
+from cropfc import CropfcError
+from cropfc.stats.anova import Model, letters, tukey
+
+DESIGN = {"by": "hybrid,nitrogen", "block": "block"}
+FORMULA = " ~ C(block) + C(hybrid) * C(nitrogen)"
+
+
+@pytest.fixture(scope="module")
+def sheets(samples):
+    return pd.read_excel(samples / "trial.xlsx", sheet_name=None, engine="calamine")
+
+
+@pytest.fixture(scope="module")
+def flat(sheets):
+    return sheets["weights"].merge(sheets["plots"])
+
+
+@pytest.fixture(scope="module")
+def whole(samples):
+    return cropfc.compare(samples / "trial.xlsx", **DESIGN)
+
+
+@pytest.fixture(scope="module")
+def damaged(flat):
+    """One plot is lost, and two were given up early."""
+    cut = flat["plot"].isin([101, 305]) & (flat["date"] > "2025-08-05")
+    return cropfc.compare(flat[~cut & (flat["plot"] != 204)], **DESIGN)
+
+
+@pytest.mark.parametrize("which", ["whole", "damaged"])
+def test_tests_and_adjusted_means_match_statsmodels(which, request):
+    from statsmodels.formula.api import ols
+    from statsmodels.stats.anova import anova_lm
+
+    found = request.getfixturevalue(which)
+    for trait, ours in found.to_frame().groupby("trait"):
+        model = ols(trait + FORMULA, found.plots.dropna(subset=trait)).fit()
+        theirs = anova_lm(model, typ=2)
+        assert ours[["df", "f", "p"]].to_numpy() == pytest.approx(theirs.iloc[:-1, 1:].to_numpy())
+        assert set(ours["df_error"]) == {model.df_resid}
+        for row in found.means.query("trait == @trait and term == 'nitrogen'").itertuples():
+            grid = [(block, hybrid, row.level) for block in "1234" for hybrid in "AB"]
+            grid = pd.DataFrame(grid, columns=["block", "hybrid", "nitrogen"])
+            contrast = model.t_test(design_rows(model, grid).mean(axis=0))
+            assert [row.mean, row.low, row.high] == pytest.approx(
+                [contrast.effect[0], *contrast.conf_int()[0]]
+            )
+
+
+def design_rows(model, grid):
+    """A prediction is linear in the coefficients, so unit coefficients give the design's rows."""
+    saved, columns = model._results.params, []
+    for unit in np.eye(len(saved)):
+        model._results.params = unit
+        columns.append(model.predict(grid))
+    model._results.params = saved
+    return np.transpose(columns)
+
+
+def test_the_effects_that_were_put_in_are_found(whole):
+    p = whole.to_frame().set_index(["trait", "term"])["p"]
+    assert p["fill_rate", "hybrid"] < 0.01 and p["fill_duration", "nitrogen"] < 0.01
+    assert p["fill_rate", "nitrogen"] > 0.05
+
+
+def test_failed_plots_are_named(damaged):
+    notes = " ".join(damaged.notes)
+    assert "plot 101, plot 305 left out" in notes and "unbalanced" in notes
+
+
+@pytest.mark.parametrize("sizes", [(3, 5, 4), (3, 4, 3, 3, 4, 3, 3, 3, 4)])
+def test_tukey_matches_scipy_and_the_letters_agree(sizes):
+    codes = np.repeat(np.arange(len(sizes)), sizes)
+    y = np.random.default_rng(0).normal(codes, 1)
+    model = Model.of(y, codes[:, None], [len(sizes)], blocked=False)
+    means = model.means((0,))
+    pairs = tukey(means, model.error[1], 0.95)
+    theirs = stats.tukey_hsd(*(y[codes == i] for i in range(len(sizes))))
+    place = pairs.first, pairs.second
+    assert pairs.p == pytest.approx(theirs.pvalue[place], rel=2e-3, abs=1e-9)
+    assert pairs.difference + pairs.margin == pytest.approx(
+        theirs.confidence_interval().high[place]
+    )
+    marks = [set(each) for each in letters(means, pairs)]
+    assert [not marks[a] & marks[b] for a, b in zip(*place, strict=True)] == list(pairs.p < 0.05)
+
+
+def test_one_in_twenty_unbalanced_tests_rejects_under_no_effect():
+    rng, grid = np.random.default_rng(1), np.indices((4, 2, 3)).reshape(3, -1).T
+    p = []
+    for _ in range(400):
+        codes = grid[rng.permutation(24)[:21]]
+        model = Model.of(rng.normal(3 * codes[:, 0], 1), codes, (4, 2, 3), blocked=True)
+        p += [term.p for term in model.tests()][1:]
+    assert np.mean(np.array(p) < 0.05) == pytest.approx(0.05, abs=0.015)
+
+
+def test_subsamples_add_no_degrees_of_freedom(flat, whole):
+    weight = flat["kernel_weight_mg"]
+    thrice = pd.concat([flat.assign(kernel_weight_mg=weight * f) for f in (0.97, 1, 1.03)])
+    pd.testing.assert_frame_equal(cropfc.compare(thrice, **DESIGN).to_frame(), whole.to_frame())
+
+
+def test_a_treatment_with_no_plot_has_no_mean(flat):
+    found = cropfc.compare(flat.query("hybrid != 'A' or nitrogen > 0"), **DESIGN)
+    means = found.means.query("trait == 'final'")
+    assert means["level"][means["mean"].isna()].tolist() == ["A", "0", "A:0"]
+    assert found.to_frame().query("term == 'hybrid:nitrogen'")["df"].eq(1).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda plots: plots.iloc[1:], "'101' is not in"),
+        (lambda plots: plots.iloc[[*range(24), 2]], "line 26, plot: 103 is already on line 4"),
+        (
+            lambda plots: plots.assign(
+                flowering_date=plots["flowering_date"].astype(str).mask(plots.index == 3, "late")
+            ),
+            "plots.csv, line 5, flowering_date",
+        ),
+    ],
+)
+def test_faults_in_the_sheet_of_plots(sheets, write, change, said):
+    with pytest.raises(CropfcError, match=said):
+        cropfc.compare(
+            sheets["weights"], plots=write("plots.csv", change(sheets["plots"])), **DESIGN
+        )
+
+
+def test_degree_days_and_the_table_of_plots(run, samples, sheets):
+    book = samples / "trial.xlsx"
+    days, heat = (
+        run("compare", book, "--by", "hybrid", "--table", "plots", *more).table()
+        for more in ([], ["--weather", book])
+    )
+    weather = sheets["weather"].set_index("date")["2025-07-28":"2025-09-02"]
+    a_day = (heat["fill_duration"] / days["fill_duration"]).mean()
+    assert len(days) == 24 and a_day == pytest.approx(weather.mean().mean(), rel=0.04)
+
+
+def test_the_figure_overlays_the_treatments(whole):
+    figure = cropfc.plot(whole)
+    (axes,) = figure.axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Days after flowering", "Kernel weight (mg)")
+    assert len(axes.containers) == 6 and len(figure.legends[0].texts) == 6

@@ -1,0 +1,62 @@
+"""`plan`, against the variances that a simulation was given."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import cropfc
+from cropfc.stats.nested import nested_components
+
+
+@pytest.fixture(scope="module")
+def planned():
+    made = cropfc.simulate(field_count=150, districts=4, kernel_rows=2, unit_spread=0.1)
+    return cropfc.plan(made.survey(), target_margin_pct=6)
+
+
+def test_a_balanced_nest_gives_the_textbook_mean_squares():
+    y = (
+        np.random.default_rng(0).normal(size=(6, 1, 1)) * 3
+        + np.random.default_rng(1).normal(size=(6, 3, 1)) * 2
+        + np.random.default_rng(2).normal(size=(6, 3, 4))
+    )
+    top, middle, within = (
+        12 * y.mean((1, 2)).var(ddof=1),
+        4 * y.mean(2).var(1, ddof=1).mean(),
+        y.var(2, ddof=1).mean(),
+    )
+    row = np.arange(72)
+    found = nested_components(y.ravel(), [0 * row, row // 12, row // 4])
+    assert found.tolist() == approx([(top - middle) / 12, (middle - within) / 4, within])
+
+
+def test_the_components_are_those_simulated(planned):
+    found = planned.components.set_index("between")["cv_pct"]
+    assert found[["fields", "units", "plants", "rows"]].tolist() == approx(
+        [21, 12, 30, 10], rel=0.15
+    )
+
+
+def test_the_cheapest_design_meets_the_target_and_is_allotted(planned):
+    frame = planned.to_frame()
+    best = frame.iloc[-1]
+    assert best["design"] == "cheapest" and 5.9 < best["late_margin_pct"] <= 6
+    assert best["cost"] == approx(frame["cost_for_target"].min())
+    assert planned.allocation["fields"].sum() == best["fields"]
+    assert (frame["early_margin_pct"] > planned.cutoffs["floor_margin_pct"][0]).all()
+
+
+def test_a_smaller_design_has_the_margin_predicted():
+    scene = {"field_count": 40, "unit_spread": 0.1, "ending": "mixed"}
+    frame = cropfc.plan(cropfc.simulate(kernel_rows=2, **scene).survey()).to_frame()
+    predicted = frame.query("units == 1 and plants == 2 and rows == 1")["late_margin_pct"].iloc[0]
+    made = cropfc.simulate(seasons=20, unit_count=1, plant_count=2, kernel_rows=1, **scene)
+    found = cropfc.forecast(made.survey(), by="season").to_frame()
+    margin = 100 * (np.sqrt(found["biological_bu_high"] / found["biological_bu_low"]).median() - 1)
+    assert predicted == approx(margin, rel=0.2)
+
+
+def test_costs_change_the_choice_and_an_impossible_target_is_said(corn):
+    dear, cheap = (cropfc.plan(corn, cost_plant=cost).to_frame().iloc[-1] for cost in (5, 0))
+    assert dear["units"] * dear["plants"] < cheap["units"] * cheap["plants"]
+    assert "no number of fields" in cropfc.render(cropfc.plan(corn, target_margin_pct=0.2))
