@@ -22,7 +22,7 @@ JULY = pd.Timestamp("2025-07-15")
 
 
 def farm(
-    count: int, seed: int, ages: tuple[int, ...] = (28, 38, 48), ear_spread: float = 0.2
+    count: int, seed: int, ages: tuple[int, ...] = (28, 38, 48), meter: float = 1.0
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Ten ears a date, with one moisture reading; and each field's true yield."""
     rng, sheets, truth = np.random.default_rng(seed), [], {}
@@ -43,7 +43,7 @@ def farm(
             np.repeat(ages, 10) + rng.integers(-3, 4),
         )
         age = days + rng.normal(0, 2, len(days))
-        dry = final * filled(crop, age) * rng.lognormal(-(ear_spread**2) / 2, ear_spread, len(days))
+        dry = final * filled(crop, age) * rng.lognormal(-0.02, 0.2, len(days))
         water = np.repeat(moisture(crop, age).reshape(-1, 10).mean(axis=1), 10)
         sheet = {
             "field": f"F{i + 1}",
@@ -51,7 +51,7 @@ def farm(
             "ears_per_acre": round(ears * rng.lognormal(0, 0.03), -2),
             "sample_date": (silked + pd.to_timedelta(days, "D")).date,
             "fresh_weight_g": (dry / (1 - water / 100)).round(),
-            "grain_moisture_pct": (water + np.repeat(rng.normal(0, 1, len(ages)), 10)).round(1),
+            "grain_moisture_pct": (water + np.repeat(rng.normal(0, meter, len(ages)), 10)).round(1),
             "dry": dry,
         }
         sheets.append(pd.DataFrame(sheet))
@@ -160,7 +160,7 @@ if __name__ == "__main__":
     if asked.write:
         write_samples(asked.write)
         raise SystemExit
-    for ages in ((28, 38, 48), (25, 35), (38,)):
+    for ages in ((28, 38, 48), (21, 28, 35), (25, 35), (38,)):
         sheet, truth = farm(200, asked.seed, ages)
         wet, dry = sheet.drop(columns="dry"), sheet.iloc[:, :4].assign(dry_weight_g=sheet["dry"])
         for name, each in (
@@ -169,6 +169,8 @@ if __name__ == "__main__":
             ("no moisture", dry),
         ):
             print(f"Days {ages}, {name}: {farm_scores(each, truth)}")
+    sheet, truth = farm(200, asked.seed, (25, 35), meter=3)
+    print(f"Days (25, 35), readings 3 points off: {farm_scores(sheet.drop(columns='dry'), truth)}")
     for title, effects, trials, curve in (
         ("No effect", 0, 200, "bilinear"),
         ("Effects", 1, 50, "bilinear"),

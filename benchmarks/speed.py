@@ -11,7 +11,6 @@ from __future__ import annotations
 import argparse
 import compileall
 import io
-import os
 import shutil
 import subprocess
 import sys
@@ -183,10 +182,12 @@ def million(scratch: Path) -> None:
         ours = min(ours, best(lambda: process(*CROPFC, "worksheet", folder), 1)[0])
         seconds, rows = best(lambda: process(sys.executable, "-c", script), 1)
         bare = min(bare, seconds)
-    child = subprocess.Popen(
-        [*CROPFC, "worksheet", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    # Through a small process, since a child's peak starts at its parent's. Linux gives kilobytes.
+    script = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    peak = os.wait4(child.pid, 0)[2].ru_maxrss / 1024  # kilobytes on Linux
+    peak = int(process(sys.executable, "-c", script, *CROPFC, "worksheet", folder)) / 1024
     print(
         f"worksheet on {int(rows):,} rows: {ours:.2f} s, {ours / bare:.2f}x read_csv's "
         f"{bare:.2f} s; {peak:.0f} MB"

@@ -128,6 +128,13 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
             [*command, script], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
         )
         assert done.returncode == 0, f"{script}\n{done.stderr}"
-        assert [
-            line for line in shown if line != "..." and line not in done.stdout.splitlines()
-        ] == []
+        printed = list(map(_parts, done.stdout.splitlines()))
+        for line in set(shown) - {"..."}:
+            words, figures = _parts(line)
+            assert (words, pytest.approx(figures, rel=2e-3)) in printed, line
+
+
+def _parts(line):
+    """A line's words, and its long figures, whose last digits differ among processors."""
+    long = r"\d+(?:,\d{3})+"
+    return re.sub(long, "#", line), [int(n.replace(",", "")) for n in re.findall(long, line)]

@@ -206,3 +206,9 @@ def test_mixtures_against_scipy_and_the_normal_formula(quiet):
         assert (weights * stats.norm.cdf(x, centres, 0.3)).sum() == approx(share, abs=1e-6)
     both = Mixture(np.zeros((1, 1)), np.ones((1, 1)), np.array([4.0])).given(np.ones(1), np.ones(1))
     assert (both.mixture.mean[0], both.mixture.sd[0] ** 2, both.share[0]) == approx((0.8, 0.8, 0.8))
+
+
+def test_an_early_crop_is_not_taken_for_the_toe_of_a_huge_one():
+    series = pd.DataFrame({"t": [14, 28, 35], "y": [6, 57, 170]})  # soybean's half weight: day 48
+    row = cropfc.forecast(series, crop="soybean").to_frame().iloc[0]
+    assert row["status"] == "early" and row["final_low"] < 300 < row["final_high"]

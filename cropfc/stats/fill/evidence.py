@@ -17,7 +17,7 @@ DRIFT_FADES = 0.15  # over this last share of fill, since ripe grain has no curv
 TAIL_DF = 10  # errors follow Student's t, so data that fit no shape widen the interval
 
 # Errors of the moisture line, in shares of fill: of its start, of one class, and of one reading.
-LINE_START, LINE_JITTER, READING = 0.015, 0.03, 0.04
+LINE_START, LINE_JITTER, READING = 0.015, 0.03, 0.02
 RIPE, RIPE_ERROR = 1.15, 0.02  # grain this far past the line's end has stopped filling
 LINE_FAILS, FAILED_MULTIPLE = 0.06, 4.0  # the chance that it fails, and its errors then
 

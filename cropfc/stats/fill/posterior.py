@@ -45,6 +45,7 @@ class Evidence:
     dryness_spread: float = 0.08
     known_log_final: Array | None = None  # NaN where it is not known
     known_spread: float = 0.0
+    begun: float = 0.0  # shapes count for less where the last sample has under about this share
 
     def take(self, cases: Array) -> Evidence:
         segments, rows = self.points.segments.take(cases)
@@ -182,8 +183,12 @@ def _in_chunks(
         for at in steps(range(0, len(cases), size), "Forecasting"):
             rows = cases[at : at + size]
             own = means.take(rows)
-            fit = fit_weights(some.at(some.shares, classes.t[rows]), own, classes.t[rows], span)
+            shares = some.at(some.shares, classes.t[rows])
+            fit = fit_weights(shares, own, classes.t[rows], span)
             log_weight, log_level = fit.log_likelihood + some.log_weight, np.log(fit.level)
+            if evidence.begun:
+                last = classes.t[rows].argmax(axis=1)
+                log_weight -= np.log1p(evidence.begun / shares[np.arange(len(rows)), last])
             fails = np.zeros_like(log_weight)
             if dryness is not None:
                 moist, fails = fit_moisture(

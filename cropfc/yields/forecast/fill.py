@@ -24,6 +24,9 @@ EAR_SPREAD, EAR_DF = 0.22, 4  # how much ears vary until a field's own show it, 
 SPOT_SPREAD = 0.02  # from one date's place in the field to the next
 FEWEST_TIMES_ALONE = 4  # with no anchor
 UNLIKE_P = 0.002
+# A survey visits on set dates, but a series is weighed once there is grain to weigh. Without this,
+# the first light weights of an early crop fit the toe of a late and enormous one as well.
+SERIES_BEGUN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ def _by_ears(cutoffs: Cutoffs, usual: float) -> tuple[Points, Array | float]:
 def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
     fill, survey, points = chosen.fill, cutoffs.survey, cutoffs.growth
     evidence, loose = evidence_of(cutoffs, fill), np.full(len(cutoffs), fill is None)
+    evidence = replace(evidence, begun=0 if survey.has_counts else SERIES_BEGUN)
     if fill is None:
         posterior = weigh_loosely(evidence)
     else:
