@@ -20,6 +20,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each
 os.environ["CROPFC_DEBUG"] = "1"  # a fault of ours must fail the test, not become a message
 
 

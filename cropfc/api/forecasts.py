@@ -13,7 +13,7 @@ from cropfc.basics.frames import known
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.files.source import Data
-from cropfc.reading.areas import unused_area_notes
+from cropfc.reading.areas import refuse_pooled_seasons, unused_area_notes
 from cropfc.reading.stored import read_forecast
 from cropfc.reading.survey import Reading, read
 from cropfc.yields.forecast.change import Published, with_change
@@ -80,6 +80,7 @@ def read_for_forecast(data: Input, options: Mapping[str, Any]) -> tuple[Reading,
     """The areas of one season are read as one group, so as to share their curve. Also the --by."""
     reading = read(unwrap(data), options)
     areas, by = reading.survey.areas, reading.survey.settings.by
+    refuse_pooled_seasons(reading.survey)
     if areas and (own := area_names(areas, by)):
         reading = read(reading, {"by": tuple(name for name in by if name not in own)})
     survey = replace(

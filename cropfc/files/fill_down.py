@@ -23,6 +23,7 @@ def filled_down(table: Table, schema: Schema) -> Table:
     kinds = {i: KEY for name in (*schema.labels, *_SEASONAL) for i in find(name, table.headings)}
     groups, assigned = set(kinds), schema.assign(table.headings)
     kinds |= {i: schema[role].down for role, found in assigned.items() for i, _ in found}
+    fields = {i for i, _ in assigned.get("field", ())}  # never blank, though it may be a group
     for kind in (KEY, SHARED):
         for i in (i for i, each in kinds.items() if each == kind):
             cells = table.columns[i]
@@ -40,7 +41,7 @@ def filled_down(table: Table, schema: Schema) -> Table:
             elif not cells.filled[0]:
                 continue
             elif kind == KEY:
-                ditto = ~cells.filled & _heads_blocks(cells, i in groups)
+                ditto = ~cells.filled & _heads_blocks(cells, i in groups and i not in fields)
             else:
                 keys = [table.columns[j] for j, each in kinds.items() if each == KEY]
                 ditto = _under_their_own(cells, keys, _owners(table, assigned, groups))

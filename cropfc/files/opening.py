@@ -18,12 +18,12 @@ from cropfc.files.table import Table, from_frame
 from cropfc.files.workbooks.book import read_sheet, sheet_headings, sheet_names
 from cropfc.settings.model import Settings
 
-_PLOT_SHEETS = ("plots", "plot", "design", "layout", "treatments", "plotlist", "plotinfo")
+_PLOT_SHEETS = ("plots", "plot", "design", "layout", "treatments", "plotlist", "plotinfo", "fields")
 
 
 def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
-    is_table = "y" in schema.measures
-    plots = _plots_of(source, schema, settings) if is_table else None
+    stands_alone = any(role.name in ("y", "ears_per_acre") for role in schema.roles)
+    plots = _plots_of(source, schema, settings) if stands_alone else None
     table = _reshaped(_read(source, schema, settings, skip=plots.sheet if plots else None), schema)
     return joined(table, _read(plots, schema, replace(settings, sheet=None))) if plots else table
 
@@ -40,7 +40,7 @@ def _plots_of(source: Source, schema: Schema, settings: Settings) -> Source | No
     weights = [
         name
         for name in names
-        if {"y", "weighed"} & set(schema.assign(headings[name]))
+        if {"y", "weighed", "fresh_weight_g", "dry_weight_g"} & set(schema.assign(headings[name]))
         or any("*" in each or "," in each for each in schema.stacked)
         and squash(name) not in _PLOT_SHEETS
     ]

@@ -85,6 +85,10 @@ class Reader:
         used = {i for columns in self.found.values() for i, _ in columns}
         return {name: i for i, name in enumerate(self.table.headings) if name and i not in used}
 
+    def assign(self, role: str, column: int) -> None:
+        self.found[role] = [(column, "")]
+        self.__dict__.pop("others", None)
+
     def note(self, text: str) -> None:
         self.problems.notes.append(f"{self.table.name}: {text}")
 

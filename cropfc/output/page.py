@@ -138,7 +138,7 @@ def _headline(found: SeasonReport, index: int) -> dict[str, Any]:
 def _production(settings: Settings, row: Any) -> dict[str, str] | None:
     if pd.isna(row.get("production_bu")):
         return None
-    scale = YieldScale.of(settings)
+    scale = YieldScale.for_rows(settings, row)
     (value, low, high), acres = scale.production_of(row), row.get("harvested_acres", settings.acres)
     size = layout.whole(acres * scale.area_per_acre)
     return {
@@ -157,7 +157,7 @@ def _names(now: ForecastResult) -> list[str]:
 def _areas(now: ForecastResult) -> dict[str, Any] | None:
     if now.is_total.all():
         return None
-    scale, rows = YieldScale.of(now.settings), []
+    scale, rows = YieldScale.for_rows(now.settings, now.frame), []
     for name, total, row in zip(
         _names(now), now.is_total, now.frame.to_dict("records"), strict=True
     ):

@@ -17,7 +17,7 @@ from cropfc.version import __version__
 
 MOST_ROWS, LONGEST_TEXT = 1_048_575, 32_767  # Excel's own limits
 WIDEST = 60
-_DATES = ("through", "weighed_through", "since", "date")
+_DATES = ("through", "weighed_through", "recorded_through", "since", "date")
 
 
 def as_workbook(result: Any) -> bytes:

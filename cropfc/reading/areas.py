@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,17 +16,23 @@ from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, ranked
+from cropfc.files.workbooks.book import sheet_headings, sheet_names
 from cropfc.survey.model import SEASONS, Areas, SurveyData
 
+_THOUSANDS = {"": 1.0} | dict.fromkeys(
+    ("1000", "1000s", "000", "000s", "x1000", "thousand", "thousands"), 1e3
+)
 ACRES = Role(
     "acres",
     ("acres", "planted acres", "acres planted", "area acres", "acreage"),
+    {"ac": 1.0, "acres": 1, "planted": 1} | _THOUSANDS,
     numeric=True,
     large=True,
 )
 HECTARES = Role(
     "hectares",
     ("hectares", "planted hectares", "hectares planted", "area ha", "ha"),
+    {"ha": 1.0, "planted": 1} | _THOUSANDS,
     numeric=True,
     large=True,
 )
@@ -44,7 +51,9 @@ def with_areas(survey: SurveyData, source: Source | None, problems: Problems) ->
     fields, own = survey.fields, _field_labels(survey)
     try:
         schema = Schema((ACRES, HECTARES), mapped=survey.settings.columns, labels=list(own))
-        reader = Reader.open(source, schema, replace(survey.settings, sheet=None), problems)
+        reader = Reader.open(
+            _own_sheet(source, schema), schema, replace(survey.settings, sheet=None), problems
+        )
     except CropfcError as error:
         problems.stop("unreadable file", error)
         return survey
@@ -64,13 +73,38 @@ def with_areas(survey: SurveyData, source: Source | None, problems: Problems) ->
     )
     areas, area = _by_group(survey, names, acres, row)
     for i in np.setdiff1d(np.arange(len(names)), row):
-        reader.note(
-            f"{' '.join(names.iloc[i])} has no sampled field, so it is given the other areas' "
-            "yield."
-        )
+        _name_unsampled(reader, " ".join(names.iloc[i]), acres, i)
     return replace(
         survey, fields=fields.assign(expansion=expansion, stratum=label, area=area), areas=areas
     )
+
+
+def _name_unsampled(reader: Reader, name: str, acres: Array, row: int) -> None:
+    like_total = np.isclose(2 * acres[row], acres.sum(), rtol=0.002)
+    if like_total and re.search(r"\b(total|state(wide)?|all|sum)\b", name.lower()):
+        message = "equals the other rows together, and has no field. Remove this total."
+        reader.stop("total row", reader.heading("acres"), message, int(reader.table.lines[row]))
+    doubt = " Its acres equal all the others': if it is their total, remove it." * bool(like_total)
+    reader.note(f"{name} has no sampled field, so it is given the other areas' yield.{doubt}")
+
+
+def _own_sheet(source: Source, schema: Schema) -> Source:
+    """Of a workbook, the one with acres: the fields' sheet has more of the other columns."""
+    names = sheet_names(source) if source.is_workbook and not source.sheet else []
+    sized = [name for name in names if schema.assign(sheet_headings(source, schema, name))]
+    return replace(source, sheet=sized[0]) if len(sized) == 1 else source
+
+
+def refuse_pooled_seasons(survey: SurveyData) -> None:
+    """Their acres would be added together."""
+    for name in survey.labels if survey.areas and survey.labels is not None else ():
+        if (
+            squash(name) in SEASONS
+            and not find(name, survey.settings.by)
+            and _field_labels(survey)[name].nunique() > 1
+        ):
+            message = f"has several values, whose acres must not be added. Add {name} to --by."
+            raise CropfcError(message, column=name)
 
 
 def unused_area_notes(survey: SurveyData) -> tuple[str, ...]:

@@ -107,18 +107,23 @@ COUNT_DATE = Role(
     ),
 )
 FATE = Role("fate", ("fate", "field fate", "disposition"))
-FATE_DATE = Role("fate_date", ("fate date", "date of fate"))
+FATE_DATE = Role("fate_date", ("fate date", "date of fate", "date cut", "silage date"))
 # What is recorded of a whole field, in a fields file or on each row of a table.
 OUTCOME_ROLES = (
     FATE,
     FATE_DATE,
     Role(
         "loss_bu_per_acre",
-        ("loss bu", "harvest loss bu"),
+        ("loss bu", "harvest loss bu", "gleanings bu"),
         {"peracre": 1, "acre": 1, "perac": 1},
         numeric=True,
     ),
-    Role("loss_kg_per_ha", ("loss kg", "harvest loss kg"), {"perha": 1, "ha": 1}, numeric=True),
+    Role(
+        "loss_kg_per_ha",
+        ("loss kg", "harvest loss kg", "gleanings kg"),
+        {"perha": 1, "ha": 1},
+        numeric=True,
+    ),
     Role("gleaned_g", ("gleaned", "gleanings", "gleaned weight"), GRAMS, numeric=True),
     Role(
         "gleaned_area_sqft",
@@ -221,13 +226,11 @@ MOISTURE = Role(
     percent=1,
 )
 # Headings that do not say whether the grain was dry.
+_SHELLED = _phrases("{} weight", "{} wt", words="grain kernel shelled")
 UNSTATED = Role(
     "weighed",
     (
-        "grain weight",
-        "kernel weight",
-        "grain wt",
-        "kernel wt",
+        *_SHELLED,
         "sample weight",
         "grain",
         "weight",
@@ -264,7 +267,7 @@ _PLANT_ROLES = (
         "previous_visit_date",
         _phrases("{} visit date", "{} visit", words="previous prev prior last"),
     ),
-    Role("dry_weight_g", (*_DRY, "grain weight", "kernel weight", "dw"), GRAMS, numeric=True),
+    Role("dry_weight_g", (*_DRY, *_SHELLED, "dw"), GRAMS, numeric=True),
     FRESH,
     MOISTURE,
     KERNELS,
@@ -284,7 +287,9 @@ _TABLE_ROLES = (
     # Taken for the values where nothing else is.
     Role(
         "weighed",
-        _phrases("{} weight", "{} dry weight", "{} wt", "{} mass", words="kernel grain seed"),
+        _phrases(
+            "{} weight", "{} dry weight", "{} wt", "{} mass", "{} dw", words="kernel grain seed"
+        ),
         GRAMS,
         numeric=True,
     ),
@@ -333,6 +338,10 @@ SAMPLE_SIZE = Role(
         "number of {}",
         "no of {}",
         "{} weighed",
+        "{} picked",
+        "{} taken",
+        "{} per sample",
+        "no {}",
         words="ears heads plants",
     )
     + ("ear count", "sample size", "n"),

@@ -106,8 +106,7 @@ def _out_of_range(typical: Array, age: Array, first: Array, settings: Settings) 
         message = (
             f"the heavier visits average about {heavier:,.4g} g per {settings.plant_word}, where "
             f"ripe {settings.crop_name} "
-            f"has {low:g} to {high:g}. Check the unit in the heading, and --crop. On one "
-            "sheet, a bulked sample needs ears_in_sample."
+            f"has {low:g} to {high:g}. Check the unit in the heading, and --crop."
         )
         yield Doubt("unlikely unit", first[[np.nanargmax(typical)]], [message])
 

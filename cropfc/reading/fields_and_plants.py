@@ -15,6 +15,7 @@ from cropfc.reading import matching
 from cropfc.reading.doubtful_plants import doubt_plants
 from cropfc.reading.field_rows import identify
 from cropfc.reading.fields import read_counts, read_labels
+from cropfc.reading.outcomes import find_fates
 from cropfc.reading.plants import read_plants
 from cropfc.reading.table_roles import number_groups
 from cropfc.settings.model import Settings
@@ -24,6 +25,7 @@ from cropfc.survey.model import Accounting, SurveyData, is_for_grain
 def read_fields_and_plants(fields: Reader | None, plants: Reader | None) -> SurveyData | None:
     """None where a fatal problem has been recorded. Either table is checked without the other."""
     if fields is not None:
+        find_fates(fields)
         known = identify(fields, plants)
         counts, recounts = read_counts(fields, known)
     if plants is None:

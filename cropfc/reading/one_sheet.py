@@ -90,6 +90,7 @@ def read_one_sheet(reader: Reader) -> SurveyData | None:
         undated=reader.has("grain_moisture_pct") or reader.has("dry_weight_g", "fresh_weight_g"),
     )
     plants, undated = _dated_by_moisture(reader, rows, _unbulked(reader, plants))
+    _refuse_totals(reader, plants)
     if reader.problems.fatal:
         return None
     fields = read_design(reader, rows).assign(
@@ -144,6 +145,17 @@ def _unbulked(reader: Reader, plants: pd.DataFrame) -> pd.DataFrame:
             f"{word}s. For a total, give their number as ears_in_sample."
         )
     return plants.assign(bulked=ears > 1).iloc[np.repeat(np.arange(len(plants)), ears)]
+
+
+def _refuse_totals(reader: Reader, plants: pd.DataFrame) -> None:
+    settings = reader.settings
+    if settings.weight_range and (usual := plants["weight"].median()) > settings.weight_range[1]:
+        message = (
+            f"comes to {usual:,.0f} g of dry grain per {settings.plant_word}, too much for "
+            f"{settings.crop_name}. If several were weighed together, give their number as "
+            "ears_in_sample. Otherwise put the unit in the heading."
+        )
+        reader.stop("unlikely unit", _weight_headings(reader)[0], message)
 
 
 def _sample_sizes(reader: Reader, plants: pd.DataFrame) -> Array:

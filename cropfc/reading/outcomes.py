@@ -9,10 +9,13 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
-from cropfc.errors import listed, suggestion
+from cropfc.errors import counted, listed, suggestion
 from cropfc.files.date_columns import read_dates
+from cropfc.files.headings import find, squash
 from cropfc.files.missing import is_missing
+from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
+from cropfc.files.table import Cells
 from cropfc.reading.field_rows import FieldRows
 from cropfc.survey.model import FATES
 
@@ -25,12 +28,53 @@ _SYNONYMS = {
 }
 
 
+LIKELY_LOSS_LB = 2500  # an acre, at most
+
+
+def find_fates(reader: Reader) -> None:
+    """A column of fates is known by its words, whatever its heading."""
+    if reader.has("fate"):
+        return
+    for heading, i in reader.others.items():
+        cells = reader.table.columns[i]
+        if cells.numbers is not None or len(cells.words) > 20 or find(heading, reader.settings.by):
+            continue
+        words = set(_fate_names(cells))
+        if words <= set(FATES) and words != {"grain"}:
+            reader.assign("fate", i)
+            return reader.note(f"{heading!r} is read as the fields' fate.")
+        if squash(heading) in FATES[1:] or words & set(FATES[1:]):
+            reader.note(
+                f"{heading!r} is not used. To take fields out, give a column `fate` of "
+                f"{listed(FATES)}."
+            )
+
+
+def _fate_names(cells: Cells) -> list[str]:
+    words = ("" if is_missing(word) else word.lower() for word in cells.words)
+    return [_SYNONYMS.get(word, word) for word in words]
+
+
 def read_outcomes(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     """A row per field. Its columns are absent where the file has none of the kind."""
     found = pd.DataFrame(index=range(len(rows.first)))
     if reader.has("fate"):
         found["fate"], found["fate_date"] = _fates(reader, rows)
+        if undated := (
+            found["fate"].isin(("silage", "abandoned")) & found["fate_date"].isna()
+        ).sum():
+            reader.note(
+                f"{counted(undated, 'field')} with no fate_date, so out of the grain all season."
+            )
     if (loss := _loss(reader)) is not None and not np.isnan(loss).all():
+        role = next(filter(reader.has, ("loss_bu_per_acre", "loss_kg_per_ha", "gleaned_g")))
+        reader.flag(
+            loss * reader.settings.lb_per_bushel > LIKELY_LOSS_LB,
+            role,
+            "unlikely loss",
+            lambda i: f"this is a harvest loss of {loss[i]:,.0f} bu/acre. Check its unit.",
+            WARNING,
+        )
         found["loss_bu_per_acre"] = rows.mean(loss, ~np.isnan(loss) & ~reader.bad)
         found["gleaned_date"] = _first_date(reader, rows, "gleaned_date")
     return found
@@ -46,9 +90,9 @@ def _first_date(reader: Reader, rows: FieldRows, role: str) -> Array:
 def _fates(reader: Reader, rows: FieldRows) -> tuple[Array, Array]:
     """A fate may be written on just one of a field's rows."""
     cells = reader.cells("fate")
-    words = ["" if is_missing(word) else word.lower() for word in cells.words]
-    names = [_SYNONYMS.get(word, word) for word in words]
-    code = np.array([FATES.index(name) if name in FATES else -1 for name in names])[cells.codes]
+    code = np.array([FATES.index(name) if name in FATES else -1 for name in _fate_names(cells)])[
+        cells.codes
+    ]
     reader.flag(
         code < 0,
         "fate",

@@ -153,7 +153,8 @@ def _weights(reader: Reader) -> tuple[Array, Array | None]:
     if reader.has("dry_weight_g") or not (from_rows or reader.has("fresh_weight_g")):
         weight = reader.number(
             "dry_weight_g",
-            "Rename a column, map it under `columns:`, or give kernel_rows, row1_g and row2_g.",
+            "Rename a column, or map it under `columns:`. Grain that was not dried is "
+            "fresh_weight_g, with grain_moisture_pct.",
         )
     if from_rows:
         count, first, second = (reader.number(role) for role in _LABORATORY)

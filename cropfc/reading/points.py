@@ -14,6 +14,7 @@ from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.doubtful_dates import doubt_table_dates
+from cropfc.reading.doubtful_points import doubt_values
 from cropfc.reading.field_rows import ALWAYS_KEYS, FieldRows
 from cropfc.reading.fields import read_design, read_labels
 from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
@@ -58,7 +59,9 @@ def read_points(reader: Reader) -> SurveyData | None:
         and fields is None
     ):
         reader.note(f"its {len(cells.words)} treatments are pooled. --by TRNO keeps them apart.")
-    doubt_table_dates(reader, columns["t"], columns["date"], np.where(field < 0, group, field))
+    series = np.where(field < 0, group, field)
+    doubt_table_dates(reader, columns["t"], columns["date"], series)
+    doubt_values(reader, columns["t"], columns["y"], series)
     grams = _in_grams(reader, columns, fields)
     keep, accounting = _usable(reader, columns)
     points = pd.DataFrame({"group": group, "field": field, **columns}, copy=False)

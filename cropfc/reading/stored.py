@@ -27,6 +27,7 @@ _TEXT = {
     "through",
     "survival_method",
     "weighed_through",
+    "recorded_through",
     "rests_on",
 }
 _NEEDED = {"variance", "status", "note", "curve", "week", "through", "n", "final", "final_se", "df"}

@@ -48,7 +48,11 @@ def _weather_time(
     days: Array,
 ) -> Array:
     """The clock's reading from `days` before each row's date up to that date."""
-    reader = Reader.open(source, Schema(WEATHER_ROLES, mapped=settings.columns), settings, problems)
+    schema = Schema(WEATHER_ROLES, mapped=settings.columns)
+    try:  # --sheet is meant for the samples, unless the weather's sheet cannot be told without it
+        reader = Reader.open(source, schema, replace(settings, sheet=None), problems)
+    except CropfcError:
+        reader = Reader.open(source, schema, settings, problems)
     date, end = weather_dates(reader), rows["date"].to_numpy()
     high, low, rain = weather_readings(
         reader, _within(date, end - days, end, clocks.lead_days(settings))

@@ -25,10 +25,14 @@ class Design:
     def _peers(self) -> Array:
         return np.bincount(self.stratum)[self.stratum]
 
+    @property
+    def alone(self) -> Array:
+        return self._peers == 1
+
     @cached_property
     def lone_fields(self) -> Array:
         """How many fields are alone in their stratum, in a problem that has other fields."""
-        return self.fields.sum(self._peers == 1) * (self.fields.sizes > 1)
+        return self.fields.sum(self.alone) * (self.fields.sizes > 1)
 
     def totals(self, points: Points, values: Array) -> Array:
         return np.bincount(points.cluster, values, minlength=len(self.stratum)).astype(float)

@@ -21,6 +21,7 @@ from cropfc.survey.model import SurveyData
 from cropfc.yields.columns import fill_columns
 from cropfc.yields.fits import FitResult, fit_surveys
 from cropfc.yields.plants_with_grain import Columns
+from cropfc.yields.status import LAST_TIME_ONLY, NEARLY_FULL, UNCLEAR_PLATEAU, UNDER_PLATEAU
 
 COMPARED = ("final", *FILL_TRAITS)
 MOST_TREATMENTS = 200
@@ -83,10 +84,13 @@ def _plots(fit: FitResult) -> pd.DataFrame:
         rows = np.flatnonzero(fit.row_method == index)
         for name, values in fill_columns(run.fits, fit.settings.level).items():
             traits.loc[rows, name] = values[np.asarray(fit.row_case)[rows]]
-    traits = traits.filter(regex="^(?!.*_(low|high)$)").where(fit.frame["status"] != NO_FIT)
-    return pd.concat(
-        [fit.frame[[*fit.by, "status", "note", "n", "final", "final_se"]], traits], axis=1
-    )
+    traits = fit.frame[["final", "final_se"]].join(traits.filter(regex="^(?!.*_(low|high)$)"))
+    # An early forecast is still worth showing in `fit`, but here it would pass for a measurement.
+    unsound = fit.frame["note"].str.startswith((UNCLEAR_PLATEAU, UNDER_PLATEAU, LAST_TIME_ONLY))
+    unsound |= fit.frame["covered_pct"] < 100 * NEARLY_FULL
+    status = fit.frame["status"].mask(unsound, NO_FIT)
+    about = fit.frame[[*fit.by, "status", "note", "n"]].assign(status=status)
+    return about.join(traits.where(status != NO_FIT))
 
 
 def _names(groups: pd.DataFrame, settings: Settings) -> pd.Series:
@@ -98,7 +102,9 @@ def _names(groups: pd.DataFrame, settings: Settings) -> pd.Series:
 
 def _in_order(column: pd.Series) -> tuple[Array, Array]:
     """Codes and names, with rates such as 0, 90 and 180 in order of size."""
-    names = sorted(set(column), key=lambda name: re.sub(r"\d+", lambda run: run[0].zfill(20), name))
+    names = sorted(
+        set(column), key=lambda name: re.sub(r"(?<![\d.])\d+", lambda run: run[0].zfill(20), name)
+    )
     return column.map({name: i for i, name in enumerate(names)}).to_numpy(int), np.array(
         names, object
     )

@@ -45,6 +45,10 @@ def sample_as_of(
     kept = ~(gone & (fields["fate"].to_numpy(object)[field] == REFUSED))
     expansion = fields["expansion"].to_numpy()[field]
     rescaled = (np.bincount(stratum, expansion) / np.bincount(stratum, expansion * kept))[stratum]
+    if "area" in fields:  # where a whole stratum refused, the rest of its area stands in
+        area = numbered([slots.owner, fields["area"].to_numpy()[field]])[0]
+        standing = np.where(kept, expansion * rescaled, 0)
+        rescaled = rescaled * (np.bincount(area, expansion) / np.bincount(area, standing))[area]
     design = Design(Segments.of(slots.owner[kept], len(group)), stratum[kept])
     sample = Sample(design, field[kept], rescaled[kept], ~gone[kept], slots.sum(~kept))
     return sample, np.where(gone, -1, np.cumsum(kept) - 1)[cluster]

@@ -91,7 +91,7 @@ def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitRes
     if survey.fields is None:
         notes.append(
             "there is no field column, so errors and intervals are the model's, which take "
-            "every point as independent. --cluster names the field."
+            "every point as independent. --cluster names the field or plot."
         )
     if not settings.studied:
         notes.append(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
 from cropfc.settings.model import Settings
 
@@ -27,6 +29,12 @@ class YieldScale:
         return cls(
             name, "t", "hectare", settings.lb_per_bushel * GRAMS_PER_LB / 1e6, HECTARES_PER_ACRE
         )
+
+    @classmethod
+    def for_rows(cls, settings: Settings, rows: Any) -> YieldScale:
+        """Biological for them all if any has no harvested yield yet, as before the gleaning."""
+        waiting = np.isnan(rows["harvested_bu"]) & ~np.isnan(rows["biological_bu"])
+        return cls.of(settings, harvested=not np.any(waiting))
 
     @property
     def column(self) -> str:

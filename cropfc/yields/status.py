@@ -16,6 +16,7 @@ from cropfc.stats.curves import EXTRAS, SLOPE
 from cropfc.stats.diagnostics import f_test
 from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
+from cropfc.stats.linalg import with_errors
 from cropfc.yields.cutoffs import Cutoffs
 
 # docs/method.md gives the reason for each of these.
@@ -25,6 +26,10 @@ SEEN_SHARE_OF_MATURITY = 0.85
 LARGEST_LOG_SE, UNDETERMINED_LOG_SE = 0.15, 10.0
 ODD_SEASON_PCT = 50
 MISFIT_P = 0.005
+PLATEAU_Z, PLATEAU_EXCESS = 1.5, 1.15
+UNCLEAR_PLATEAU = "it is not clear that the rise had ended by the last sample"
+LAST_TIME_ONLY = "only the last sampling time shows any levelling off"
+UNDER_PLATEAU = "the curve levels off far under the samples, as a few light ones outweigh the rest"
 
 
 @dataclass
@@ -79,6 +84,7 @@ def judge(cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> Statuses:
     status, points = Statuses(len(cutoffs)), cutoffs.growth
     rise = _rise(points, fits)
     _judge_failure(status, cutoffs, fits, rise, pointer)
+    _judge_plateau(status, points, fits)
     _judge_reach(status, cutoffs, fits, pointer)
     _judge_precision(status, fits, rise, pointer)
     return status
@@ -142,6 +148,18 @@ def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointe
     )
 
 
+def _judge_plateau(status: Statuses, points: Points, fits: GrowthFits) -> None:
+    segments, curve = points.segments, fits.curve
+    if curve.cornered:  # one light sample at the end is enough to make a corner
+        (end,), (error,) = with_errors(
+            lambda theta: curve.time_of(theta, fits.scale, 1)[None], fits.theta, fits.covariance
+        )
+        status.early(segments.max(points.t) - end < PLATEAU_Z * error, UNCLEAR_PLATEAU)
+    level = points.t >= segments.spread(curve.time_of(fits.theta, fits.scale, 0.95))
+    under = segments.mean(points.y, level * points.s**2) > PLATEAU_EXCESS * fits.final
+    status.early(under & (segments.sum(level) > 0.2 * segments.sizes), UNDER_PLATEAU)
+
+
 def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> None:
     """Whether the samples go far enough along the curve."""
     points, k = cutoffs.growth, fits.curve.size
@@ -161,9 +179,7 @@ def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: 
         reached = fits.curve.time_of(fits.theta, fits.scale, share)
         return per_case.sum(points.t[runs.starts] >= per_case.spread(reached))
 
-    status.early(
-        times_past(NEARLY_FULL) < 2, f"only the last sampling time shows any levelling off{pointer}"
-    )
+    status.early(times_past(NEARLY_FULL) < 2, LAST_TIME_ONLY + pointer)
     status.early(
         times_past(0.05) - times_past(0.95) < 2,
         "too few samples fall on the rise to fix the curve's shape",

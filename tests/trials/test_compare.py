@@ -152,3 +152,23 @@ def test_the_figure_overlays_the_treatments(whole):
     (axes,) = figure.axes
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Days after flowering", "Kernel weight (mg)")
     assert len(axes.containers) == 6 and len(figure.legends[0].texts) == 6
+
+
+def test_plots_that_never_levelled_off_do_not_pass_for_finished(flat):
+    found = cropfc.compare(flat[flat["date"] < "2025-08-25"], **DESIGN)  # fill ends in September
+    assert found.plots["final"].notna().mean() < 0.25 and "may be biased" in " ".join(found.notes)
+
+
+def test_an_adjustment_that_sinks_the_plateau_is_caught(flat, whole):
+    ratio = (
+        cropfc.compare(flat, variance="logistic", **DESIGN).plots["final"] / whole.plots["final"]
+    )
+    assert ratio.dropna().between(0.85, 1.15).all() and ratio.count() > 15
+
+
+@pytest.mark.parametrize(("row", "factor"), [(8, 0.1), (8, 10), (11, 10), (11, 0.1)])
+def test_a_slipped_decimal_mark_is_named(flat, row, factor):
+    slipped = flat.copy()
+    slipped.loc[row, "kernel_weight_mg"] *= factor
+    found = cropfc.check(slipped, by="plot").to_frame()
+    assert found[["kind", "line"]].to_numpy().tolist() == [["unlikely weight", row + 2]]

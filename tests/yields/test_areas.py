@@ -216,3 +216,63 @@ def test_a_workbook_keeps_names_as_text(state, run, write, tmp_path):
     assert pd.read_excel(path, engine="openpyxl")["production_bu"].iloc[-1] == approx(
         by_district(state).loc["", "production_bu"]
     )
+
+
+def stored(result, write):
+    return write("then.json", cropfc.render(result, "json"))
+
+
+def test_before_the_gleaning_production_is_biological_and_the_loss_is_a_change(state, write):
+    dated = state | {"fields": state["fields"].assign(gleaned_date="2025-10-20")}
+    then = cropfc.forecast(**dated, weeks=10, by="district")
+    total = then.to_frame().iloc[-1]
+    assert total["production_bu"] == approx(total["biological_bu"] * total["harvested_acres"])
+    now = by_district(dated, since=stored(then, write)).loc[""]
+    assert now["change_loss"] == approx(-now["loss_bu"] * now["harvested_acres"])
+    assert now["change_new_samples"] == approx(now["change_loss"])
+
+
+def test_unchanged_files_show_no_change_however_the_areas_are_spelt(state, write):
+    late = state | {
+        "fields": state["fields"].assign(fate_date="2025-10-15", gleaned_date="2025-10-20")
+    }
+    then = stored(cropfc.forecast(**late, by="District"), write)
+    parts = by_district(late, since=then).filter(regex="^change(?!_of)")
+    assert parts.to_numpy() == approx(0, abs=1e-3)
+
+
+def test_a_stratum_that_refuses_leaves_its_acres_in_its_area(state):
+    fields = state["fields"].assign(stratum=["a"] * 3 + ["b"] * 2 + ["a"] * 7)
+    fields.loc[3:4, "fate"] = "refused"
+    found = by_district(state, fields=fields)["harvested_acres"]
+    assert found.tolist() == approx([80_000, 22_500, 50_000, 152_500])
+
+
+def test_a_lone_field_for_a_large_area_widens_the_total(state):
+    fields = state["fields"].assign(district=["north"] + ["south"] * 6 + ["west"] * 5)
+    found = by_district(state, fields=fields)["yield_rse_pct"]
+    assert found[""] > 0.5 * found["north"]  # which has three fifths of the acres
+
+
+def test_other_ways_to_write_acres_and_fates(state):
+    usual, areas = by_district(state)["production_bu"], state["areas"]
+    thousands = areas[["district"]].assign(**{"Acres (1000)": areas["acres"] / 1000})
+    fields = state["fields"].rename(columns={"fate": "Status"})
+    assert by_district(state, areas=thousands, fields=fields)["production_bu"].equals(usual)
+    with pytest.raises(cropfc.CropfcError, match="line 5, acres: equals the other rows"):
+        by_district(
+            state, areas=pd.DataFrame([*areas.values, ("State", 200_000)], columns=areas.columns)
+        )
+
+
+def test_an_absurd_harvest_loss_is_questioned(state):
+    fields = state["fields"].assign(loss_bu_per_acre=500)
+    found = cropfc.forecast(**state | {"fields": fields})
+    assert found.status == "early" and "Check its unit" in " ".join(found.notes)
+
+
+def test_the_1976_method_by_area_goes_through_its_json(state, write):
+    fit = cropfc.fit(**state, by="district")
+    direct, piped = (cropfc.worksheet(each).to_frame() for each in (fit, stored(fit, write)))
+    assert piped["value"].tolist() == approx(direct["value"].tolist(), nan_ok=True)
+    assert (direct["key"] == "anchored_biological_bu").sum() == 3

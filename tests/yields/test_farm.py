@@ -119,3 +119,19 @@ def test_the_page_is_short_plain_and_safe(ears):
     assert "&lt;b&gt;Home" in html and html.count("Sample again about") == 3
     assert f">{figures(ears)[1, 0]:.0f}</span>" in html and len(html) < 6000
     assert not any(word in html for word in ("asymptote", "residual", "logistic"))
+
+
+def test_a_name_above_its_ears_and_a_sheet_of_fields(ears, tmp_path):
+    once = ears.assign(field=ears["field"].mask(ears.duplicated(["field", "sample_date"])))
+    assert figures(once.rename(columns={"fresh_weight_g": "Kernel wt (g)"})) == pytest.approx(
+        figures(ears)
+    )
+    with pd.ExcelWriter(path := tmp_path / "farm.xlsx") as book:
+        ears.iloc[:, :3].drop_duplicates().to_excel(book, sheet_name="Fields", index=False)
+        ears.iloc[:, [0, 3, 4, 5]].to_excel(book, sheet_name="Samples", index=False)
+    assert figures(path) == pytest.approx(figures(ears))
+
+
+def test_totals_without_their_number_of_ears_are_refused(ears):
+    with pytest.raises(CropfcError, match="ears_in_sample"):
+        cropfc.forecast(ears.assign(fresh_weight_g=10 * ears["fresh_weight_g"]).iloc[::10])

@@ -161,7 +161,7 @@ def wide_advice(table: Table, unused: Mapping[str, int]) -> str | None:
     for heading, i in unused.items():
         cells = table.columns[i]
         if cells.filled.any() and is_figure(cells[int(cells.filled.argmax())]):
-            dated = _DATE.sub(lambda m: "0" if dates.spelling(m[0]) else m[0], heading)
+            dated = _DATE.sub(lambda m: "date" if dates.spelling(m[0]) else m[0], heading)
             stem = re.sub(r"[\d.]+|(?<![A-Za-z])([A-Z]|[IVX]+)$", "0", dated)
             families.setdefault(stem, []).append(heading)
     names = max(families.values(), key=len, default=[])

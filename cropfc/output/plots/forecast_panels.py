@@ -68,7 +68,10 @@ def fill_panel(
 def areas_panel(axes: Axes, result: ForecastResult) -> None:
     """The last case's areas, each with its interval, against the total."""
     first = np.append(-1, np.flatnonzero(result.is_total))[-2] + 1
-    rows, scale = with_total_named(result).iloc[first:], YieldScale.of(result.settings)
+    rows, scale = (
+        with_total_named(result).iloc[first:],
+        YieldScale.for_rows(result.settings, result.frame),
+    )
     (value, low, high), place = scale.of_rows(rows), -np.arange(len(rows))
     colours = [COLOURS[0]] * (len(rows) - 1) + [COLOURS[1]]
     axes.hlines(place, low, high, colors=colours)

@@ -61,7 +61,9 @@ def trial_figure(result: CompareResult) -> Figure:
             [], [], linestyle=DASHES[kind % 4], linewidth=1.2, **look
         )[0]
         axes.set_title(
-            wording.group_name(dict(zip(factors, key[:-1], strict=False))) if apart else ""
+            wording.group_name(dict(zip(result.settings.by, key[:-1], strict=False)))
+            if apart
+            else ""
         )
     time, weight = wording.trial_axes(result)
     for i, axes in enumerate(grid):
@@ -72,7 +74,7 @@ def trial_figure(result: CompareResult) -> Figure:
             ylabel=weight * (i % columns == 0),
         )
         axes.grid(False)
-    title = ", ".join(factors[-1:] if apart else factors).replace("_", " ")
+    title = ", ".join(result.settings.by[-1:] if apart else result.settings.by).replace("_", " ")
     figure.legend(
         handles.values(),
         handles,

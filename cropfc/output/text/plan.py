@@ -52,7 +52,7 @@ def plan_text(result: PlanResult) -> str:
             "Beyond sampling",
             f"±{early['floor_margin_pct']:.1f}% at week {early['week']} comes from not "
             "knowing how fill will go on, and no sample size removes it. "
-            f"Moisture readings or an expected level narrow it. At week {late['week']} it is "
+            f"Only other evidence, such as moisture, narrows it. At week {late['week']} it is "
             f"±{late['floor_margin_pct']:.1f}%",
         ),
     ]

@@ -55,7 +55,7 @@ class Rows:
     names: pd.DataFrame
     case: Array
     acres: Array
-    sampled_acres: Array  # those of its areas that have a field
+    sampled_acres: Array  # those of its areas that have weights, or no grain left to weigh
     of_field: Array
 
     @classmethod
@@ -71,7 +71,9 @@ class Rows:
         row, first = numbered(
             [slots.owner, *(pd.factorize(areas.names[name])[0][area] for name in by)]
         )
-        acres, sampled = areas.acres[area], np.bincount(own, minlength=len(area)) > 0
+        weighed = np.bincount(own[cutoffs.growth.cluster], minlength=len(area)) > 0
+        fields, standing = (np.bincount(own, each, len(area)) for each in (None, sample.harvested))
+        acres, sampled = areas.acres[area], weighed | ((fields > 0) & (standing == 0))
         names = areas.names[list(by)].iloc[area[first]].reset_index(drop=True)
         return cls(
             names,
@@ -103,15 +105,17 @@ def total_columns(plants: PlantsWithGrain, fill: GrainFill, columns: Columns) ->
         else 0 * on_share
     )
     added = np.nan_to_num(design.se(on_yield + on_share) ** 2 - design.se(on_yield) ** 2)
+    added = np.maximum(added, 0)
     error = np.nan_to_num(share * design.se(on_share))
     return _acres(
         settings, rows.acres, share, error, np.where(share < 1, design.fields.sizes, np.inf)
     ) | production_columns(settings, columns, rows.acres * share, added)
 
 
-def unsampled_variance(cutoffs: Cutoffs) -> Array:
+def unsampled_share(cutoffs: Cutoffs) -> Array:
+    """Of each case's acres."""
     rows = Rows.of(cutoffs, ())
-    return (AREA_SPREAD * (1 - rows.sampled_acres / rows.acres)) ** 2
+    return 1 - rows.sampled_acres / rows.acres
 
 
 def _acres(settings: Settings, acres: Array, share: Array, error: Array, fields: Array) -> Columns:
@@ -298,7 +302,7 @@ def _judged(columns: Columns, rows: Rows, fields: Array, lacking: Array) -> Colu
         columns["yield_rse_pct"] > 100 * WIDEST_SD, "the answer could still be a third off"
     )
     status.remark(
-        (rows.sampled_acres < rows.acres) & (fields > 0),
+        (rows.sampled_acres < rows.acres) & ~lacking,
         "part of it has no sampled field, and is imputed",
     )
     return {"status": status.statuses(), "note": status.notes()}

@@ -35,6 +35,7 @@ class Published(NamedTuple):
 
 def with_change(now: ForecastResult, published: Published) -> ForecastResult:
     """Adds the `change_` columns, in bushels of production where both have acres, else of yield."""
+    published = _spelt_like(now, published)
     by, old = now.by, published.frame
     if now.weekly:
         raise CropfcError("--since compares one cutoff with another, so leave out --weekly.")
@@ -95,6 +96,14 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
     )
 
 
+def _spelt_like(now: ForecastResult, published: Published) -> Published:
+    """--by District and --by district are one."""
+    ours = {name.casefold(): name for name in now.settings.by}
+    names = {name: ours.get(name.casefold(), name) for name in published.settings.by}
+    settings = replace(published.settings, by=tuple(names.values()))
+    return Published(published.name, settings, published.frame.rename(columns=names))
+
+
 def split(before: Array, after: Array) -> Array:
     """The change in a product, by factor: each one's mean effect along the straight way between.
 
@@ -121,7 +130,14 @@ def _factors(frame: pd.DataFrame, with_acres: bool) -> Array:
         return np.array([one, one, one, column("final"), one])
     stand, survival = column("silked_per_acre"), column("survival")
     loss = np.nan_to_num(column("harvested_bu") / biological, nan=1)
-    acres = np.nan_to_num(column("production_bu") / (biological * loss)) if with_acres else one
+    acres = one
+    if with_acres:
+        implied = np.where(biological == 0, 0, column("production_bu") / (biological * loss))
+        acres = column("harvested_acres") if "harvested_acres" in frame else implied
+        # A weekly table's production is all before harvest loss, if its first weeks' is.
+        loss = np.where(
+            acres * biological > 0, column("production_bu") / (acres * biological), loss
+        )
     return np.array(
         [
             acres,
@@ -152,7 +168,8 @@ def _replayed(now: ForecastResult, published: Published) -> ForecastResult:
     weeks, through, last = then.weeks, then.through, published.frame["through"].dropna().max()
     if weeks is None and through is None:
         if isinstance(last, str) and "-" in last:
-            through = dt.date.fromisoformat(last)
+            recorded = published.frame.get("recorded_through", published.frame["through"])
+            through = dt.date.fromisoformat(recorded.dropna().max())
         elif published.frame["week"].notna().any():
             weeks = int(published.frame["week"].max())
         else:

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import all_written
 from cropfc.settings.model import Settings
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Mixture
+from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.forecast.estimates import Estimates
 from cropfc.yields.forecast.fill import GrainFill, day_in_clock
 from cropfc.yields.forecast.status import rests_on
@@ -73,8 +75,30 @@ def case_columns(
         "n": cutoffs.growth.segments.sizes,
         **{name: plants.columns[name] for name in kept if name in plants.columns},
         "weighed_through": all_written(cutoffs.weighed_through),
+        "recorded_through": all_written(_latest_record(cutoffs)),
         **(_next_dates(fill, status.failed) if cutoffs.survey.one_sheet else {}),
     }
+
+
+def _latest_record(cutoffs: Cutoffs) -> Array:
+    """The date of the latest sample, count, fate or gleaning within each cutoff."""
+    survey, latest = cutoffs.survey, cutoffs.through.copy()
+    if survey.fields is None:
+        return latest
+    group = survey.fields["group"].to_numpy()
+    dated = [
+        (group, survey.fields[name])
+        for name in ("fate_date", "gleaned_date")
+        if name in survey.fields
+    ]
+    if survey.recounts is not None:
+        dated.append((group[survey.recounts["field"]], survey.recounts["date"]))
+    cases = pd.DataFrame({"group": cutoffs.group, "limit": cutoffs.last_day}).reset_index()
+    for owner, dates in dated:
+        records = pd.DataFrame({"group": owner, "day": dates.to_numpy()}).dropna().drop_duplicates()
+        within = cases.merge(records).query("day <= limit")
+        np.fmax.at(latest, within["index"].to_numpy(), within["day"].to_numpy())
+    return latest
 
 
 def _next_dates(fill: GrainFill, failed: Array) -> Columns:
@@ -101,7 +125,7 @@ def production_columns(
     settings: Settings, columns: Mapping[str, Array], acres: Any, variance: Any = 0.0
 ) -> Columns:
     """`variance` is what the error of the acres adds to that of the logarithm."""
-    name = YieldScale.of(settings).column
+    name = YieldScale.for_rows(settings, columns).column
     value, z = columns[name], t_quantile(settings.level, np.inf)
     low, high = (
         np.sqrt(np.maximum(np.log(columns[f"{name}_{end}"] / value) ** 2 + z**2 * variance, 0))

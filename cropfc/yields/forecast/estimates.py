@@ -54,7 +54,8 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
         )
         if plants.has_yield:
             influence = np.nan_to_num(sum(plants.influences(fill.influence).values()))
-            variance = steadied(design.se(influence) ** 2, df, model, settings.level)
+            by_field = design.se(influence) ** 2 + _lone_variance(plants, influence)
+            variance = steadied(by_field, df, model, settings.level)
             in_yield = whole.moved(0, variance - model + (df <= 0) * _one_field_variance(plants))
             per_gram = (
                 plants.columns["silked_per_acre"]
@@ -65,6 +66,22 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
     return informed(
         Estimates(final, in_yield, per_gram, shape, None, None), fill, plants.columns.get("loss_bu")
     )
+
+
+def _lone_variance(plants: PlantsWithGrain, influence: Array) -> Array | float:
+    """A field alone in its stratum may lie near the mean by luck, so it varies as the others do."""
+    cutoffs, design = plants.cutoffs, plants.cutoffs.design
+    assert design is not None
+    if not design.lone_fields.any():
+        return 0.0
+    fields = design.fields
+    size = np.nan_to_num(
+        cutoffs.field_values("expansion") * cutoffs.field_values("silked_per_acre")
+    )
+    share = size / fields.spread(fields.sum(size))
+    usual = fields.spread(fields.mean(np.nan_to_num(influence / share) ** 2, share > 0))
+    shortfall = np.maximum(share**2 * usual - influence**2, 0)
+    return np.nan_to_num(fields.sum(design.alone * shortfall))
 
 
 def _one_field_variance(plants: PlantsWithGrain) -> Array:

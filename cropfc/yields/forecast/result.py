@@ -15,7 +15,13 @@ from cropfc.basics.frames import labelled
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SEASONS, Areas, SurveyData
 from cropfc.yields.cutoffs import cut_off
-from cropfc.yields.forecast.areas import Rows, area_columns, total_columns, unsampled_variance
+from cropfc.yields.forecast.areas import (
+    AREA_SPREAD,
+    Rows,
+    area_columns,
+    total_columns,
+    unsampled_share,
+)
 from cropfc.yields.forecast.columns import case_columns, production_columns
 from cropfc.yields.forecast.estimates import Estimates, estimates_of
 from cropfc.yields.forecast.fill import GrainFill, grain_fill
@@ -69,9 +75,14 @@ def forecast_cases(
     settings = replace(survey.settings, by=by or survey.settings.by)
     fill = grain_fill(cutoffs, chosen)
     found = estimates_of(plants, fill)
-    if has_acres := bool(survey.areas and survey.areas.whole):
-        found = replace(found, log_yield=found.log_yield.moved(0, unsampled_variance(cutoffs)))
-    status = judge_forecast(fill, found)
+    has_acres = bool(survey.areas and survey.areas.whole)
+    imputed = unsampled_share(cutoffs) if has_acres else np.zeros(len(cutoffs))
+    if imputed.any():
+        found = replace(found, log_yield=found.log_yield.moved(0, (AREA_SPREAD * imputed) ** 2))
+    status = judge_forecast(fill, found, plants.columns.get("loss_bu"))
+    status.remark(
+        imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
+    )
     plants.remark(status, lone_field=False)
     columns = case_columns(plants, fill, found, status)
     if has_acres:

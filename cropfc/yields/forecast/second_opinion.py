@@ -32,7 +32,7 @@ def second_opinion(
     if (chosen := choose_anchor(survey)).fill is None:
         return None
     own = plants if survey is plants.cutoffs.survey else PlantsWithGrain(cut_off(survey, weekly))
-    frame = forecast_cases(own, chosen, weekly).frame
+    frame = forecast_cases(own, chosen, weekly).cases
     return frame.assign(
         variance="anchored",
         curve=FILL_CURVE,

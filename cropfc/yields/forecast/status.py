@@ -13,12 +13,16 @@ from cropfc.yields.status import Statuses
 WIDEST_SD = 0.18  # of the logarithm; at this, the chance of being a third off is about 1 in 15
 HALF_FILLED, LEVELLED = 0.45, 0.9
 STRAY_P = 0.005
+LIKELY_LOSS = 0.3  # of the yield, at most
 
 
-def judge_forecast(fill: GrainFill, found: Estimates) -> Statuses:
+def judge_forecast(fill: GrainFill, found: Estimates, loss_bu: Array | None) -> Statuses:
     cutoffs, weighed, status = fill.cutoffs, fill.posterior.weighed, Statuses(len(fill.cutoffs))
     points, reached = cutoffs.growth, fill.reached
     times = points.distinct_times
+    if sample := cutoffs.sample:
+        none_left = sample.design.fields.sum(sample.harvested) == 0
+        status.no_fit(none_left, "no sampled field is left for grain")
     status.no_fit(~(points.segments.max(points.y) > 0), "there are no weights yet")
     status.no_fit(
         fill.loose & (times < FEWEST_TIMES_ALONE),
@@ -48,7 +52,18 @@ def judge_forecast(fill: GrainFill, found: Estimates) -> Statuses:
         (times < 2) & ~fill.moist & (reached < LEVELLED),
         "one sampling time cannot show how far fill has come",
     )
+    if loss_bu is not None and not cutoffs.survey.settings.harvest_ratio:
+        lost = loss_bu / (found.per_gram * np.exp(found.log_yield.mean))
+        status.early(
+            lost > LIKELY_LOSS,
+            lambda i: f"the harvest loss is {lost[i]:.0%} of the yield; check the gleanings' unit",
+        )
     if anchor := fill.chosen.fill:
+        unit = (
+            " degree days"
+            if cutoffs.survey.settings.clock == "gdd"
+            else " days" * (cutoffs.survey.day == 1)
+        )
         half = fill.posterior.time_of(0.5)
         status.remark(
             fill.loose,
@@ -61,7 +76,7 @@ def judge_forecast(fill: GrainFill, found: Estimates) -> Statuses:
             odd & ~fill.loose & (np.abs(half - anchor.half_time) > 0.2 * anchor.span),
             lambda i: (
                 f"fill is {'slower' if half[i] > anchor.half_time else 'faster'} than usual, "
-                f"with half weight at {half[i]:.3g} against {anchor.half_time:.3g}"
+                f"with half weight at {half[i]:.3g}{unit} against {anchor.half_time:.3g}"
             ),
         )
     cut, fails = weighed.kinds[:, CUT_SHORT] > 0.5, weighed.line_fails > 0.5

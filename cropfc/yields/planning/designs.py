@@ -128,7 +128,7 @@ class Planner:
 
 def plan_survey(survey: SurveyData) -> PlanResult:
     if survey.plants is None or len(survey.groups) > 1:
-        raise CropfcError("`plan` takes one season's survey, with its plants. Leave out --by.")
+        raise CropfcError("`plan` takes one season's survey, with its plants, and no --by.")
     by = tuple(survey.areas.names) if survey.areas else ()
     whole = forecast_survey(survey, False, by)
     now, components = measure_components(whole)
@@ -140,7 +140,8 @@ def plan_survey(survey: SurveyData) -> PlanResult:
     areas = (
         whole.frame[~whole.is_total] if not whole.is_total.all() else whole.frame.assign(acres=1.0)
     )
-    sizes = (areas["acres"] * areas["biological_bu"].fillna(1).clip(lower=1)).to_numpy()
+    harvested = areas.get("harvested_acres", areas["acres"])
+    sizes = (harvested * areas["biological_bu"].fillna(1)).clip(lower=1e-9).to_numpy()
     planner = Planner(
         survey.settings, now, components, sizes / sizes.sum(), late.visiting.visits.sum()
     )
@@ -167,7 +168,8 @@ def plan_survey(survey: SurveyData) -> PlanResult:
         }
 
     protocols = _protocols(now, components)
-    rows = [row("this season", now, sampled), *(row("other", each, sampled) for each in protocols)]
+    this = row("this season", now, sampled) | {"fields": areas["fields"].sum()}
+    rows = [this, *(row("other", each, sampled) for each in protocols)]
     allocation, costs = None, np.array([each["cost_for_target"] for each in rows[1:]])
     if np.isfinite(costs).any():
         best = int(np.nanargmin(costs))
