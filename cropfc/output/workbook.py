@@ -46,12 +46,13 @@ def as_workbook(result: Any) -> bytes:
 
 
 def _write_sheet(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
-    heading = book.add_format({"bold": True, "bottom": 1})
     for column, (name, values) in enumerate(frame.items()):
         cells = [known(value) for value in values.to_numpy(object)]
         code, width = _look(str(name), values)
-        style = book.add_format({"num_format": code})
-        sheet.set_column(column, column, min(max(len(str(name)) + 3, width + 1), WIDEST))
+        side = "right" if values.dtype.kind in "iuf" else "left"
+        style = book.add_format({"num_format": code, "align": side, "indent": 1})
+        heading = book.add_format({"bold": True, "bottom": 1, "align": side, "indent": 1})
+        sheet.set_column(column, column, min(max(len(str(name)) + 5, width + 3), WIDEST))
         sheet.write_string(0, column, str(name), heading)
         for row, cell in enumerate(cells, 1):
             if cell is None or cell == "":
