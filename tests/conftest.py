@@ -21,6 +21,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every example would compile the package anew
 os.environ["CROPFC_DEBUG"] = "1"  # a fault of ours must fail the test, not become a message
 
 

@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -114,24 +115,36 @@ def test_links_lead_somewhere():
     [page for page in PAGES if re.search("```(sh|console|python)", page.read_text())],
     ids=lambda page: page.name,
 )
-def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, run):
     """`sh` and `python` blocks must run; a `console` block's output must match too."""
     for folder in ("sample_data", "configs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    }
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+
+    def shell(line):
+        if re.fullmatch(r"cropfc [^|&<>*$]*", line):  # a new process is slow, and adds nothing
+            return run(*shlex.split(line, comments=True)[1:]).stdout
+        return _output_of("bash", "-eo", "pipefail", "-c", line)
+
     for kind, block in re.findall(r"```(sh|console|python)\n(.*?)```", page.read_text(), re.S):
-        script, *shown = block.removeprefix("$ ").splitlines() if kind == "console" else [block]
-        command = [sys.executable, "-c"] if kind == "python" else ["bash", "-eo", "pipefail", "-c"]
-        done = subprocess.run(
-            [*command, script], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
-        )
-        assert done.returncode == 0, f"{script}\n{done.stderr}"
-        printed = list(map(_parts, done.stdout.splitlines()))
-        for line in set(shown) - {"..."}:
-            words, figures = _parts(line)
-            assert (words, pytest.approx(figures, rel=2e-3)) in printed, line
+        if kind == "python":
+            _output_of(sys.executable, "-c", block)
+        elif kind == "sh":
+            for line in block.replace("\\\n", " ").splitlines():
+                shell(line)
+        else:
+            command, *shown = block.removeprefix("$ ").splitlines()
+            printed = list(map(_parts, shell(command).splitlines()))
+            for line in set(shown) - {"..."}:
+                words, figures = _parts(line)
+                assert (words, pytest.approx(figures, rel=2e-3)) in printed, line
+
+
+def _output_of(*command):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, f"{command}: {done.stderr}"
+    return done.stdout
 
 
 def _parts(line):
