@@ -56,5 +56,5 @@ def _farm_report(reading: Reading) -> Report:
     if survey.fields is not None and len(survey.fields) > len(survey.groups):
         survey = read(reading, {"by": (*survey.settings.by, "field")}).survey
     found = forecast_survey(timed_for_forecast(survey), weekly=False)
-    status, html = farm_page(found)
+    status, html = farm_page(found, reading.request.checksums(survey.settings))
     return Report(status, found.notes, html)

@@ -15,8 +15,8 @@ from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.files.source import Data
 from cropfc.reading.check import check_files
-from cropfc.reading.columns import is_reserved
 from cropfc.reading.request import Request
+from cropfc.reading.schemas import is_reserved
 from cropfc.reading.survey import read, retimed
 from cropfc.survey.aggregate import visit_table
 from cropfc.survey.model import Accounting, SurveyData

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import datetime as dt
-import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cropfc.output.templates import best_status, template
+from cropfc.output.templates import best_status, template, without_folders
 from cropfc.output.text import layout
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import OK
@@ -18,8 +18,8 @@ from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.scale import YieldScale
 
 
-def farm_page(found: ForecastResult) -> tuple[str, str]:
-    """The best status among the fields, and the HTML."""
+def farm_page(found: ForecastResult, paths: Iterable[str]) -> tuple[str, str]:
+    """The best status among the fields, and the HTML. `paths` are the files that were read."""
     settings, scale = found.settings, YieldScale.of(found.settings)
     rows = found.frame.to_dict("records")
     top = np.nanmax([1e-9, *(min(high, 2 * value) for value, _, high in map(scale.of_rows, rows))])
@@ -42,14 +42,11 @@ def farm_page(found: ForecastResult) -> tuple[str, str]:
                 },
             }
         )
-    notes = [
-        re.sub(r"^[^:,]*[/\\]", "", note) for note in found.notes
-    ]  # without this computer's folders
     html = template("farm.html.j2").render(
         settings=settings,
         scale=scale,
         fields=fields,
-        notes=notes,
+        notes=without_folders(found.notes, paths),
         version=__version__,
         moist=found.fill.moist.all(),
     )

@@ -18,7 +18,7 @@ from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import panels, styled, to_bytes
 from cropfc.output.plots.forecast_panels import fill_panel
-from cropfc.output.templates import best_status, template
+from cropfc.output.templates import best_status, template, without_folders
 from cropfc.output.text import layout
 from cropfc.output.text.forecast import change_table, changed_by, with_total_named
 from cropfc.output.text.layout import figure
@@ -42,9 +42,6 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
     """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
     resolved = found.fit.settings
     heads = [_headline(found, row) for row in range(len(found.now.cases))]
-    notes = list(found.notes)
-    for path in found.checksums:  # the reader has no use for this computer's folders
-        notes = [note.replace(path, Path(path).name) for note in notes]
     html = template("report.html.j2").render(
         change=_change,
         settings=resolved,
@@ -56,7 +53,7 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
         areas=_areas(found.now),
         changes=_changes(found.now),
         sections=[_section(found, row, head) for row, head in enumerate(heads[:MOST_SECTIONS])],
-        notes=notes,
+        notes=without_folders(found.notes, found.checksums),
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
         settings_yaml=settings_yaml(replace(resolved, by=found.now.settings.by), chosen),

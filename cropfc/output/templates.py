@@ -27,3 +27,11 @@ def template(name: str) -> Any:
 
 def best_status(statuses: Iterable[str]) -> str:
     return min(statuses, key=(OK, EARLY, NO_FIT).index)
+
+
+def without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:
+    """A page's reader has no use for this computer's folders."""
+    found = list(notes)
+    for path in paths:
+        found = [note.replace(path, Path(path).name) for note in found]
+    return found

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
-from cropfc.errors import CropfcError, suggestion
-from cropfc.files.headings import KEY, SHARED, Role, Schema, find
-from cropfc.reading.table_roles import ORIGIN, TIME, VALUE, named_columns
+from cropfc.files.headings import KEY, SHARED, Role
+from cropfc.reading.table_roles import ORIGIN, TIME, VALUE
 from cropfc.settings.model import Settings
 
 
@@ -173,7 +172,7 @@ _EVENT_WORDS = {
 }
 
 
-def _event_roles(event: str) -> tuple[Role, ...]:
+def event_roles(event: str) -> tuple[Role, ...]:
     words = _EVENT_WORDS.get(event, event)
     short = words.split()[0]
     codes = {"ADAT": ""} if "anthesis" in words else {}
@@ -194,7 +193,7 @@ def _event_roles(event: str) -> tuple[Role, ...]:
 
 def event_columns(settings: Settings) -> tuple[str, ...]:
     """The three names for time zero: its date, the visit that first saw it, and days since."""
-    return tuple(role.name for role in _event_roles(settings.timed_from))
+    return tuple(role.name for role in event_roles(settings.timed_from))
 
 
 _SAMPLED = _phrases("{} date", "date {}", "{} day", "{} doy", words="sample sampling sampled visit")
@@ -253,7 +252,7 @@ KERNELS = Role(
     ),
     numeric=True,
 )
-_PLANT_ROLES = (
+PLANT_ROLES = (
     FIELD,
     UNIT,
     Role("plant", _phrases("{}", "{} id", "{} no", "{} number", words="plant stalk")),
@@ -281,7 +280,7 @@ _PLANT_ROLES = (
     Role("has_kernels", ("has kernels", "has grain", "kernels present")),
 )
 
-_TABLE_ROLES = (
+TABLE_ROLES = (
     TIME,
     VALUE,
     # Taken for the values where nothing else is.
@@ -318,10 +317,6 @@ _TABLE_ROLES = (
 )
 
 
-def fields_schema(settings: Settings) -> Schema:
-    return Schema(FIELD_ROLES, mapped=settings.columns, labels=settings.by)
-
-
 EARS_PER_ACRE = replace(
     PLANTS_PER_ACRE,
     name="ears_per_acre",
@@ -348,79 +343,3 @@ SAMPLE_SIZE = Role(
     numeric=True,
     count=True,
 )
-
-
-def sheet_schema(settings: Settings) -> Schema:
-    """One sheet: the plants' columns, with the count beside them."""
-    plants = plants_schema(settings)
-    # A bare `ears` or `plants` is the size of a bulked sample, so the counts must state their unit.
-    counts = (
-        replace(role, down=SHARED, needs_unit=True) for role in (EARS_PER_ACRE, PLANTS_PER_ACRE)
-    )
-    roles = (
-        replace(role, stems=(*role.stems, *_means_of(role.stems))) if role.units is GRAMS else role
-        for role in plants.roles
-    )
-    return replace(plants, roles=(*counts, *roles, SAMPLE_SIZE))
-
-
-def _means_of(stems: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(f"{word} {stem}" for stem in stems for word in ("mean", "average", "avg"))
-
-
-def plants_schema(settings: Settings) -> Schema:
-    roles = (*_event_roles(settings.timed_from), *_PLANT_ROLES)
-    named = {}
-    if settings.auxiliary:
-        roles, named = (
-            (*roles, Role("auxiliary", (), numeric=True)),
-            {"auxiliary": settings.auxiliary},
-        )
-    measures = (
-        "dry_weight_g",
-        "fresh_weight_g",
-        "kernel_rows",
-        "row1_g",
-        "row2_g",
-        "has_kernels",
-        "auxiliary",
-    )
-    return Schema(roles, named, settings.columns, settings.by, measures)
-
-
-def table_schema(settings: Settings) -> Schema:
-    named = named_columns(settings, weight=settings.weight, field=settings.cluster)
-    return Schema(
-        _TABLE_ROLES, named, settings.columns, settings.by, ("y",), settings.value_columns
-    )
-
-
-def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
-    """Each pair under `columns:` must name one of our columns."""
-    events = tuple(role for event in settings.events for role in _event_roles(event))
-    roles = (
-        *FIELD_ROLES,
-        EARS_PER_ACRE,
-        SAMPLE_SIZE,
-        *events,
-        *_PLANT_ROLES,
-        *_TABLE_ROLES,
-        *others,
-    )
-    for ours, theirs in settings.columns.items():
-        if not Schema(roles, mapped={ours: theirs}).requests:
-            hint = suggestion(ours, (role.name for role in roles))
-            raise CropfcError(f"{ours!r} is not one of cropfc's columns.{hint}", column="columns")
-
-
-def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
-    """Whether a table's reader would take this heading for one of its own, or of the `others`."""
-    return bool(table_schema(settings).role_of(heading) or find(heading, others))
-
-
-SCHEMAS = {
-    "fields": fields_schema,
-    "plants": plants_schema,
-    "table": table_schema,
-    "sheet": sheet_schema,
-}

@@ -17,7 +17,7 @@ from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.field_rows import FieldRows
-from cropfc.survey.model import FATES
+from cropfc.survey.model import ABANDONED, FATES, SILAGE
 
 _SYNONYMS = {
     "": "grain",
@@ -60,9 +60,7 @@ def read_outcomes(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     found = pd.DataFrame(index=range(len(rows.first)))
     if reader.has("fate"):
         found["fate"], found["fate_date"] = _fates(reader, rows)
-        if undated := (
-            found["fate"].isin(("silage", "abandoned")) & found["fate_date"].isna()
-        ).sum():
+        if undated := (found["fate"].isin((SILAGE, ABANDONED)) & found["fate_date"].isna()).sum():
             reader.note(
                 f"{counted(undated, 'field')} with no fate_date, so out of the grain all season."
             )

@@ -12,13 +12,14 @@ from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source
 from cropfc.files.workbooks.book import sheet_names
-from cropfc.reading import columns
 from cropfc.reading.areas import ACRES, HECTARES, with_areas
+from cropfc.reading.columns import event_columns
 from cropfc.reading.fields_and_plants import read_fields_and_plants
 from cropfc.reading.locate import PARTS
 from cropfc.reading.one_sheet import is_one_sheet, read_one_sheet
 from cropfc.reading.points import read_points
 from cropfc.reading.request import AFTER_READING, Request, Tables
+from cropfc.reading.schemas import fields_schema, plants_schema, require_known_columns
 from cropfc.reading.stated_settings import stated_settings
 from cropfc.reading.weather import on_weather_clock
 from cropfc.reading.weather_columns import WEATHER_ROLES
@@ -81,7 +82,7 @@ def interpret(
 ) -> tuple[SurveyData | None, Request]:
     """Read as far as can be, recording problems. The request gains what a table states."""
     settings = layers.resolve(request.chosen)
-    columns.require_known_columns(settings, (*WEATHER_ROLES, ACRES, HECTARES))
+    require_known_columns(settings, (*WEATHER_ROLES, ACRES, HECTARES))
     if len(request.sources) == 1 and _holds_both(request.sources[0], tables, settings):
         request = replace(request, sources=request.sources * 2)
     survey = None
@@ -152,10 +153,9 @@ def _kind_of(headings: list[str], settings: Settings) -> str | None:
     if settings.time or settings.value or settings.origin:
         return None
     plants, fields = (
-        set(schema(settings).assign(headings))
-        for schema in (columns.plants_schema, columns.fields_schema)
+        set(schema(settings).assign(headings)) for schema in (plants_schema, fields_schema)
     )
-    if "field" in plants and plants & set(columns.event_columns(settings)):
+    if "field" in plants and plants & set(event_columns(settings)):
         return "plants"
     return (
         "fields" if "field" in fields and fields & {"plants_counted", "silked_per_acre"} else None

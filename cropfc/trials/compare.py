@@ -20,6 +20,7 @@ from cropfc.stats.diagnostics import t_quantile
 from cropfc.survey.model import SurveyData
 from cropfc.yields.columns import fill_columns
 from cropfc.yields.fits import FitResult, fit_surveys
+from cropfc.yields.notes import NO_FIELD_COLUMN, unstudied_note
 from cropfc.yields.plants_with_grain import Columns
 from cropfc.yields.status import LAST_TIME_ONLY, NEARLY_FULL, UNCLEAR_PLATEAU, UNDER_PLATEAU
 
@@ -50,7 +51,7 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
     codes, levels = np.column_stack([each[0] for each in coded]), [each[1] for each in coded]
     _refuse_odd_designs(design, levels, bool(settings.block))
 
-    notes = [note for note in fit.notes if "no field column" not in note and "untested" not in note]
+    notes = [note for note in fit.notes if note not in (NO_FIELD_COLUMN, unstudied_note(settings))]
     tests, means, pairs = [], [], []
     for trait in COMPARED:
         known = plots[trait].notna().to_numpy()

@@ -18,7 +18,7 @@ from cropfc.survey.model import SurveyData
 from cropfc.yields.cutoffs import cut_off
 from cropfc.yields.forecast.second_opinion import second_opinion
 from cropfc.yields.methods import MethodFits, fit_methods
-from cropfc.yields.notes import harvest_ratio_notes
+from cropfc.yields.notes import NO_FIELD_COLUMN, harvest_ratio_notes, unstudied_note
 from cropfc.yields.plants_with_grain import PlantsWithGrain
 
 
@@ -89,15 +89,9 @@ def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitRes
         for note in (*each.plants.cutoffs.survey.notes, *each.plants.cutoffs.notes)
     ]
     if survey.fields is None:
-        notes.append(
-            "there is no field column, so errors and intervals are the model's, which take "
-            "every point as independent. --cluster names the field or plot."
-        )
+        notes.append(NO_FIELD_COLUMN)
     if not settings.studied:
-        notes.append(
-            f"the method was studied on corn and wheat only; for {settings.crop_name} "
-            "it is untested."
-        )
+        notes.append(unstudied_note(settings))
     notes += harvest_ratio_notes(settings)
     if settings.weather and settings.clock == "days":
         notes.append(

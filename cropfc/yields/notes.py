@@ -21,3 +21,15 @@ ONE_AREA = (
     "--acres is one figure and there are several groups, so no production is given. Give each "
     "area's acres with --areas, to `cropfc forecast`."
 )
+
+
+NO_FIELD_COLUMN = (
+    "there is no field column, so errors and intervals are the model's, which take every point as "
+    "independent. --cluster names the field or plot."
+)
+
+
+def unstudied_note(settings: Settings) -> str:
+    return (
+        f"the method was studied on corn and wheat only; for {settings.crop_name} it is untested."
+    )
