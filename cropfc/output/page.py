@@ -127,15 +127,15 @@ def _headline(found: SeasonReport, index: int) -> dict[str, Any]:
         "name": wording.group_name(group),
         "title": wording.title(settings, row, group),
         "method": wording.method(fitted),
-        "production": _production(settings, row),
+        "production": _production(found.now, row),
         "second": _figures(found, fitted),
     }
 
 
-def _production(settings: Settings, row: Any) -> dict[str, str] | None:
+def _production(now: ForecastResult, row: Any) -> dict[str, str] | None:
     if pd.isna(row.get("production_bu")):
         return None
-    scale = YieldScale.for_rows(settings, row)
+    settings, scale = now.settings, now.scale
     (value, low, high), acres = scale.production_of(row), row.get("harvested_acres", settings.acres)
     size = layout.whole(acres * scale.area_per_acre)
     return {
@@ -154,7 +154,7 @@ def _names(now: ForecastResult) -> list[str]:
 def _areas(now: ForecastResult) -> dict[str, Any] | None:
     if now.is_total.all():
         return None
-    scale, rows = YieldScale.for_rows(now.settings, now.frame), []
+    scale, rows = now.scale, []
     for name, total, row in zip(
         _names(now), now.is_total, now.frame.to_dict("records"), strict=True
     ):

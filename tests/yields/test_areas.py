@@ -276,3 +276,11 @@ def test_the_1976_method_by_area_goes_through_its_json(state, write):
     direct, piped = (cropfc.worksheet(each).to_frame() for each in (fit, stored(fit, write)))
     assert piped["value"].tolist() == approx(direct["value"].tolist(), nan_ok=True)
     assert (direct["key"] == "anchored_biological_bu").sum() == 3
+
+
+def test_production_before_harvest_loss_is_called_so_though_the_last_cutoff_is_gleaned(state):
+    dated = state | {"fields": state["fields"].assign(gleaned_date="2025-10-20")}
+    found = cropfc.forecast(**dated, dates="2025-08-22,2025-10-30")
+    last = found.to_frame().iloc[-1]
+    assert last["production_bu"] == approx(last["biological_bu"] * last["harvested_acres"])
+    assert cropfc.render(found).splitlines()[2].startswith("Production before harvest loss")

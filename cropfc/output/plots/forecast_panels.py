@@ -12,7 +12,6 @@ from cropfc.output.text.forecast import with_total_named
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.result import ForecastResult
-from cropfc.yields.scale import YieldScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,7 +69,7 @@ def areas_panel(axes: Axes, result: ForecastResult) -> None:
     first = np.append(-1, np.flatnonzero(result.is_total))[-2] + 1
     rows, scale = (
         with_total_named(result).iloc[first:],
-        YieldScale.for_rows(result.settings, result.frame),
+        result.scale,
     )
     (value, low, high), place = scale.of_rows(rows), -np.arange(len(rows))
     colours = [COLOURS[0]] * (len(rows) - 1) + [COLOURS[1]]

@@ -72,7 +72,7 @@ def with_total_named(result: ForecastResult) -> pd.DataFrame:
 
 
 def _production(result: ForecastResult, keys: list[Column]) -> str | None:
-    frame, scale = result.frame, YieldScale.for_rows(result.settings, result.frame)
+    frame, scale = result.frame, result.scale
     if "acres" not in frame:
         return None
     shown = pd.concat(
@@ -98,7 +98,7 @@ def _production(result: ForecastResult, keys: list[Column]) -> str | None:
 
 def change_table(result: ForecastResult) -> tuple[str, pd.DataFrame]:
     """What the change is of, and its columns in that unit, under plain headings."""
-    frame, scale = result.frame, YieldScale.for_rows(result.settings, result.frame)
+    frame, scale = result.frame, result.scale
     kind, since = frame["change_of"].iloc[0], frame["since"].iloc[0]
     name, factor = {
         "production": (f"production, in {scale.mass}", scale.mass_per_bushel),
@@ -146,7 +146,7 @@ def _answer(result: ForecastResult, row: Mapping[str, Any]) -> str:
             value, low, high = scale.production_of(row)
             lines.append(
                 (
-                    scale.production,
+                    result.scale.production,
                     with_interval(
                         rough(value), rough(low), rough(high), scale.mass, settings.level
                     ),
@@ -192,7 +192,7 @@ def _table(result: ForecastResult, keys: list[Column]) -> str | None:
             column(frame, interval, "final_low|final_high", span),
         ]
         return table("Final weight", keys, columns)
-    scale = YieldScale.for_rows(settings, frame)
+    scale = result.scale
     shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
     columns += [
         None if result.is_total.all() else words(frame, "fields"),

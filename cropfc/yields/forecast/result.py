@@ -28,6 +28,7 @@ from cropfc.yields.forecast.fill import GrainFill, grain_fill
 from cropfc.yields.forecast.status import judge_forecast
 from cropfc.yields.notes import ONE_AREA, harvest_ratio_notes
 from cropfc.yields.plants_with_grain import PlantsWithGrain
+from cropfc.yields.scale import YieldScale
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,11 @@ class ForecastResult:
     @cached_property
     def cases(self) -> pd.DataFrame:
         return self.frame[self.is_total].reset_index(drop=True)
+
+    @cached_property
+    def scale(self) -> YieldScale:
+        """Of the table as a whole, and so of every row's production."""
+        return YieldScale.for_rows(self.settings, self.frame)
 
     def survey_at(self, row: int) -> SurveyData:
         return self.plants.cutoffs.survey
