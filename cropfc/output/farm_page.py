@@ -12,7 +12,6 @@ import pandas as pd
 from cropfc.output.templates import best_status, template, without_folders
 from cropfc.output.text import layout
 from cropfc.output.text.layout import figure, sentence
-from cropfc.settings.registry import OK
 from cropfc.version import __version__
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.scale import YieldScale
@@ -35,7 +34,7 @@ def farm_page(found: ForecastResult, paths: Iterable[str]) -> tuple[str, str]:
                     round(100 * min(each / top, 1), 1) for each in np.nan_to_num([low, value, high])
                 ],
                 "filled": 5 * round(np.nan_to_num(row["filled_pct"]) / 5),
-                "early": row["status"] != OK,
+                "status": row["status"],
                 "note": sentence(row["note"]) if row["note"] else "",
                 **{
                     name: _day(row[name]) for name in ("weighed_through", "sample_again", "full_by")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cropfc.output.text.layout import figure, fixed, sentence
-from cropfc.settings.registry import EARLY, NO_FIT, OK
+from cropfc.settings.registry import STATUSES
 
 
 def template(name: str) -> Any:
@@ -26,7 +26,7 @@ def template(name: str) -> Any:
 
 
 def best_status(statuses: Iterable[str]) -> str:
-    return min(statuses, key=(OK, EARLY, NO_FIT).index)
+    return min(statuses, key=STATUSES.index)
 
 
 def without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:

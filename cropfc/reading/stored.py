@@ -16,7 +16,7 @@ from cropfc.files.source import Data, Source, load
 from cropfc.reading.locate import is_folder
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import EARLY, FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION, NO_FIT, OK
+from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION, STATUSES
 
 _TEXT = {
     "variance",
@@ -96,7 +96,7 @@ def _frame(rows: list[dict[str, Any]], labels: int) -> pd.DataFrame:
     frame = pd.DataFrame([dict(row.items()) for row in rows])
     if lacking := _NEEDED - set(frame):
         raise KeyError(listed(sorted(lacking)))
-    if not frame["status"].isin([OK, EARLY, NO_FIT]).all():
+    if not frame["status"].isin(STATUSES).all():
         raise ValueError("an unknown status")
     figures = [name for name in frame.columns[labels:] if name not in _TEXT]
     frame = frame.astype(dict.fromkeys(figures, float)).astype({"week": "Int64", "n": "Int64"})

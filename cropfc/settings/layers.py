@@ -146,7 +146,7 @@ def coherent(settings: Settings) -> Settings:
         (s.cap_temp_c <= s.base_temp_c, "cap_temp_c must be above base_temp_c."),
         *(
             (len(getattr(s, key)) not in (0, 2), f"{key} takes a low and a high figure.")
-            for key in ("density_range", "row_width_range", "weight_range")
+            for key in ("density_range", "row_width_range", "weight_range", "kernel_range")
         ),
         (s.form == "reciprocal" and s.curve != Settings.curve, "--form is for the logistic only."),
         (

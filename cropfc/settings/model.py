@@ -92,6 +92,8 @@ class Settings:
     density_range: tuple[float, ...] = _setting((), several(positive))
     row_width_range: tuple[float, ...] = _setting((), several(positive))
     weight_range: tuple[float, ...] = _setting((), several(positive))
+    kernel_range: tuple[float, ...] = _setting((), several(positive))
+    highest_yield_t_per_ha: float | None = _setting(None, positive)
     second_opinion: str | None = _setting(None, text)
     studied: bool = _setting(False, switch)
 

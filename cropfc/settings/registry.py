@@ -28,8 +28,8 @@ BLEND = "blend"
 BLENDED = ("std-error", "logistic")
 VARIANCES = (*ADJUSTMENTS, BLEND)
 
-# The values of `status`
-OK, EARLY, NO_FIT = "ok", "early", "no_fit"
+# The values of `status`, from best to worst
+OK, EARLY, DOUBTFUL, NO_FIT = STATUSES = ("ok", "early", "doubtful", "no_fit")
 
 
 # The JSON of results. Those of `fit` and `forecast` are read back.

@@ -19,6 +19,7 @@ from cropfc.stats.levels import with_level_error
 from cropfc.yields.bootstrap import bootstrap_columns
 from cropfc.yields.columns import result_columns
 from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.doubts import with_doubts
 from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.status import Statuses, judge, judge_anchored
 
@@ -121,7 +122,8 @@ def _columns(
     labels = {key: np.full(len(plants.cutoffs), name, object) for key, name in names.items()}
     grams = plants.cutoffs.survey.grams
     unit = {} if grams == 1 else {"unit_g": np.full(len(plants.cutoffs), grams)}
-    return labels | result_columns(plants, fits, status, weekly) | unit
+    columns = result_columns(plants, fits, status, weekly)
+    return labels | with_doubts(columns, plants.cutoffs, runs_low_early=True) | unit
 
 
 def _interval_width(cutoffs: Cutoffs) -> float:

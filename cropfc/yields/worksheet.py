@@ -18,6 +18,7 @@ from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.stats.diagnostics import log_interval
 from cropfc.yields.by_hand import Figure
+from cropfc.yields.doubts import beyond_the_crop, marked
 from cropfc.yields.fits import FitResult
 from cropfc.yields.forecast.second_opinion import FILL_CURVE
 from cropfc.yields.harvest_loss import harvested
@@ -127,22 +128,24 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         notes.append(
             f"the table's weights are converted to grams, at {fit.frame['unit_g'].iloc[0]:g} each."
         )
-    if "silked_per_acre" not in fit.frame:
-        notes += _weight_notes(sheets, fit.settings)
     if set(by_hand) == {"plants_per_acre"}:
         notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
     notes += [ONE_AREA] * (settings is not fit.settings)
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
-def _weight_notes(sheets: Sequence[Sheet], settings: Settings) -> list[str]:
-    low, high = settings.weight_range or (0, math.inf)
-    odd = [w for sheet in sheets if (w := sheet.row["final"]) and not low / 2 < w < 2 * high]
-    return [
-        f"item 8 is {weight:,.4g} g per {settings.plant_word}, where ripe {settings.crop_name} has "
-        f"{low:g} to {high:g}. Put the unit in the table's heading, and check --crop."
-        for weight in odd[:1]
-    ]
+def _doubted(row: Row, settings: Settings) -> Row:
+    """Figures given by hand are held against the crop, as those of a survey have been."""
+    final, plants, silked, survival = (
+        _number(row, name) for name in ("final", "plants_per_acre", "silked_per_acre", "survival")
+    )
+    bushels = silked * survival * final * settings.bushels_per_gram
+    figures = {"final": final, "plants_per_acre": plants, "biological_bu": bushels}
+    columns = {name: np.array([value]) for name, value in figures.items()}
+    columns |= {name: np.array([row[name] or ""], object) for name in ("status", "note")}
+    doubts = beyond_the_crop(settings, columns, runs_low_early=True)
+    columns = marked(columns, [each for each in doubts if each[1] not in columns["note"][0]])
+    return {**row, "status": columns["status"][0], "note": columns["note"][0]}
 
 
 def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
@@ -185,6 +188,7 @@ def _relative(row: Row, name: str) -> float:
 
 
 def _sheet(group: Mapping[str, str], row: Row, anchored: Row | None, settings: Settings) -> Sheet:
+    row = _doubted(row, settings) if row["by_hand"] else row
     items = _items(row, settings)
     if anchored is not None:
         items += [

@@ -43,7 +43,9 @@ def growth_panel(
             continue
         seen, alone = band.t <= points.t[-1], len(rows) == 1
         beyond = band.t >= points.t[-1]
-        final = figure(figures["final"]) + ("" if figures["status"] == OK else " (early)")
+        final = figure(figures["final"]) + (
+            "" if figures["status"] == OK else f" ({figures['status']})"
+        )
         name = "Fitted curve" if alone else f"{' '.join(figures[names])}: {final}"
         axes.plot(band.t[seen], band.y[seen], color=colour, label=name)
         ahead = "Extrapolated" if alone and beyond.sum() > 1 else None
@@ -196,7 +198,15 @@ def weekly_panel(
         )
         for week in x[beyond]:
             axes.annotate("↑", (week, top), color=colour, ha="center", va="top", fontweight="bold")
-    axes.plot([], [], "o", color=GREY, markerfacecolor="white", markersize=5, label="hollow: early")
+    axes.plot(
+        [],
+        [],
+        "o",
+        color=GREY,
+        markerfacecolor="white",
+        markersize=5,
+        label="hollow: early or doubtful",
+    )
     axes.set_ylim(0, top)
     if legend:
         axes.legend(

@@ -150,12 +150,11 @@ def _answer(sheet: Sheet, settings: Settings) -> str:
             lead = "" if about["status"] == OK else f"{about['status']}: "
             text += f" ({lead}{about['note']})"
         rows.append(("Second opinion", text))
-    if "variance" in row:
+    if "variance" in row or row["status"] != OK:
         verdict = "no forecast" if row["status"] == NO_FIT else row["status"]
-        rows += [
-            ("Status", verdict + (f": {row['note']}" if row["note"] else "")),
-            ("Method", wording.method(row)),
-        ]
+        rows.append(("Status", verdict + (f": {row['note']}" if row["note"] else "")))
+    if "variance" in row:
+        rows.append(("Method", wording.method(row)))
     if settings.event[1:]:
         rows.append(("Timed from", row["event"].replace("_", " ")))
     return paragraph(wording.title(settings, row, sheet.group)) + "\n" + pairs(rows)

@@ -12,6 +12,8 @@ survival_after_days: 6
 density_range: [4000, 60000]  # plants per acre outside this draw a warning
 row_width_range: [12, 48]  # inches
 weight_range: [20, 500]  # grams of ripe grain
+kernel_range: [80, 500]  # milligrams of a ripe, dry kernel
+highest_yield_t_per_ha: 22  # our own round figure; a yield above it is doubtful
 base_temp_c: 10
 cap_temp_c: 30
 stress_high_c: 35

@@ -12,6 +12,8 @@ survival_after_days: 6
 density_range: [10000, 250000]
 row_width_range: [6, 48]  # inches
 weight_range: [5, 200]  # grams of ripe grain
+kernel_range: [8, 55]  # milligrams of a ripe, dry kernel
+highest_yield_t_per_ha: 17  # our own round figure; a yield above it is doubtful
 base_temp_c: 10
 cap_temp_c: 38
 second_opinion: sorghum

@@ -12,6 +12,8 @@ survival_after_days: 30
 density_range: [20000, 350000]
 row_width_range: [6, 48]  # inches
 weight_range: [1, 100]  # grams of ripe grain
+kernel_range: [50, 400]  # milligrams of a ripe, dry kernel
+highest_yield_t_per_ha: 9  # our own round figure; a yield above it is doubtful
 base_temp_c: 10
 cap_temp_c: 30
 second_opinion: soybean

@@ -15,13 +15,14 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import EARLY, NO_FIT
+from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
 from cropfc.stats.batch import Segments
 from cropfc.stats.design import Design
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.age_means import scatter_at
 from cropfc.stats.fill.mixture import Mixture
 from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.doubts import beyond_the_crop, marked
 from cropfc.yields.forecast.columns import production_columns, with_limits
 from cropfc.yields.forecast.estimates import Estimates, steadied
 from cropfc.yields.forecast.fill import GrainFill
@@ -254,7 +255,10 @@ def area_columns(
         "silked_per_acre_se": silked.value * design.se(silked.influence),
         "survival": survival.value,
     }
-    return columns | _judged(columns, rows, design.fields.sizes, final.lacking)
+    in_doubt = np.flatnonzero(columns["status"] == DOUBTFUL)
+    columns |= _judged(columns, rows, design.fields.sizes, final.lacking)
+    doubts = [(i, "the total is doubtful too") for i in in_doubt.tolist()]
+    return marked(columns, [*beyond_the_crop(settings, columns), *doubts])
 
 
 def _about(name: str, mixture: Mixture, value: Array, level: float) -> Columns:

@@ -15,6 +15,7 @@ from cropfc.basics.frames import labelled
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SEASONS, Areas, SurveyData
 from cropfc.yields.cutoffs import cut_off
+from cropfc.yields.doubts import with_doubts
 from cropfc.yields.forecast.areas import (
     AREA_SPREAD,
     Rows,
@@ -90,7 +91,7 @@ def forecast_cases(
         imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
     )
     plants.remark(status, lone_field=False)
-    columns = case_columns(plants, fill, found, status)
+    columns = with_doubts(case_columns(plants, fill, found, status), cutoffs)
     if has_acres:
         columns |= total_columns(plants, fill, columns)
     elif settings.acres and len(survey.groups) == 1:
