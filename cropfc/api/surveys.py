@@ -14,9 +14,9 @@ from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.files.source import Data
-from cropfc.reading.check import check_files
-from cropfc.reading.request import Request
-from cropfc.reading.schemas import is_reserved
+from cropfc.reading.assembly.request import Request
+from cropfc.reading.checks.listing import check_files
+from cropfc.reading.columns.schemas import is_reserved
 from cropfc.reading.survey import read, retimed
 from cropfc.survey.aggregate import visit_table
 from cropfc.survey.model import Accounting, SurveyData

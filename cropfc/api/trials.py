@@ -12,7 +12,7 @@ from cropfc.api.surveys import in_fill_heat
 from cropfc.api.wrapping import Names, Tabular, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.files.source import Data
-from cropfc.reading.request import Request
+from cropfc.reading.assembly.request import Request
 from cropfc.reading.trial import read_trial
 from cropfc.trials.compare import compare_plots
 

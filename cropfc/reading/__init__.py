@@ -1,1 +1,1 @@
-"""Typed tables to a checked survey: columns, matching, doubtful values and weather."""
+"""Typed tables to checked samples. `survey.py` takes every source through the four steps."""

@@ -11,12 +11,12 @@ from cropfc.basics.arrays import Array
 from cropfc.basics.days import calendar_weeks, has_year
 from cropfc.errors import counted
 from cropfc.files.reader import Reader
-from cropfc.reading import matching
-from cropfc.reading.doubtful_plants import doubt_plants
-from cropfc.reading.field_rows import identify
-from cropfc.reading.fields import read_counts, read_labels
-from cropfc.reading.outcomes import find_fates
-from cropfc.reading.plants import read_plants
+from cropfc.reading.assembly import joining as matching
+from cropfc.reading.assembly.field_rows import identify
+from cropfc.reading.checks.plants import doubt_plants
+from cropfc.reading.samples.outcomes import find_fates
+from cropfc.reading.samples.plants import read_plants
+from cropfc.reading.samples.stand import read_counts, read_labels
 from cropfc.reading.table_roles import number_groups
 from cropfc.settings.model import Settings
 from cropfc.survey.model import Accounting, SurveyData, is_for_grain

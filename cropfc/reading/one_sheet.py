@@ -14,13 +14,13 @@ from cropfc.errors import listed
 from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
-from cropfc.reading.columns import event_columns
-from cropfc.reading.doubtful_counts import doubt_density
-from cropfc.reading.field_rows import ALWAYS_KEYS, FieldRows
-from cropfc.reading.fields import read_design, read_labels
+from cropfc.reading.assembly.field_rows import ALWAYS_KEYS, FieldRows
+from cropfc.reading.checks.counts import doubt_density
+from cropfc.reading.columns.quantities import event_columns
+from cropfc.reading.columns.schemas import sheet_schema
 from cropfc.reading.fields_and_plants import assembled
-from cropfc.reading.plants import read_plants
-from cropfc.reading.schemas import sheet_schema
+from cropfc.reading.samples.plants import read_plants
+from cropfc.reading.samples.stand import read_design, read_labels
 from cropfc.reading.table_roles import row_groups
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SurveyData

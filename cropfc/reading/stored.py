@@ -13,7 +13,7 @@ import pandas as pd
 
 from cropfc.errors import CropfcError, listed
 from cropfc.files.source import Data, Source, load
-from cropfc.reading.locate import is_folder
+from cropfc.reading.assembly.locate import is_folder
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION, STATUSES

@@ -13,16 +13,16 @@ from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source
 from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading.areas import ACRES, HECTARES, with_areas
-from cropfc.reading.columns import event_columns
+from cropfc.reading.assembly.locate import PARTS
+from cropfc.reading.assembly.request import AFTER_READING, Request, Tables
+from cropfc.reading.columns.quantities import event_columns
+from cropfc.reading.columns.schemas import fields_schema, plants_schema, require_known_columns
 from cropfc.reading.fields_and_plants import read_fields_and_plants
-from cropfc.reading.locate import PARTS
 from cropfc.reading.one_sheet import is_one_sheet, read_one_sheet
-from cropfc.reading.points import read_points
-from cropfc.reading.request import AFTER_READING, Request, Tables
-from cropfc.reading.schemas import fields_schema, plants_schema, require_known_columns
-from cropfc.reading.stated_settings import stated_settings
-from cropfc.reading.weather import on_weather_clock
-from cropfc.reading.weather_columns import WEATHER_ROLES
+from cropfc.reading.samples.points import read_points
+from cropfc.reading.samples.stated_settings import stated_settings
+from cropfc.reading.weather.clock import on_weather_clock
+from cropfc.reading.weather.columns import WEATHER_ROLES
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.survey.clocks import OF_THE_CLOCK

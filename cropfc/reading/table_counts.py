@@ -11,8 +11,8 @@ from cropfc.basics.arrays import Array
 from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import ERROR, WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.field_rows import FieldRows
-from cropfc.reading.recounts import with_recounts
+from cropfc.reading.assembly.field_rows import FieldRows
+from cropfc.reading.samples.recounts import with_recounts
 from cropfc.survey.model import WEIGHT_DIVISOR, is_for_grain
 from cropfc.survey.recounts import COUNTS
 

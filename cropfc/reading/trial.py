@@ -12,7 +12,7 @@ from cropfc.files.headings import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_names
-from cropfc.reading.request import Request, Tables
+from cropfc.reading.assembly.request import Request, Tables
 from cropfc.reading.survey import read_request
 from cropfc.settings import layers
 from cropfc.settings.model import Settings

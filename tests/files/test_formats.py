@@ -17,7 +17,7 @@ from pytest import approx
 import cropfc
 from cropfc.files.opening import open_table
 from cropfc.files.source import Source
-from cropfc.reading.schemas import table_schema
+from cropfc.reading.columns.schemas import table_schema
 from cropfc.settings.model import Settings
 
 ROWS = [["day", "grain"], [7, 1], [None, 2], [14, 3], [21, 4]]

@@ -9,7 +9,7 @@ from cropfc.output.text.fits import refinement_text
 from cropfc.output.text.layout import blocks, column, pairs, paragraph, span, table, words
 
 if TYPE_CHECKING:
-    from cropfc.reading.check import CheckResult
+    from cropfc.reading.checks.listing import CheckResult
     from cropfc.survey.aggregate import AggregateResult
 
 MOST_OF_A_KIND = 100

@@ -11,7 +11,7 @@ from cropfc.errors import suggestion
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
-from cropfc.reading.field_rows import FieldRows
+from cropfc.reading.assembly.field_rows import FieldRows
 
 # Ways in which two files come to spell one name differently, each with how to see past it.
 _SLIPS = {

@@ -13,15 +13,15 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.headings import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
+from cropfc.reading.assembly.field_rows import ALWAYS_KEYS, FieldRows
+from cropfc.reading.checks.points import doubt_values
+from cropfc.reading.columns.units import grams_a_plant, grams_per_unit, likely_day, stated_day
 from cropfc.reading.doubtful_dates import doubt_table_dates
-from cropfc.reading.doubtful_points import doubt_values
-from cropfc.reading.field_rows import ALWAYS_KEYS, FieldRows
-from cropfc.reading.fields import read_design, read_labels
-from cropfc.reading.moisture import has_fresh_weight, read_grain, without_lab_factor
-from cropfc.reading.plants import read_kernels, read_weeks
+from cropfc.reading.samples.grain import has_fresh_weight, read_grain, without_lab_factor
+from cropfc.reading.samples.plants import read_kernels, read_weeks
+from cropfc.reading.samples.stand import read_design, read_labels
 from cropfc.reading.table_counts import table_counts, table_weights
 from cropfc.reading.table_roles import lacks_in_table, read_times, row_groups
-from cropfc.reading.table_units import grams_a_plant, grams_per_unit, likely_day, stated_day
 from cropfc.survey.model import Accounting, SurveyData
 
 RISES_WITH = 0.5  # the rank correlation with the values above which `weight` is a measurement

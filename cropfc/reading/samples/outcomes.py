@@ -16,7 +16,7 @@ from cropfc.files.missing import is_missing
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
-from cropfc.reading.field_rows import FieldRows
+from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.survey.model import ABANDONED, FATES, SILAGE
 
 _SYNONYMS = {

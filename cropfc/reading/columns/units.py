@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.files.headings import without_ontology
-from cropfc.reading.columns import GRAMS
+from cropfc.reading.columns.quantities import GRAMS
 from cropfc.survey.model import DEGREE_DAYS_A_DAY
 
 # The length of a day in each unit.

@@ -15,8 +15,8 @@ from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Source, load
 from cropfc.files.table import Cells
-from cropfc.reading.field_rows import ALWAYS_KEYS
-from cropfc.reading.weather_columns import WEATHER_ROLES, weather_dates, weather_readings
+from cropfc.reading.assembly.field_rows import ALWAYS_KEYS
+from cropfc.reading.weather.columns import WEATHER_ROLES, weather_dates, weather_readings
 from cropfc.settings.model import Settings
 from cropfc.survey import clocks
 from cropfc.survey.model import SurveyData

@@ -9,10 +9,10 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.units import SQUARE_FEET_PER_ACRE
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.doubtful_counts import doubt_counts, doubt_density, doubt_silked_share
-from cropfc.reading.field_rows import FieldRows
-from cropfc.reading.outcomes import read_outcomes
-from cropfc.reading.recounts import History, count_history, with_recounts
+from cropfc.reading.assembly.field_rows import FieldRows
+from cropfc.reading.checks.counts import doubt_counts, doubt_density, doubt_silked_share
+from cropfc.reading.samples.outcomes import read_outcomes
+from cropfc.reading.samples.recounts import History, count_history, with_recounts
 from cropfc.survey.model import is_for_grain
 from cropfc.survey.recounts import COUNTS
 

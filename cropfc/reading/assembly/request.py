@@ -16,8 +16,8 @@ from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
 from cropfc.files.table import Table
-from cropfc.reading.locate import areas_beside, load_areas, locate
-from cropfc.reading.schemas import SCHEMAS
+from cropfc.reading.assembly.locate import areas_beside, load_areas, locate
+from cropfc.reading.columns.schemas import SCHEMAS
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 

@@ -13,8 +13,8 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.columns import FRESH, MOISTURE, UNSTATED
-from cropfc.reading.table_units import grams_per_unit
+from cropfc.reading.columns.quantities import FRESH, MOISTURE, UNSTATED
+from cropfc.reading.columns.units import grams_per_unit
 
 WETTEST_PCT = 97
 AGREE_POINTS = 3  # of moisture, where all three are given

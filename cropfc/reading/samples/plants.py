@@ -12,8 +12,8 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.numbers import is_figure
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.columns import event_columns
-from cropfc.reading.moisture import read_grain, without_lab_factor
+from cropfc.reading.columns.quantities import event_columns
+from cropfc.reading.samples.grain import read_grain, without_lab_factor
 
 _LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 

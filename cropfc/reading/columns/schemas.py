@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cropfc.errors import CropfcError, suggestion
 from cropfc.files.headings import SHARED, Role, Schema, find
-from cropfc.reading.columns import (
+from cropfc.reading.columns.quantities import (
     EARS_PER_ACRE,
     FIELD_ROLES,
     GRAMS,

@@ -14,7 +14,7 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.formats.ghcn import failed_checks
 from cropfc.files.headings import Role
 from cropfc.files.reader import Reader
-from cropfc.reading.columns import FIELD
+from cropfc.reading.columns.quantities import FIELD
 from cropfc.survey import clocks
 
 _DEGREES = dict.fromkeys(

@@ -11,8 +11,8 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import LONGEST_SEASON_DAYS, written
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.columns import event_columns
-from cropfc.reading.doubtful_weights import doubt_weights
+from cropfc.reading.checks.weights import doubt_weights
+from cropfc.reading.columns.quantities import event_columns
 from cropfc.settings.model import Settings
 
 

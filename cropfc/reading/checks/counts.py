@@ -10,7 +10,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.recounts import History
+from cropfc.reading.samples.recounts import History
 
 LOW_SHARE, ABSURD_SHARE = 0.3, 0.02
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.days import written
 from cropfc.files.problems import ERROR, Problems
-from cropfc.reading.request import Request, Tables
+from cropfc.reading.assembly.request import Request, Tables
 from cropfc.reading.survey import interpret
 from cropfc.settings import layers
 from cropfc.settings.model import Settings

@@ -1,0 +1,1 @@
+"""Step 2: the files and sheets, filtered and joined into one table."""

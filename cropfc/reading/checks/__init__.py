@@ -1,0 +1,1 @@
+"""Step 4: what is possible but unlikely, and what may have been misread."""

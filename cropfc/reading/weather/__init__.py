@@ -1,0 +1,1 @@
+"""Daily weather, and the clocks that run on it."""
