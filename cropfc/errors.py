@@ -4,7 +4,47 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+_ADDED_TO = ("by", "ignore")  # advice lengthens these lists, and replaces any other
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A change of settings that may mend a fault, and `when` it is the right one."""
+
+    when: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    respelt: Mapping[str, str] = field(default_factory=dict)  # in whichever setting they stand
+    command: str | None = None  # to run in place of the one that failed
+
+    def applied(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        changed = {key: self._respell(value) for key, value in settings.items()}
+        for key, value in self.settings.items():
+            if isinstance(value, Mapping):
+                value = {**(changed.get(key) or {}), **value}
+            changed[key] = (*(changed.get(key) or ()), *value) if key in _ADDED_TO else value
+        return changed
+
+    def __add__(self, other: Advice) -> Advice:
+        when = f"{self.when}, and {other.when.removeprefix('if ')}"
+        return Advice(when, other.applied(self.settings), {**self.respelt, **other.respelt})
+
+    def __str__(self) -> str:
+        """As Python keywords."""
+        changes = [f"{key}={value!r}" for key, value in self.settings.items()]
+        changes += [f"{new!r} for {old!r}" for old, new in self.respelt.items()]
+        changes += [f"cropfc.{self.command}"] if self.command else []
+        return f"{self.when[:1].upper()}{self.when[1:]}: {', '.join(changes)}"
+
+    def _respell(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {self._respell(key): self._respell(item) for key, item in value.items()}
+        if isinstance(value, tuple):
+            return tuple(map(self._respell, value))
+        return self.respelt.get(value, value) if isinstance(value, str) else value
 
 
 class CropfcError(Exception):
@@ -17,9 +57,11 @@ class CropfcError(Exception):
         file: str | None = None,
         line: int | None = None,
         column: str | None = None,
+        advice: Iterable[Advice] = (),
     ) -> None:
         self.message, self.file, self.line, self.column = message, file, line, column
-        super().__init__(located(message, file, line, column))
+        self.advice = tuple(advice)
+        super().__init__("\n".join([located(message, file, line, column), *map(str, self.advice)]))
 
 
 def located(message: str, file: str | None, line: int | None, column: str | None) -> str:
@@ -27,11 +69,22 @@ def located(message: str, file: str | None, line: int | None, column: str | None
     return f"{place}: {message}" if place else message
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """' Did you mean ...?' where something known is near, else nothing."""
+def nearest(word: str, known: Iterable[str]) -> str | None:
     by_case = {name.lower(): name for name in known}
     near = difflib.get_close_matches(word.lower()[:100], by_case, n=1, cutoff=0.6)
-    return f" Did you mean {by_case[near[0]]!r}?" if near else ""
+    return by_case[near[0]] if near else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """' Did you mean ...?' where something known is near, else nothing."""
+    near = nearest(word, known)
+    return f" Did you mean {near!r}?" if near else ""
+
+
+def respelling(word: str, known: Iterable[str]) -> list[Advice]:
+    """For a word that the user typed."""
+    near = nearest(word, known)
+    return [Advice(f"if you meant {near!r}", respelt={word: near})] if near else []
 
 
 def printable(text: str) -> str:

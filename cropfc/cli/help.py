@@ -1,8 +1,11 @@
-"""`--help` with its flags in headed groups, the common ones first."""
+"""A command's help: its flags in headed groups, and the next command after an error."""
 
 from __future__ import annotations
 
 import click
+
+from cropfc.cli.advice import advised
+from cropfc.errors import CropfcError, located
 
 # The groups of --help, in order. A flag that is not listed is one command's own.
 OWN = "This command"
@@ -27,6 +30,14 @@ _HEADING_OF = {flag: heading for heading, flags in HEADINGS.items() for flag in 
 
 
 class HeadedCommand(click.Command):
+    def invoke(self, ctx: click.Context) -> object:
+        """An error's advice becomes commands here, where the flags that were typed are known."""
+        try:
+            return super().invoke(ctx)
+        except CropfcError as error:
+            message = located(error.message, error.file, error.line, error.column)
+            raise CropfcError("\n".join([message, *advised(ctx, error.advice)])) from None
+
     # Click's own sections do this in a few lines, where cloup adds 20 ms to every command.
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records: dict[str, list[tuple[str, str]]] = {heading: [] for heading in HEADINGS}

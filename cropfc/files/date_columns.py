@@ -11,7 +11,7 @@ import pandas as pd
 from cropfc.basics import days
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import FIRST_YEAR, LAST_YEAR
-from cropfc.errors import counted
+from cropfc.errors import Advice, counted
 from cropfc.files import dates
 from cropfc.files.dates import Spelling
 from cropfc.files.headings import squash
@@ -118,6 +118,7 @@ def _order(
                 f"{_ORDERS[orders[0]]} or {_ORDERS[orders[1]]}. "
                 f"Say which with --date-order {orders[0]} or --date-order {orders[1]}.",
                 int(reader.table.lines[row]),
+                [Advice(f"if they are {_ORDERS[o]}", {"date_order": o}) for o in orders[:2]],
             )
             break
     return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 from dataclasses import replace
 
-from cropfc.errors import CropfcError, listed
+from cropfc.errors import Advice, CropfcError, listed
 from cropfc.files.delimited import read_delimited
 from cropfc.files.fill_down import filled_down
 from cropfc.files.formats.long import trait_column, widened
@@ -105,7 +105,10 @@ def _reshaped(table: Table, schema: Schema) -> Table:
             message = (
                 f"holds {listed(traits)}, which must not be pooled. Add --by {shlex.quote(name)}."
             )
-            raise CropfcError(message, file=table.name, line=table.header_line, column=name)
+            advice = [Advice("to keep them apart", {"by": (name,)})]
+            raise CropfcError(
+                message, file=table.name, line=table.header_line, column=name, advice=advice
+            )
     if schema.stacked and (columns := value_columns(table, schema.stacked)):
         return stacked(table, schema, columns)
     columns = spanned_columns(table, schema) if "y" in schema.measures else []

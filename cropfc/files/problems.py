@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from cropfc.errors import CropfcError, counted, located
+from cropfc.basics.arrays import Array
+from cropfc.errors import Advice, CropfcError, counted, located
 
 ERROR, WARNING = "error", "warning"
+MOST_TRIED, MOST_SHOWN = 12, 3  # of the ways to follow the advice
+MOST_LISTED = 8  # of the other errors that stop the reading
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Finding:
     lines: Sequence[int | None]
     describe: Callable[[int], str]  # by position in `lines`; called only for what is shown
     fatal: bool = False  # skipping rows cannot mend it
+    advice: Sequence[Advice] = ()  # any one of them
 
     def first(self) -> str:
         return located(self.describe(0), self.file, self.lines[0], self.column)
@@ -30,33 +37,58 @@ class Finding:
 class Problems:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # those notes that say how a file was read
+    # What makes a result doubtful: the warning, its gist, and the rows that it bears on.
+    doubts: list[tuple[Finding, str, Array]] = field(default_factory=list)
 
     def stop(self, kind: str, error: CropfcError) -> None:
         """Record an error that leaves nothing to forecast from, and carry on looking."""
         place = error.file, error.column, [error.line]
-        self.findings.append(Finding(ERROR, kind, *place, lambda _: error.message, fatal=True))
+        finding = Finding(ERROR, kind, *place, lambda _: error.message, True, error.advice)
+        if all(finding.first() != each.first() for each in self.findings if each.kind == kind):
+            self.findings.append(finding)
+
+    def remark(self, *texts: str) -> None:
+        self.notes += texts
+        self.remarks += texts
 
     @property
     def fatal(self) -> bool:
         return any(finding.fatal for finding in self.findings)
 
-    def raise_errors(self, skip_bad_rows: bool, check_command: str | None) -> None:
-        errors = [
-            f for f in self.findings if f.severity == ERROR and (f.fatal or not skip_bad_rows)
-        ]
-        if not errors:
+    def stopping(self, skip_bad_rows: bool) -> list[Finding]:
+        """The errors that stop the run, the fatal ones first."""
+        errors = (f for f in self.findings if f.severity == ERROR)
+        return sorted(
+            (f for f in errors if f.fatal or not skip_bad_rows), key=lambda f: not f.fatal
+        )
+
+    def ways_on(self) -> list[Advice]:
+        """Each way to follow one piece of advice for every error that has some."""
+        choices = [each.advice for each in self.stopping(False) if each.advice]
+        ways = itertools.islice(itertools.product(*choices), MOST_TRIED) if choices else ()
+        return [functools.reduce(operator.add, way) for way in ways]
+
+    def raise_errors(self, skip_bad_rows: bool, advice: Sequence[Advice] | None = None) -> None:
+        """All that is missing is listed at once. `advice` replaces that of the findings."""
+        if not (errors := self.stopping(skip_bad_rows)):
             return
-        first = min(errors, key=lambda finding: not finding.fatal)
-        alike, others = len(first.lines) - 1, sum(len(f.lines) for f in errors if f is not first)
+        first, *rest = errors
+        listed = [each for each in rest if each.fatal and len(each.lines) == 1][:MOST_LISTED]
+        alike, others = len(first.lines) - 1, sum(len(f.lines) for f in rest) - len(listed)
         more = [f"{counted(alike, 'more row')} like this"] if alike else []
         more += [counted(others, "other error")] if others else []
-        message = first.describe(0)
-        if more:
-            message += f"\n{', and '.join(more)}."
-            message += f" Run {check_command} to list them." if check_command else ""
+        lines = [first.describe(0), *(each.first() for each in listed)]
+        lines += [f"{', and '.join(more)}."] if more else []
         if skip_bad_rows and alike:
-            message += " --skip-bad-rows cannot pass over these, as the rest would mislead."
-        raise CropfcError(message, file=first.file, line=first.lines[0], column=first.column)
+            lines[-1] += " --skip-bad-rows cannot pass over these, as the rest would mislead."
+        raise CropfcError(
+            "\n".join(lines),
+            file=first.file,
+            line=first.lines[0],
+            column=first.column,
+            advice=self.ways_on()[:MOST_SHOWN] if advice is None else advice,
+        )
 
     def brief(self) -> Iterator[str]:
         """The notes, then a line for each kind of doubt or of skipped row."""

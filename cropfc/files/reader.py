@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from cropfc.basics.arrays import Array, combine
-from cropfc.errors import CropfcError, counted, listed, suggestion
+from cropfc.errors import Advice, CropfcError, counted, listed, suggestion
 from cropfc.files import dates, numbers
 from cropfc.files.headings import Schema, find
 from cropfc.files.missing import MISSING_NUMBERS, is_missing
@@ -131,11 +131,17 @@ class Reader:
         if severity == ERROR:
             self.bad = self.bad | rows
 
-    def stop(self, kind: str, column: str | None, message: str, line: int | None = None) -> None:
+    def stop(
+        self,
+        kind: str,
+        column: str | None,
+        message: str,
+        line: int | None = None,
+        advice: Iterable[Advice] = (),
+    ) -> None:
         place = line or self.table.header_line
-        self.problems.stop(
-            kind, CropfcError(message, file=self.table.name, line=place, column=column)
-        )
+        error = CropfcError(message, file=self.table.name, line=place, column=column, advice=advice)
+        self.problems.stop(kind, error)
 
     def lacks(self, name: str, remedy: str = "") -> None:
         wanted = self.schema.named.get(name, name)
@@ -325,6 +331,7 @@ class Reader:
                 f"{cells[row]!r} could have a decimal mark or a thousands separator. "
                 "Say which with --decimal point or --decimal comma.",
                 int(self.table.lines[row]),
+                [Advice(f"if decimals follow a {m}", {"decimal": m}) for m in ("point", "comma")],
             )
         return readings.values("point")
 

@@ -51,7 +51,7 @@ def read_individuals(data: Data, settings: Mapping[str, Any], needs_positive: bo
         when = np.where(np.isnan(t + y), len(t) + np.arange(len(t)), when)
         remedy = "Name the column that tells individuals apart with --by."
         reader.repeated([group, when], "t", lambda i: f"this individual's time {t[i]:g}", remedy)
-    reader.problems.raise_errors(reader.settings.skip_bad_rows, None)
+    reader.problems.raise_errors(reader.settings.skip_bad_rows)
     if missing := int((np.isnan(t + y) & ~reader.bad).sum()):
         reader.note(f"{counted(missing, 'row')} with a missing time or value left out.")
     order = np.flatnonzero(~np.isnan(t + y) & ~reader.bad)
@@ -92,7 +92,7 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
         )
         message = "is zero, which has no logarithm. Leave out --log, or correct it."
         reader.flag((value == 0) & log, "y", "zero under --log", lambda _: message)
-    reader.problems.raise_errors(reader.settings.skip_bad_rows, None)
+    reader.problems.raise_errors(reader.settings.skip_bad_rows)
 
     plants = pd.DataFrame(
         {"group": group, "place": place, "value": np.log(value) if log else value}
@@ -135,7 +135,7 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
     )
     if (gap | (places["count"] == 0)).any():  # skipping rows cannot close a gap
         reader.problems.findings.sort(key=lambda finding: finding.kind != "missing position")
-        reader.problems.raise_errors(False, None)
+        reader.problems.raise_errors(False)
     if (most := places["count"].max()) > 1:
         reader.note(f"up to {most} plants at each position are averaged.")
     return groups, _split(places["value"].to_numpy(), places["group"].to_numpy(int), len(groups))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cropfc.basics.days import calendar_weeks
-from cropfc.errors import CropfcError
-from cropfc.files.problems import Problems
+from cropfc.errors import Advice, CropfcError
+from cropfc.files.problems import MOST_SHOWN, Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source
 from cropfc.files.workbooks.book import sheet_names
@@ -71,10 +72,31 @@ def _read(request: Request, tables: Tables) -> Reading:
     problems = Problems()
     survey, request = interpret(request, tables, problems)
     settings = layers.resolve(request.chosen)
-    problems.raise_errors(settings.skip_bad_rows, request.check_command)
+    if problems.stopping(settings.skip_bad_rows):
+        problems.raise_errors(settings.skip_bad_rows, next_steps(request, problems))
     assert survey is not None
     survey = replace(survey, notes=tuple(problems.brief()))
     return Reading(survey, request, tables if settings.event[1:] else None)
+
+
+def next_steps(request: Request, problems: Problems) -> list[Advice]:
+    """The advice that gets further when it is tried: that which gets furthest, if several do."""
+    before = {(each.kind, each.column) for each in problems.stopping(False) if each.advice}
+    tried = []
+    for way in problems.ways_on():
+        after = Problems()
+        with contextlib.suppress(CropfcError):
+            interpret(replace(request, chosen=way.applied(request.chosen)), Tables(), after)
+            left = [(each.kind, each.column) for each in after.stopping(False)]
+            if before.isdisjoint(left):
+                tried.append((len(left), way))
+    fewest = min((left for left, _ in tried), default=0)
+    steps = [way for left, way in tried if left == fewest][:MOST_SHOWN]
+    if any(len(each.lines) > 1 or not each.fatal for each in problems.stopping(False)):
+        steps.insert(0, Advice("to list every problem", command="check"))
+    if not problems.fatal:
+        steps.append(Advice("to go on without those rows", {"skip_bad_rows": True}))
+    return steps
 
 
 def interpret(
@@ -221,5 +243,5 @@ def retimed(survey: SurveyData, clock: Mapping[str, Any] | None) -> SurveyData:
         return survey
     problems = Problems()
     survey = on_weather_clock(replace(survey, settings=replace(survey.settings, **clock)), problems)
-    problems.raise_errors(survey.settings.skip_bad_rows, None)
+    problems.raise_errors(survey.settings.skip_bad_rows)
     return replace(survey, notes=(*survey.notes, *problems.brief()))

@@ -43,7 +43,7 @@ def read_truth(truth: Data, survey: SurveyData) -> Truth:
         reader.repeated(
             [group], measure, lambda _: "this season", "Give one row for each --by group."
         )
-    problems.raise_errors(False, None)
+    problems.raise_errors(False)
     found = dict(zip(map(tuple, groups.to_numpy(object)[group]), values, strict=True))
     wanted = list(map(tuple, survey.groups.to_numpy(object)))
     if found.keys().isdisjoint(wanted):

@@ -12,7 +12,7 @@ from xml.parsers.expat import ExpatError
 
 import numpy as np
 
-from cropfc.errors import CropfcError, listed, suggestion
+from cropfc.errors import Advice, CropfcError, listed, respelling, suggestion
 from cropfc.files.headings import Schema, find, squash
 from cropfc.files.layout import header_of
 from cropfc.files.source import MAX_BYTES, ZIP, Source, too_large
@@ -111,7 +111,7 @@ def _named(source: Source, wanted: str, names: list[str]) -> str:
     numbered = [int(wanted) - 1] if wanted in map(str, range(1, len(names) + 1)) else []
     if not (found := find(wanted, names) or numbered):
         message = f"has no sheet {wanted!r}, only {listed(names)}.{suggestion(wanted, names)}"
-        raise CropfcError(message, file=source.name)
+        raise CropfcError(message, file=source.name, advice=respelling(wanted, names))
     return names[found[0]]
 
 
@@ -127,7 +127,8 @@ def _with_the_columns(source: Source, schema: Schema, names: list[str]) -> tuple
     best = [name for name, header in headers.items() if header.known == most]
     if len(best) > 1:
         message = f"the data could be on any of {listed(best)}. Choose one with --sheet."
-        raise CropfcError(message, file=source.name)
+        advice = [Advice(f"for the sheet {name!r} alone", {"sheet": name}) for name in best]
+        raise CropfcError(message, file=source.name, advice=advice)
     return best[0], headers[best[0]].row
 
 

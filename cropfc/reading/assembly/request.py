@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -36,7 +34,6 @@ AFTER_READING = {
 class Request:
     sources: tuple[Source, ...]  # (fields, plants) or (table,)
     chosen: Mapping[str, Any]  # the settings above the crop's defaults
-    check_command: str | None = None
     areas: Source | None = None
 
     @classmethod
@@ -53,18 +50,11 @@ class Request:
         if isinstance(data, Request):
             return cls(data.sources, {**data.chosen, **chosen}, areas=areas or data.areas)
         sources, own = locate(data, fields, plants, chosen.get("sheet"))
-        command = "cropfc check"
-        named = data.argument if isinstance(data, Source) else data
-        if isinstance(named, str | Path):
-            command += f" {shlex.quote(str(named))}"
-        command = f"`{command}`"
-        if fields is not None or set(chosen) - AFTER_READING:
-            command += " with the same reading flags"
         chosen = {**(layers.read_layer(own) if own else {}), **chosen}
         areas = areas or (
             load_areas(chosen["areas"]) if "areas" in chosen else areas_beside(data, sources)
         )
-        return cls(sources, chosen, command, areas)
+        return cls(sources, chosen, areas)
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""

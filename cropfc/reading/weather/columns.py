@@ -9,6 +9,7 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import FIRST_YEAR, LAST_YEAR
+from cropfc.errors import Advice
 from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
 from cropfc.files.formats.ghcn import failed_checks
@@ -165,7 +166,9 @@ def _unstated_scale(reader: Reader, high: Array, low: Array) -> str:
         scale = KELVINS if np.nanmin(low) > 200 and np.nanmedian(high - low) < 25 else TENTHS
     if 45 <= warm <= 55:
         message = "could be Celsius or Fahrenheit. Say which with --weather-units metric or us."
-        reader.stop("unknown unit", reader.heading("tmax_c"), message)
+        scales = {"metric": CELSIUS, "us": FAHRENHEIT}
+        advice = [Advice(f"if in {s}", {"weather_units": units}) for units, s in scales.items()]
+        reader.stop("unknown unit", reader.heading("tmax_c"), message, advice=advice)
     else:
         reader.note(f"temperatures read as {scale}, from their range. --weather-units overrides.")
     return scale
