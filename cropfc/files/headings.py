@@ -44,6 +44,15 @@ def squash(heading: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+@functools.lru_cache(maxsize=4096)
+def words_of(heading: str) -> str:
+    """In lower case, one space apart: `KernelMass/10ears` is `kernel mass per 10 ears`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})", " ", without_ontology(heading))
+    text = "".join(f" {sign.translate(_SYMBOLS)} " if sign in "%/#" else sign for sign in text)
+    text = re.sub(r"[\u0300-\u036f]|(?<=\d),(?=\d{3})", "", unicodedata.normalize("NFKD", text))
+    return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", text.casefold()))
+
+
 def without_ontology(heading: str) -> str:
     return _ONTOLOGY.sub("", heading)
 
