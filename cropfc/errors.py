@@ -24,7 +24,7 @@ class Advice:
         changed = {key: self._respell(value) for key, value in settings.items()}
         for key, value in self.settings.items():
             if isinstance(value, Mapping):
-                value = {**(changed.get(key) or {}), **value}
+                value = {**value, **(changed.get(key) or {}), **value}  # first, and so preferred
             changed[key] = (*(changed.get(key) or ()), *value) if key in _ADDED_TO else value
         return changed
 

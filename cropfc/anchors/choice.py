@@ -117,7 +117,7 @@ def _built_in(survey: SurveyData, name: str, in_heat: bool) -> Chosen:
             "the table is taken as corn, timed from silking. --crop or --anchor changes that."
         )
     lead = settings.event_lead_days * (fill.temperature_c if in_heat else 1)
-    is_region = survey.has_counts and survey.fields is not None and not survey.one_sheet
+    is_region = survey.has_counts and survey.fields is not None and not survey.farm
     fill = replace(
         fill,
         half_time=(fill.half_time + lead) * day,

@@ -36,7 +36,7 @@ def report(data: Input = None, *, since: Data | None = None, **settings: Any) ->
     """The yield report. Keywords are those of `forecast` and of `worksheet`."""
     reading, by = read_for_forecast(data, settings)
     survey = reading.survey
-    if survey.one_sheet and not survey.areas:
+    if survey.farm and not survey.areas:
         return _farm_report(reading)
     if survey.areas and by == survey.settings.by:  # the page shows the areas unasked
         by += tuple(area_names(survey.areas, list(survey.areas.names)))

@@ -21,7 +21,7 @@ def filled_down(table: Table, schema: Schema) -> Table:
     if "survival_t" in table.headings:  # our own table, whose blanks mean what they say
         return table
     kinds = {i: KEY for name in (*schema.labels, *_SEASONAL) for i in find(name, table.headings)}
-    groups, assigned = set(kinds), schema.assign(table.headings)
+    groups, assigned = set(kinds), schema.assign(table.headings, table.columns)
     kinds |= {i: schema[role].down for role, found in assigned.items() for i, _ in found}
     fields = {i for i, _ in assigned.get("field", ())}  # never blank, though it may be a group
     for kind in (KEY, SHARED):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase as fnmatch
+from typing import Any, NamedTuple
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
@@ -35,6 +37,7 @@ _ONTOLOGY = re.compile(r"\s*\|\s*\w+:\w+$")  # Field Book and Breedbase add one 
 # How a column may be filled down: one that says which sample a row is, or one that a whole field
 # or visit shares.
 KEY, SHARED = "key", "shared"
+Found = dict[str, list[tuple[int, str]]]  # by role: its columns, each with its unit
 
 
 @functools.lru_cache(maxsize=4096)
@@ -71,6 +74,10 @@ class Role:
     needs_unit: bool = False  # without one of its units, a heading means something else
     down: str = ""  # KEY or SHARED
     percent: float | None = None  # what 1% is worth, where a cell may be written so
+    beside: tuple[str, ...] = ()  # without one of these roles, its headings mean something else
+    vague: bool = False  # its headings are as likely to be a factor's, so --by may claim one
+    hint: str = ""  # a pattern of `words_of` other headings, which count if their values fit
+    fits: Callable[[Any], bool] | None = None  # judges the cells under a hint, or else any heading
 
     @functools.cached_property
     def spellings(self) -> dict[str, tuple[int, str]]:
@@ -84,8 +91,6 @@ class Role:
         heading = without_ontology(heading)
         if found := self.spellings.get(squash(heading)):
             return found
-        if self.needs_unit:
-            return None
         parts = _BRACKETED.fullmatch(heading)
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):
@@ -94,14 +99,28 @@ class Role:
                 return rank, "%"
             agrees = remark in _REMARKS or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
-        if self.units and stem in map(squash, self.stems):  # a known name whose unit is wanting
-            return len(self.stems) + 1, remark
+        if self.units and not self.needs_unit and stem in map(squash, self.stems):
+            return len(self.stems) + 1, remark  # a known name whose unit is wanting
         return None
 
+    def is_hinted(self, heading: str) -> bool:
+        return bool(self.hint and re.search(self.hint, words_of(heading)))
+
     def unit_in(self, heading: str) -> str | None:
-        """A unit of this role's that a heading of any name states in brackets."""
-        parts = _BRACKETED.fullmatch(heading)
-        return squash(parts[2]) if parts and squash(parts[2]) in self.units else None
+        """A unit of this role's with which a heading of any name ends."""
+        if (match := self.match(heading)) and match[1] and match[1] in self.units:
+            return match[1]
+        words = words_of(heading).split()
+        endings = ("".join(words[i:]) for i in range(1, len(words)))
+        return next((ending for ending in endings if ending in self.units), None)
+
+
+class Named(NamedTuple):
+    """A heading that the user has given for a role."""
+
+    role: Role
+    heading: str
+    name: str  # ours, which may carry a unit; blank if a flag of the role's own gave the heading
 
 
 @dataclass(frozen=True)
@@ -114,29 +133,38 @@ class Schema:
     labels: Sequence[str] = ()  # other headings known to be there, as those of --by
     measures: Sequence[str] = ()  # roles that make a row of a long export a record
     stacked: Sequence[str] = ()  # the --value columns, which may be several
+    ignored: Sequence[str] = ()  # headings that take no role
 
     def __getitem__(self, name: str) -> Role:
         return next(role for role in self.roles if role.name == name)
 
     @functools.cached_property
-    def requests(self) -> list[tuple[Role, str, str]]:
-        """(role, the user's heading, the unit that our name for it implies)."""
-        found = [(self[name], heading, "") for name, heading in self.named.items()]
+    def requests(self) -> list[Named]:
+        found = [Named(self[name], heading, "") for name, heading in self.named.items()]
         for pair in self.mapped.items():
-            for ours, theirs in (pair, pair[::-1]):  # either way round will do
-                role, unit = self._natural(ours)
-                if role is not None:
-                    found.append((role, theirs, unit))
-                    break
+            # Either way round will do. Our names are plain, and a user's heading seldom is.
+            ways = sorted(
+                (pair, pair[::-1]), key=lambda way: not re.fullmatch("[a-z0-9_]+", way[0])
+            )
+            known = (Named(role, theirs, ours) for ours, theirs in ways if (role := self.own(ours)))
+            found += itertools.islice(known, 1)
         return found
 
-    def _natural(self, heading: str) -> tuple[Role | None, str]:
-        matches = ((role, role.match(heading)) for role in self.roles)
-        return next(((role, match[1]) for role, match in matches if match), (None, ""))
+    def own(self, name: str) -> Role | None:
+        """The role that goes by this name or heading."""
+        exact = (role for role in self.roles if role.name == name)
+        return next(exact, None) or next((role for role in self.roles if role.match(name)), None)
 
     def role_of(self, heading: str) -> Role | None:
-        asked = (role for role, theirs, _ in self.requests if find(theirs, [heading]))
-        return next(asked, None) or self._natural(heading)[0]
+        asked = (each.role for each in self.requests if find(each.heading, [heading]))
+        if (role := next(asked, None)) or not any(map(str.isalpha, heading)):
+            return role
+        role = self.own(heading)
+        return None if role and self._is_withheld(role, heading) else role
+
+    def _is_withheld(self, role: Role, heading: str) -> bool:
+        claimed = (*self.ignored, *(self.labels if role.vague else ()))
+        return any(find(name, [heading]) for name in claimed)
 
     def score(self, cells: Iterable[str]) -> int:
         """How many distinct columns a row would supply if it were the header."""
@@ -149,24 +177,47 @@ class Schema:
         roles = {role.name for word in words if (role := self.role_of(word))}
         return len(roles) + len(labels & set(map(squash, words)))
 
-    def assign(self, headings: Sequence[str]) -> dict[str, list[tuple[int, str]]]:
-        """For each role found, its equally good (column, unit) candidates."""
-        found: dict[str, list[tuple[int, str]]] = {}
-        for role, theirs, unit in self.requests:
-            columns = find(theirs, headings)
-            if columns and role.name not in found:
-                found[role.name] = [(i, role.unit_in(headings[i]) or unit) for i in columns]
-        taken = {i for columns in found.values() for i, _ in columns}
+    def assign(self, headings: Sequence[str], columns: Sequence[Any] = ()) -> Found:
+        """For each role found, its equally good (column, unit) candidates.
+
+        What the user has named comes first, then the known headings, and last the hints. With the
+        `columns`, their values must bear the headings out.
+        """
+        found: Found = {}
+        for role, theirs, name in self.requests:
+            free = [i for i in find(theirs, headings) if not name or i not in _taken(found)]
+            if free and role.name not in found:
+                unit = (role.match(name) or (0, ""))[1] if name else ""
+                found[role.name] = [(i, role.unit_in(headings[i]) or unit) for i in free]
+
+        def open_to(role: Role) -> list[int]:
+            settled = role.name in found or role.name in self.named
+            if settled or (role.beside and found.keys().isdisjoint(role.beside)):
+                return []
+            taken = _taken(found)
+            return [i for i, heading in enumerate(headings) if heading and i not in taken]
+
+        def suits(role: Role, i: int, judged: bool) -> bool:
+            fits = not (judged and columns and role.fits) or role.fits(columns[i])
+            return fits and not self._is_withheld(role, headings[i])
+
         for role in self.roles:
-            if role.name in found or role.name in self.named:
-                continue
-            matches = {i: role.match(name) for i, name in enumerate(headings) if i not in taken}
-            ranks = [match[0] for match in matches.values() if match]
-            if ranks:
-                best = [(i, m[1]) for i, m in matches.items() if m and m[0] == min(ranks)]
-                found[role.name] = best
-                taken |= {i for i, _ in best}
+            matches = {i: match for i in open_to(role) if (match := role.match(headings[i]))}
+            matches = {i: match for i, match in matches.items() if suits(role, i, not role.hint)}
+            if matches:
+                best = min(rank for rank, _ in matches.values())
+                found[role.name] = [
+                    (i, unit) for i, (rank, unit) in matches.items() if rank == best
+                ]
+        for role in filter(lambda role: role.hint, self.roles):
+            hinted = [i for i in open_to(role) if role.is_hinted(headings[i])]
+            if len(hinted := [i for i in hinted if suits(role, i, True)]) == 1:
+                found[role.name] = [(hinted[0], role.unit_in(headings[hinted[0]]) or "")]
         return found
+
+
+def _taken(found: Found) -> set[int]:
+    return {i for columns in found.values() for i, _ in columns}
 
 
 def find(name: str, headings: Sequence[str]) -> list[int]:

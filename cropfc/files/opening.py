@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cropfc.errors import Advice, CropfcError, listed
@@ -10,61 +11,22 @@ from cropfc.files.delimited import read_delimited
 from cropfc.files.fill_down import filled_down
 from cropfc.files.formats.long import trait_column, widened
 from cropfc.files.formats.wide import spanned_columns, stacked, value_columns, with_subheadings
-from cropfc.files.headings import Schema, find, squash
-from cropfc.files.joining import joined
+from cropfc.files.headings import Schema, squash
 from cropfc.files.layout import cleaned
-from cropfc.files.source import Source, load
+from cropfc.files.source import Source
 from cropfc.files.table import Table, from_frame
-from cropfc.files.workbooks.book import read_sheet, sheet_headings, sheet_names
+from cropfc.files.workbooks.book import read_sheet
 from cropfc.settings.model import Settings
 
-_PLOT_SHEETS = ("plots", "plot", "design", "layout", "treatments", "plotlist", "plotinfo", "fields")
+
+def open_table(
+    source: Source, schema: Schema, settings: Settings, among: Sequence[str] = ()
+) -> Table:
+    """Of a workbook, the sheet that is named, or else the best one `among` these or all."""
+    return _reshaped(_read(source, schema, settings, among), schema)
 
 
-def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
-    stands_alone = any(role.name in ("y", "ears_per_acre") for role in schema.roles)
-    plots = _plots_of(source, schema, settings) if stands_alone else None
-    table = _reshaped(_read(source, schema, settings, skip=plots.sheet if plots else None), schema)
-    return joined(table, _read(plots, schema, replace(settings, sheet=None))) if plots else table
-
-
-def _plots_of(source: Source, schema: Schema, settings: Settings) -> Source | None:
-    """A sheet without weights that is named for the plots, or has a column that is asked for."""
-    if settings.plots:
-        return load(settings.plots)
-    names = sheet_names(source) if source.is_workbook else []
-    wanted = [*schema.labels, *(schema.named[role] for role in ("origin",) if role in schema.named)]
-    if len(names) < 2:
-        return None
-    headings = {name: sheet_headings(source, schema, name) for name in names}
-    weights = [
-        name
-        for name in names
-        if {"y", "weighed", "fresh_weight_g", "dry_weight_g"} & set(schema.assign(headings[name]))
-        or any("*" in each or "," in each for each in schema.stacked)
-        and squash(name) not in _PLOT_SHEETS
-    ]
-    # Weights under headings that we do not know are on a sheet that lacks what is asked for.
-    weights = weights or [
-        name
-        for name in names
-        if squash(name) not in _PLOT_SHEETS
-        and not all(find(each, headings[name]) for each in wanted)
-    ]
-    lacking = [each for each in wanted if not any(find(each, headings[name]) for name in weights)]
-    for name in names:
-        if (
-            weights
-            and name not in weights
-            and (
-                squash(name) in _PLOT_SHEETS or any(find(each, headings[name]) for each in lacking)
-            )
-        ):
-            return replace(source, sheet=name)
-    return None
-
-
-def _read(source: Source, schema: Schema, settings: Settings, skip: str | None = None) -> Table:
+def _read(source: Source, schema: Schema, settings: Settings, among: Sequence[str]) -> Table:
     # The headings of a long export, or of a wide table, help to find its header.
     values = [name.strip() for each in schema.stacked for name in each.split(",")]
     hinted = replace(
@@ -78,7 +40,7 @@ def _read(source: Source, schema: Schema, settings: Settings, skip: str | None =
     if source.frame is not None:
         table = from_frame(source.name, source.frame)
     elif source.is_workbook:
-        table = read_sheet(source, hinted, source.sheet or settings.sheet, skip)
+        table = read_sheet(source, hinted, source.sheet or settings.sheet, among)
     else:
         table = read_delimited(source, hinted, settings.encoding)
     written, table = len(table), cleaned(table, schema)
@@ -111,5 +73,5 @@ def _reshaped(table: Table, schema: Schema) -> Table:
             )
     if schema.stacked and (columns := value_columns(table, schema.stacked)):
         return stacked(table, schema, columns)
-    columns = spanned_columns(table, schema) if "y" in schema.measures else []
+    columns = spanned_columns(table, schema)
     return stacked(table, schema, columns) if columns else table

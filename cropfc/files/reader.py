@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from cropfc.basics.arrays import Array, combine
-from cropfc.errors import Advice, CropfcError, counted, listed, suggestion
+from cropfc.errors import Advice, CropfcError, counted, listed, nearest, respelling
 from cropfc.files import dates, numbers
-from cropfc.files.headings import Schema, find
+from cropfc.files.headings import Schema, find, squash
 from cropfc.files.missing import MISSING_NUMBERS, is_missing
 from cropfc.files.opening import open_table
 from cropfc.files.problems import ERROR, WARNING, Finding, Problems
@@ -21,24 +22,22 @@ from cropfc.files.workbooks.shown import UNCALCULATED
 from cropfc.settings.model import Settings
 
 TOO_MANY_TO_SKIP = 0.25  # one fault on more of the rows than this is a misread layout
+MISSING = "missing column"
 _YES = {"1", "1.0", "y", "yes", "true", "t", "x", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"0", "0.0", "n", "no", "false", "f", "nein", "non", "falsch", "faux"}
-
-
-def _assigned(table: Table, schema: Schema) -> dict[str, list[tuple[int, str]]]:
-    """A column of dates is no count, whatever it is called."""
-    found, headings = schema.assign(table.headings), list(table.headings)
-    for name, columns in found.items():
-        if (schema[name].count or schema[name].large) and name not in schema.named:
-            for i, _ in columns:
-                headings[i] = "" if holds_dates(table.columns[i]) else headings[i]
-    return found if headings == table.headings else schema.assign(headings)
 
 
 def holds_dates(cells: Cells) -> bool:
     """Whether the first value is a date that could not be a number."""
     first = cells[int(cells.filled.argmax())]
     return bool(re.search(r"\d[-/.]\d+[-/.]\d|\d/\d|[A-Za-z]{3}", first) and dates.spelling(first))
+
+
+def figures_of(cells: Cells) -> Array:
+    """A column's numbers, for a look at it that records no problem. Anything else is NaN."""
+    if cells.numbers is not None:
+        return cells.numbers
+    return numbers.Readings.of(cells, ["%"]).values("point")[cells.codes]
 
 
 class Reader:
@@ -49,9 +48,11 @@ class Reader:
     ) -> None:
         self.table = table
         self.schema, self.settings, self.problems = schema, settings, problems
-        self.found = _assigned(table, schema)
+        self.found = schema.assign(table.headings, table.columns)
+        self.read: set[str] = set()  # the roles that were asked for
+        self.consulted: set[int] = set()  # the columns that were asked for by heading
         self.bad = self._misaligned = np.zeros(len(table), bool)
-        problems.notes += table.notes
+        problems.remark(*table.notes)
         self.flag(
             np.isin(table.lines, table.overflow) if len(table.overflow) else self.bad,
             None,
@@ -79,15 +80,57 @@ class Reader:
     def unit(self, role: str) -> str:
         return self.found[role][0][1]
 
-    @cached_property
+    def is_named(self, role: str) -> bool:
+        """Whether the user has said which column this is."""
+        return self.has(role) and self.name_given(role) is not None
+
+    def name_given(self, role: str) -> str | None:
+        """Our name for the role's column, as the user gave it."""
+        own = (each for each in self.schema.requests if each.role.name == role)
+        return next((each.name for each in own if find(each.heading, [self.heading(role)])), None)
+
+    @property
     def others(self) -> dict[str, int]:
         """The columns that have no role, by heading."""
-        used = {i for columns in self.found.values() for i, _ in columns}
+        return self._without(self.found)
+
+    @property
+    def unread(self) -> dict[str, int]:
+        """Those, and the columns whose role nothing has asked for."""
+        return self._without(self.read & set(self.found))
+
+    @property
+    def spare(self) -> dict[str, int]:
+        """The columns without a role that the user has given no other job."""
+        claimed = (*self.schema.labels, *self.schema.ignored)
+        busy = {i for name in claimed for i in find(name, self.table.headings)}
+        return {heading: i for heading, i in self.others.items() if i not in busy}
+
+    def _without(self, roles: Iterable[str]) -> dict[str, int]:
+        used = {i for role in roles for i, _ in self.found[role]}
         return {name: i for i, name in enumerate(self.table.headings) if name and i not in used}
 
     def assign(self, role: str, column: int) -> None:
         self.found[role] = [(column, "")]
-        self.__dict__.pop("others", None)
+
+    def release(self, *roles: str) -> None:
+        """Their columns turn out to be something else."""
+        self.found = {role: found for role, found in self.found.items() if role not in roles}
+
+    def borrow(self, other: Table, columns: Iterable[int], rows: Array) -> None:
+        """Take on columns of another table, where `rows` has each of our rows' place there."""
+        added = {other.headings[i]: other.columns[i].take(rows) for i in columns}
+        self.table = replace(
+            self.table,
+            headings=[*self.table.headings, *added],
+            columns=[*self.table.columns, *added.values()],
+            joined={**self.table.joined, **dict.fromkeys(added, (other.name, other.lines[rows]))},
+        )
+        self.found = self.schema.assign(self.table.headings, self.table.columns)
+
+    def remark(self, text: str) -> None:
+        """A note on how the table was read."""
+        self.problems.remark(f"{self.table.name}: {text}")
 
     def note(self, text: str) -> None:
         self.problems.notes.append(f"{self.table.name}: {text}")
@@ -143,14 +186,36 @@ class Reader:
         error = CropfcError(message, file=self.table.name, line=place, column=column, advice=advice)
         self.problems.stop(kind, error)
 
-    def lacks(self, name: str, remedy: str = "") -> None:
-        wanted = self.schema.named.get(name, name)
-        hint = (
-            suggestion(wanted, self.others)
-            or f" It has {listed(filter(None, self.table.headings), 12)}."
-        )
-        remedy = remedy or "Rename a column, or map it under `columns:` in the settings."
-        self.stop("missing column", wanted, f"there is no such column.{hint} {remedy}")
+    def doubt(
+        self,
+        column: str,
+        kind: str,
+        gist: str,
+        remedy: str,
+        advice: Iterable[Advice] = (),
+        rows: Array | None = None,
+    ) -> None:
+        """Make the results doubtful that rest on these rows, or on any."""
+        line = self.table.header_line if rows is None else int(self.table.lines[rows.argmax()])
+        message, name = f"{gist}. {remedy}", self.table.name
+        finding = Finding(WARNING, kind, name, column, [line], lambda _: message, False, (*advice,))
+        self.problems.findings.append(finding)
+        self.problems.doubts.append((finding, gist, ~self.bad if rows is None else rows))
+
+    def lacks(self, name: str, remedy: str = "", advice: Sequence[Advice] | None = None) -> None:
+        """Without `advice`, the heading that is spelt most like the name is offered."""
+        wanted, headings = self.schema.named.get(name, name), self.table.headings
+        typed = name in self.schema.named or name in self.schema.labels
+        near = nearest(wanted, headings if typed else self.spare)
+        if typed:
+            advice = respelling(wanted, headings)
+        elif advice is None:
+            advice = [Advice(f"if {near!r} is {name}", {"columns": {name: near}})] if near else []
+        told = any(f.kind == MISSING and f.file == self.table.name for f in self.problems.findings)
+        listing = "" if told else f" It has {listed(filter(None, headings), 12)}."
+        hint = f" Did you mean {near!r}?" if near and advice else listing
+        remedy = remedy or f"Add it, or name it with --column {name}=HEADING."
+        self.stop(MISSING, wanted, f"there is no such column.{hint} {remedy}", advice=advice)
 
     def _only(self, columns: Sequence[int]) -> Cells:
         filled = [i for i in columns if self.table.columns[i].filled.any()] or list(columns)
@@ -158,18 +223,29 @@ class Reader:
         if any((self.table.columns[i].texts() != first.texts()).any() for i in filled[1:]):
             places = " and ".join(str(i + 1) for i in filled)
             message = f"columns {places} both go by this name, and differ. Rename or remove one."
-            self.stop("repeated column", self.table.headings[filled[0]], message)
+            headings = [self.table.headings[i] for i in filled]
+            advice = [
+                Advice(f"if it is {heading!r}", {"ignore": tuple(set(headings) - {heading})})
+                for heading in (headings if len(set(map(squash, headings))) == len(filled) else ())
+            ]
+            self.stop("repeated column", headings[0], message, advice=advice)
         return first
 
     def cells(self, role: str, remedy: str = "") -> Cells:
         if not self.has(role):
             self.lacks(role, remedy)
             return Cells((np.zeros(len(self), int), [""]))
+        self.read.add(role)
         return self._only([i for i, _ in self.found[role]])
+
+    def peek(self, role: str) -> Cells:
+        """For a look at a column that may yet go unused."""
+        return self.table.columns[self.found[role][0][0]]
 
     def column(self, name: str) -> Cells | None:
         """Any column, by its heading or by its role."""
         columns = find(name, self.table.headings)
+        self.consulted.update(columns)
         return self._only(columns) if columns else self.cells(name) if self.has(name) else None
 
     def label(self, role: str) -> Cells:
@@ -223,18 +299,21 @@ class Reader:
         self.flag(bad, role, "not yes or no", lambda i: f"{cells[i]!r} is not yes, no, 1 or 0.")
         return values[cells.codes]
 
-    def number(self, role: str, remedy: str = "", *, signed: bool = False) -> Array:
-        """The column in our unit, NaN where missing or bad."""
+    def number(
+        self, role: str, remedy: str = "", *, signed: bool = False, per: float | None = 1.0
+    ) -> Array:
+        """The column in `per` of our unit, or with None as it stands. NaN where missing or bad."""
         if not self.has(role):
             self.lacks(role, remedy)
             return np.full(len(self), np.nan)
+        self.read.add(role)
         units = self.schema[role].units
         by_unit: dict[str, list[int]] = {}
         for column, unit in self.found[role]:
             by_unit.setdefault(unit, []).append(column)
         result = None
         for unit, columns in by_unit.items():
-            if (units and unit not in units) or unit == "%":
+            if per and ((units and unit not in units) or unit == "%"):
                 fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
                 usual = {factor: name for name, factor in reversed(list(units.items()))}
                 remedy = (
@@ -245,11 +324,23 @@ class Reader:
                     if any(units)
                     else ("must be a count, not a percent or a figure for another length or area.")
                 )
-                self.stop("unknown unit", self.table.headings[columns[0]], message)
-            values = self._values(self._only(columns), role, unit, signed) * units.get(unit, 1)
+                heading = self.table.headings[columns[0]]
+                self.stop("unknown unit", heading, message, advice=self._in_units(role, heading))
+            factor = units.get(unit, 1) / per if per else 1
+            values = self._values(self._only(columns), role, unit, signed) * factor
             result = values if result is None else self._merged(result, values, role)
         assert result is not None
         return result
+
+    def _in_units(self, role: str, heading: str) -> list[Advice]:
+        """For a heading with no unit: our name carries one."""
+        stem = self.schema[role].stems[0].replace(" ", "_") if not self.unit(role) else ""
+        names = [role, *(f"{stem}_{unit}" for unit in ("m", "cm", "m2"))] if stem else []
+        return [
+            Advice(f"if it is in {name.rpartition('_')[2]}", {"columns": {name: heading}})
+            for name in dict.fromkeys(names)
+            if (self.schema[role].match(name) or (0, ""))[1] in set(self.schema[role].units) - {""}
+        ]
 
     def _merged(self, first: Array, second: Array, role: str) -> Array:
         """One measure given in two units: either may be filled in, but they must agree."""

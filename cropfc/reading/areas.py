@@ -125,7 +125,7 @@ def unused_area_notes(survey: SurveyData) -> tuple[str, ...]:
         f"the fields have {listed(named)}, but there is no areas table, so every field counts "
         "alike and there is no total. See --areas."
     )
-    return (note,) if named and not survey.one_sheet else ()
+    return (note,) if named and not survey.farm else ()
 
 
 def _field_labels(survey: SurveyData) -> pd.DataFrame:

@@ -11,77 +11,98 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
-from cropfc.files.headings import Role, Schema
+from cropfc.files.headings import Role, find
 from cropfc.files.problems import WARNING, Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, load
-from cropfc.reading.table_roles import ORIGIN, TIME, VALUE, named_columns, read_times, row_groups
+from cropfc.reading.assembly.field_rows import row_groups
+from cropfc.reading.assembly.request import Request
+from cropfc.reading.assembly.sheets import assemble
+from cropfc.reading.checks.missing import require_named
+from cropfc.reading.columns.quantities import WEIGHTS
+from cropfc.reading.columns.schema import require_known_columns, schema_of
+from cropfc.reading.samples.ages import read_ages
+from cropfc.reading.samples.basis import on_a_basis
+from cropfc.reading.samples.grain import read_grain
 from cropfc.settings import layers
 from cropfc.survey.records import Records
 
-# Here nothing weights the fit, so a column called `weight` can only be the measure.
-MEASURE = replace(VALUE, stems=(*VALUE.stems, "weight", "weight g", "weight kg", "size", "length"))
+POSITION = Role("position", ("position", "pos", "column", "plant", "t"), numeric=True)
 
 
-def open_records(data: Data, axis: Role, heading: str | None, options: Mapping[str, Any]) -> Reader:
-    """A table of a measure along an axis: time, or position in the row."""
-    settings = layers.resolve(layers.choices(options))
-    named = named_columns(settings, **{"t": None, axis.name: heading or settings.time})
-    schema = Schema(
-        (axis, MEASURE, ORIGIN),
-        named,
-        settings.columns,
-        settings.by,
-        ("y",),
-        settings.value_columns * (axis is TIME),
-    )
-    return Reader.open(load(data), schema, settings, Problems())
+def _opened(data: Data, options: Mapping[str, Any], position: str | None = None) -> Reader:
+    """With a `position`, which may be blank, the measures lie along a row and not in time."""
+    request = Request.of(load(data), options)
+    settings = layers.resolve(request.chosen)
+    require_known_columns(settings, (POSITION,))
+    schema = schema_of(settings)
+    if position is not None:
+        flags = {**schema.named, "position": position or settings.time, "t": None}
+        named = {role: heading for role, heading in flags.items() if heading}
+        schema = replace(schema, roles=(POSITION, *schema.roles), named=named, stacked=())
+    reader = assemble(request.sources[-1:], schema, settings, Problems())[0]
+    require_named(reader, None, request.typed, ())
+    sizes = [i for name in ("size", "length") for i in find(name, reader.table.headings)]
+    if sizes and not any(map(reader.has, (*WEIGHTS, "weight"))) and not settings.value:
+        reader.assign("y", sizes[0])
+    return reader
+
+
+def _measures(reader: Reader, time: Array, signed: bool = False) -> tuple[Array, str]:
+    """The values, and their role. One that is not a weight of grain is used as it stands."""
+    if (reader.has("y") or reader.settings.value) and not reader.settings.per:
+        return reader.number("y", "--value takes a column of the table.", signed=signed), "y"
+    rows = np.arange(len(reader))
+    grain = read_grain(reader, rows, time, in_grams=bool(reader.settings.per))
+    return on_a_basis(reader, grain, reader.settings.per or "", 0 * rows, np.nan)[0], grain.role
 
 
 def read_individuals(data: Data, settings: Mapping[str, Any], needs_positive: bool) -> Records:
     """Each individual's times and measures, in order of time."""
-    reader = open_records(data, TIME, None, settings)
-    t, y = read_times(reader)[0], reader.number("y", "Name the column of measures with --value.")
+    reader = _opened(data, settings)
+    _, t, roles = read_ages(reader, [], of_plants=False, undated=False)
+    y, role = _measures(reader, t)
     group, groups = row_groups(reader)
     if not reader.problems.fatal:
         if needs_positive:
             message = "is zero, which needs a fixed m below 0. Leave it blank, or set --m."
-            reader.flag(y == 0, "y", "zero measure", lambda _: message)
+            reader.flag(y == 0, role, "zero measure", lambda _: message)
         when = pd.factorize(t)[0]
         when = np.where(np.isnan(t + y), len(t) + np.arange(len(t)), when)
         remedy = "Name the column that tells individuals apart with --by."
-        reader.repeated([group, when], "t", lambda i: f"this individual's time {t[i]:g}", remedy)
+        reader.repeated(
+            [group, when], roles[0], lambda i: f"this individual's time {t[i]:g}", remedy
+        )
     reader.problems.raise_errors(reader.settings.skip_bad_rows)
     if missing := int((np.isnan(t + y) & ~reader.bad).sum()):
         reader.note(f"{counted(missing, 'row')} with a missing time or value left out.")
     order = np.flatnonzero(~np.isnan(t + y) & ~reader.bad)
     order = order[np.lexsort((t[order], group[order]))]
     records = [(t[rows], y[rows]) for rows in _split(order, group[order], len(groups))]
-    origin = reader.settings.origin
-    axes = f"days since {origin}" if origin else reader.heading("t"), reader.heading("y")
+    origin = reader.settings.origin or (len(roles) > 1 and reader.heading(roles[1]))
+    axes = f"days since {origin}" if origin else reader.heading(roles[0]), reader.heading(role)
     return Records(
         reader.settings, tuple(reader.problems.brief()), reader.table.name, groups, records, axes
     )
 
 
-POSITION = Role("position", ("position", "pos", "column", "plant", "t"), numeric=True)
-
-
 def read_rows_of_plants(
     data: Data, position: str | None, log: bool, settings: Mapping[str, Any]
 ) -> Records:
-    reader = open_records(data, POSITION, position, settings)
-    groups, rows = _read_rows(reader, log)
-    axes = reader.heading("position"), reader.heading("y")
+    reader = _opened(data, settings, position or "")
+    value, role = _measures(reader, np.full(len(reader), np.nan), signed=not log)
+    groups, rows = _read_rows(reader, value, role, log)
+    axes = reader.heading("position"), reader.heading(role)
     return Records(
         reader.settings, tuple(reader.problems.brief()), reader.table.name, groups, rows, axes
     )
 
 
-def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
+def _read_rows(
+    reader: Reader, value: Array, role: str, log: bool
+) -> tuple[pd.DataFrame, list[Array]]:
     """The groups, and each one's mean value by position."""
     place = reader.number("position", "Name the column of positions with --position.", signed=True)
-    value = reader.number("y", "Name the column of weights with --value.", signed=not log)
     group, groups = row_groups(reader)
     if not reader.problems.fatal:
         reader.flag(
@@ -91,7 +112,7 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
             lambda _: "is blank. Fill it in.",
         )
         message = "is zero, which has no logarithm. Leave out --log, or correct it."
-        reader.flag((value == 0) & log, "y", "zero under --log", lambda _: message)
+        reader.flag((value == 0) & log, role, "zero under --log", lambda _: message)
     reader.problems.raise_errors(reader.settings.skip_bad_rows)
 
     plants = pd.DataFrame(
@@ -122,7 +143,7 @@ def _read_rows(reader: Reader, log: bool) -> tuple[pd.DataFrame, list[Array]]:
     )
     reader.flag(
         rows_of(places["count"] == 0),
-        "y",
+        role,
         "missing position",
         lambda i: f"position {place[i]:g} has no value. {remedy}",
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,7 +13,9 @@ from cropfc.files.headings import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_names
-from cropfc.reading.assembly.request import Request, Tables
+from cropfc.reading.assembly.request import Request
+from cropfc.reading.assembly.sheets import assemble
+from cropfc.reading.columns.schema import schema_of
 from cropfc.reading.survey import read_request
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
@@ -25,9 +28,13 @@ def read_trial(request: Request) -> tuple[SurveyData, Settings]:
     """Also the settings as they were asked for, in which `by` holds the factors."""
     asked = layers.resolve(request.chosen)
     design = _design(asked, request)
-    reader = Tables().reader(request.sources[0], "table", replace(asked, by=design), Problems())
-    headings = [] if reader is None else reader.table.headings
-    named = (headings[i] for name in _PLOT_HEADINGS for i in find(name, headings))
+    headings, designed = [], replace(asked, by=design)
+    with contextlib.suppress(CropfcError):  # the reading proper will say what is wrong
+        headings = assemble(request.sources, schema_of(designed), designed, Problems())[
+            0
+        ].table.headings
+    given = [asked.columns[name] for name in ("plot", "unit", "field") if name in asked.columns]
+    named = (headings[i] for name in (*given, *_PLOT_HEADINGS) for i in find(name, headings))
     plot = asked.cluster or next((name for name in named if not find(name, design)), None)
     chosen = {key: value for key, value in request.chosen.items() if key != "cluster"}
     chosen["by"] = (*design, plot) if plot else design

@@ -11,7 +11,7 @@ from cropfc.files.headings import Role, Schema
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, load
-from cropfc.reading.table_roles import row_groups
+from cropfc.reading.assembly.field_rows import row_groups
 from cropfc.survey.model import SurveyData, Truth
 
 _TRUTHS = (

@@ -118,11 +118,21 @@ def date(value: Any) -> dt.date:
     return readings.pop()
 
 
-def mapping(each: Check) -> Check:
+def mapping(each: Check, *, repeats: bool = False) -> Check:
+    """A mapping, or NAME=VALUE as on the command line. A name that `repeats` takes a list."""
+
     def check(value: Any) -> dict[str, Any]:
-        if not isinstance(value, Mapping):
-            raise ValueError("must be a block of `name: value` lines.")
-        return {text(key): each(item) for key, item in value.items()}
+        if isinstance(value, Mapping):
+            return {text(key): each(item) for key, item in value.items()}
+        pairs: dict[str, list[str]] = {}
+        for written in value if isinstance(value, list | tuple) else [value]:
+            name, _, item = str(written).partition("=")
+            if not name.strip() or not item.strip():
+                raise ValueError(f"{written!r} is not NAME=VALUE, nor a block of `name: value`.")
+            if name.strip() in pairs and not repeats:
+                raise ValueError(f"{name.strip()!r} is given twice. Keep one of them.")
+            pairs.setdefault(name.strip(), []).append(item)
+        return {name: each(items if repeats else items[0]) for name, items in pairs.items()}
 
     return check
 

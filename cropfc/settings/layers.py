@@ -25,6 +25,7 @@ _FILE_KEYS = {
     "areas": None,
     "plots": None,
 }
+_FLAG_NAMES = {"column": "columns", "constant": "constants"}
 _CROP_NEEDS = ("lb_per_bushel", "moisture_pct", "maturity_days")
 _CROP_SYNONYMS = {"maize": "corn", "soybeans": "soybean"}
 
@@ -59,6 +60,7 @@ def checked(
     layer: dict[str, Any] = {}
     for written, value in values.items():
         key = written.strip().lower().replace("-", "_")
+        key = _FLAG_NAMES.get(key, key)
         try:
             if key not in CHECKS:
                 hint = suggestion(key, CHECKS) or " docs/settings.md lists the settings."
@@ -103,7 +105,15 @@ def choices(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keyword options, laid over the file that their `config` names."""
     given = dict(options)
     config = given.pop("config", None)
-    return (read_layer(Path(config)) if config else {}) | checked(given)
+    return overlaid(read_layer(Path(config)) if config else {}, checked(given))
+
+
+def overlaid(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
+    """Columns, constants and filters add up across layers, and the upper ones come first."""
+    both = {**lower, **upper}
+    for key in {"columns", "constants", "where"} & set(lower) & set(upper):
+        both[key] = {**upper[key], **{k: v for k, v in lower[key].items() if k not in upper[key]}}
+    return both
 
 
 @functools.cache
@@ -173,6 +183,8 @@ def as_plain(settings: Settings) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, tuple):
             return [plain(item) for item in value]
+        if isinstance(value, Mapping):
+            return {key: plain(item) for key, item in value.items()}
         if isinstance(value, float) and math.isnan(value):
             return None
         return value.isoformat() if isinstance(value, dt.date) else value

@@ -68,6 +68,17 @@ def _one_or_several(value: Any) -> str | tuple[str, ...]:
     return several(text)(value) if isinstance(value, list | tuple) and value else text(value)
 
 
+def _figure(value: Any) -> str:
+    """As it would stand in a cell."""
+    return (
+        str(value).removesuffix(" 00:00:00") if isinstance(value, dt.date | bool) else text(value)
+    )
+
+
+def _figures(value: Any) -> tuple[str, ...]:
+    return tuple(map(_figure, value if isinstance(value, list | tuple) else [value]))
+
+
 def _setting(default: Any, check: Check) -> Any:
     if isinstance(default, dict):
         return field(default_factory=dict, metadata={"check": check})
@@ -106,6 +117,10 @@ class Settings:
     cluster: str | None = _setting(None, text)
     origin: dt.date | str | None = _setting(None, _date_or_column)
     columns: Mapping[str, str] = _setting({}, mapping(text))
+    constants: Mapping[str, str] = _setting({}, mapping(_figure))
+    where: Mapping[str, tuple[str, ...]] = _setting({}, mapping(_figures, repeats=True))
+    per: str | None = _setting(None, choice(("kernel", "ear", "area")))
+    ignore: tuple[str, ...] = _setting((), _figures)
     date_order: str | None = _setting(None, _date_order)
     decimal: str | None = _setting(None, _decimal)
     encoding: str | None = _setting(None, _encoding)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,7 +83,9 @@ class SurveyData:
     grams: float = 1.0  # in one unit of a table's weights; NaN if they are not weights of a plant
     day: float = 1.0  # in the unit that a table's heading states
     likely_day: float = 1.0  # or, where it states none, that its times suggest
-    one_sheet: bool = False  # a few fields' ears and counts, in one table
+    farm: bool = False  # ears or plants were counted, but not silks, so each field stands alone
+    one_sheet: bool = False  # the counts stand beside the samples, or are a farm's
+    kernel_mg: float = math.nan  # in one unit of a table's weights, if of the stated crop's kernels
     fresh: bool = False  # a table of fresh weights, which make no yield
     clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()

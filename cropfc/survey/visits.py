@@ -102,7 +102,7 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     means["stopping_bias"] = mean("bias", judged) if by_age else bias
     means |= {name: mean(name, growing & (column[name] > 0)) for name in ("moisture", "kernels")}
 
-    if survey.one_sheet or len(survey.fields) == len(survey.groups):
+    if survey.farm or len(survey.fields) == len(survey.groups):
         means |= _ear_scatter(column, visit, growing, means["y"])
     # Where no weight is back yet, the barren plants are all that is known, and are no fair sample.
     unknown = np.isnan(column["has_grain"])

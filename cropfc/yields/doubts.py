@@ -30,6 +30,8 @@ def with_doubts(
     if survey.has_counts:
         found += beyond_the_crop(settings, columns, runs_low_early)
         found += _odd_kernels(settings, columns, 1000 / _kernels(cutoffs), runs_low_early)
+    else:
+        found += _odd_kernels(settings, columns, survey.kernel_mg, runs_low_early)
     return marked(columns, found)
 
 

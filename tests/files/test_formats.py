@@ -17,7 +17,8 @@ from pytest import approx
 import cropfc
 from cropfc.files.opening import open_table
 from cropfc.files.source import Source
-from cropfc.reading.columns.schemas import table_schema
+from cropfc.reading.columns.schema import schema_of
+from cropfc.settings.layers import resolve
 from cropfc.settings.model import Settings
 
 ROWS = [["day", "grain"], [7, 1], [None, 2], [14, 3], [21, 4]]
@@ -79,7 +80,7 @@ def ods(last, stray=False):
 
 
 def cells(content):
-    found = open_table(Source("f", content), table_schema(Settings()), Settings())
+    found = open_table(Source("f", content), schema_of(resolve({})), Settings())
     return {h: c.texts().tolist() for h, c in zip(found.headings, found.columns, strict=True)}
 
 

@@ -24,6 +24,7 @@ def case(run, monkeypatch):
         ("merged-days.xlsx --value grain_g", A),
         ("mean-rows.csv --value grain_g", A),
         (f"two-traits.csv {JULY} --time observationTimeStamp --value 'grain weight'", A),
+        (f"two-traits.csv {JULY} --time observationTimeStamp", A),
         (f"two-traits.csv {JULY} --value 'grain weight|CO_000:0000001'", A),
         (f"underscore-times.csv {JULY}", A),
         ("wide-by-day.csv --value 'Grain*'", A),
@@ -68,7 +69,6 @@ def test_the_advice_for_a_wide_table_gives_the_answer(case):
 
 
 def test_questions_and_doubts(case):
-    assert "ear length" in case(f"fit two-traits.csv {JULY} --time observationTimeStamp", 1).stderr
     assert "days from 'silk_date'" in case("fit two-origins.csv --value grain").stderr
     found = case(f"check wrong-year.csv --time date {JULY} --value grain_g --cluster plot").table()
     assert found["line"].tolist() == list(range(20, 29))

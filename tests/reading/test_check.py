@@ -132,5 +132,5 @@ def test_sheets_of_other_names_and_a_sheet_that_is_not_read(small, tmp_path):
         "plants2 is not read"
         in book(fields=small.fields, plants=small.plants, plants2=small.plants.head()).notes[0]
     )
-    with pytest.raises(cropfc.CropfcError, match="a survey's plants file"):
-        cropfc.fit(small.plants)
+    alone = cropfc.fit(small.plants)
+    assert alone.biological_bu.value is None and "give the stand" in " ".join(alone.notes)

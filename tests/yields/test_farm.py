@@ -106,7 +106,6 @@ def test_barren_plants_lower_the_yield(ears):
         ({"fresh_weight_g": "Fresh weight with cob (g)"}, "whole ears"),
         ({"fresh_weight_g": "scale"}, "dry_weight_g"),
         ({"grain_moisture_pct": "remark"}, "mostly water"),
-        ({"ears_per_acre": "remark"}, "add a column of ears_per_acre"),
     ],
 )
 def test_refusals(ears, change, said):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, combine, numbered
-from cropfc.errors import CropfcError, counted, listed
+from cropfc.errors import Advice, CropfcError, counted, listed
 from cropfc.files.headings import Schema, find, squash, without_ontology
 from cropfc.files.numbers import is_figure
 from cropfc.files.table import Cells, Table
@@ -70,11 +70,11 @@ def _measures(table: Table, schema: Schema, traits: list[str], column: str) -> A
     if not found.any() and len(traits) > 1:
         names = listed(map(repr, map(without_ontology, traits)))
         raise CropfcError(
-            f"holds the traits {names}. Name the one to use, with --value for a "
-            "table or under `columns:` in the settings for plants.",
+            f"holds the traits {names}. Name the one to use, with --value or --column.",
             file=table.name,
             line=table.header_line,
             column=column,
+            advice=[Advice(f"to fit {name!r}", {"value": name}) for name in traits],
         )
     return found
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -15,7 +14,6 @@ from cropfc.errors import CropfcError, listed, suggestion
 from cropfc.files import dates
 from cropfc.files.headings import Schema, find, without_ontology
 from cropfc.files.numbers import is_figure
-from cropfc.files.source import STDIN
 from cropfc.files.summary_rows import STATISTIC
 from cropfc.files.table import Cells, Table
 
@@ -61,7 +59,8 @@ def value_columns(table: Table, asked: Sequence[str]) -> list[int]:
 
 def spanned_columns(table: Table, schema: Schema) -> list[int]:
     """The column of values, with any replicates that stand beside it under the same heading."""
-    found = schema.assign(table.headings).get("y")
+    assigned = schema.assign(table.headings)
+    found = next((assigned[role] for role in schema.measures if role in assigned), None)
     if not found or (table.separator and len({table.headings[i] for i, _ in found}) < len(found)):
         return []
     columns = [found[0][0]]
@@ -136,16 +135,16 @@ def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
     values = np.column_stack([table.columns[i].texts() for i in columns]).ravel()
     headings = [*(table.headings[i] for i in kept), COLUMN, schema.named.get("y", names[0])]
     cells = [*(table.columns[i].take(rows) for i in kept), Cells((which, names)), Cells.of(values)]
-    has_time = "t" in schema.assign(headings[:-2])
-    has_date = "date" in schema.assign(headings[:-2])
-    times = None if "t" in schema.named and has_time else times_of(names, sure=has_time or has_date)
+    assigned = schema.assign(headings[:-2])
+    timed = [role for role in assigned if role in ("t", "sample_date") or "days_since" in role]
+    times = None if "t" in schema.named and "t" in timed else times_of(names, sure=bool(timed))
     note = (
         f"read as wide, with {len(columns)} columns of weights "
         f"({listed(dict.fromkeys(filter(None, names)), 3)})"
     )
     if times:
         heading = schema.named.get("t", times[0])
-        old = {i for role in ("t", "date") for i, _ in schema.assign(headings[:-2]).get(role, ())}
+        old = {i for role in timed for i, _ in assigned[role]}
         headings = [f"{h} of the row" if i in old else h for i, h in enumerate(headings)]
         headings, cells = [*headings, heading], [*cells, Cells((which, times[1]))]
         note += f" at {listed(dict.fromkeys(times[1]), 12)}"
@@ -155,23 +154,14 @@ def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
     return wide.noting(note + ".")
 
 
-def wide_advice(table: Table, unused: Mapping[str, int]) -> str | None:
-    """What to say if the columns that have no role look like one measure, again and again."""
+def repeated_measure(table: Table, unused: Mapping[str, int]) -> list[str]:
+    """The headings of those unused columns that look like one measure, again and again."""
     families: dict[str, list[str]] = {}
     for heading, i in unused.items():
         cells = table.columns[i]
         if cells.filled.any() and is_figure(cells[int(cells.filled.argmax())]):
             dated = _DATE.sub(lambda m: "date" if dates.spelling(m[0]) else m[0], heading)
-            stem = re.sub(r"[\d.]+|(?<![A-Za-z])([A-Z]|[IVX]+)$", "0", dated)
+            stem = re.sub(r"[\d.]+|(?<=[^A-Za-z])([A-Z]|[IVX]+)$|^[IVX]+$", "0", dated)
             families.setdefault(stem, []).append(heading)
     names = max(families.values(), key=len, default=[])
-    if len(names) < 2:
-        return None
-    value = ",".join(name.replace(",", "*") for name in names)
-    times = times_of(names)
-    origin = " --origin DATE" if times and times[0] == "date" else ""
-    file = "-" if table.name == STDIN else table.name.partition(", sheet ")[0]
-    return (
-        f"the table is wide, with a column for each replicate or time ({listed(names, 2)}). "
-        f"List them: cropfc fit {shlex.quote(file)} --value {shlex.quote(value)}{origin}"
-    )
+    return names if len(names) > 1 else []

@@ -6,7 +6,7 @@ import contextlib
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 from xml.parsers.expat import ExpatError
 
@@ -138,10 +138,10 @@ def sheet_headings(source: Source, schema: Schema, name: str) -> list[str]:
 
 
 def read_sheet(
-    source: Source, schema: Schema, wanted: str | None, skip: str | None = None
+    source: Source, schema: Schema, wanted: str | None, among: Sequence[str] = ()
 ) -> Table:
     """The named sheet, or else the only one that has the columns."""
-    names = [name for name in sheet_names(source) if wanted or name != skip]
+    names = [name for name in sheet_names(source) if wanted or not among or name in among]
     name, header = _with_the_columns(
         source, schema, [_named(source, wanted, names)] if wanted else names
     )

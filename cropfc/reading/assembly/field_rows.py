@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,7 @@ ALWAYS_KEYS = ("season", "year", "state")
 
 @dataclass(frozen=True)
 class FieldRows:
-    """Which field each row of a table belongs to. Fields are numbered in natural order."""
+    """Fields are numbered in natural order."""
 
     keys: list[str]  # the columns that, with `field`, tell fields apart
     parts: list[Cells]  # their cells, and last the field's
@@ -49,34 +49,70 @@ class FieldRows:
         """The rows that differ from their field's first."""
         return codes != codes[self.first][self.number]
 
+    def labels(self, reader: Reader) -> pd.DataFrame:
+        """The columns that were not read, where each field has one value."""
+        columns = {heading: reader.table.columns[i] for heading, i in reader.unread.items()}
+        steady = {h: cells for h, cells in columns.items() if not self.varies(cells.codes).any()}
+        values = {
+            heading: cells.words[cells.codes[self.first]] for heading, cells in steady.items()
+        }
+        return pd.DataFrame(values, index=range(len(self.first)))
 
-def identify(fields: Reader, plants: Reader | None) -> FieldRows:
+
+def identify(fields: Reader, plants: Reader) -> FieldRows:
     """Fields are told apart by name and, where both files carry them, by season or state."""
     name = fields.label("field")
-    shared = {squash(heading) for heading in plants.others} if plants else set()
-    if plants and "stratum" in shared and fields.has("stratum"):
-        candidates = {fields.heading("stratum"): fields.cells("stratum")}
-    else:
-        candidates = {}
-    candidates |= {
+    shared = {squash(heading) for heading in plants.others}
+    candidates = {
         h: fields.table.columns[i] for h, i in fields.others.items() if squash(h) in shared
     }
+    if fields.has("stratum") and plants.has("stratum"):
+        candidates["stratum"] = fields.cells("stratum")
     wanted = {*ALWAYS_KEYS, *map(squash, fields.settings.by)}
     keys = [heading for heading in candidates if squash(heading) in wanted]
     unit = [fields.cells("unit").codes] if fields.has("unit") else []
 
     def distinct(headings: Sequence[str]) -> int:
-        return len(
-            pd.unique(combine([name.codes, *unit, *(candidates[h].codes for h in headings)]))
-        )
+        parts = [name.codes, *unit, *(candidates[heading].codes for heading in headings)]
+        return len(pd.unique(combine(parts)))
 
     # Another shared column joins only if it separates rows that would otherwise repeat.
     for heading in sorted(set(candidates) - set(keys), key=lambda h: (-distinct([h]), h)):
         if distinct([*keys, heading]) > distinct(keys):
             keys.append(heading)
             fields.note(
-                f"rows with one field name but another {heading} are taken as "
-                "different fields. If it "
-                f"names the sample units, put `unit: {heading}` under `columns:` in the settings."
+                f"rows with one field name but another {heading} are taken as different fields. "
+                f"If it names the sample units, say so with --column unit={heading}."
             )
     return FieldRows.of(keys, [*(candidates[heading] for heading in keys), name])
+
+
+def fields_within(reader: Reader, group: Array) -> FieldRows:
+    """Of the samples' own rows. One name in two groups, states or seasons is two fields."""
+    name = reader.cells("field") if reader.has("field") else Cells.of(np.full(len(reader), "1"))
+    keys = {
+        h: reader.table.columns[i] for h, i in reader.others.items() if squash(h) in ALWAYS_KEYS
+    }
+    shown = [*keys.values(), name]
+    if reader.has("field_key"):  # as `aggregate` writes it, with the name in it
+        keys = {"field_key": reader.cells("field_key")}
+        shown = list(keys.values())
+    return FieldRows(list(keys), shown, *numbered([group, *map(ranked, (*keys.values(), name))]))
+
+
+def row_groups(reader: Reader) -> tuple[Array, pd.DataFrame]:
+    """Each row's --by group, and the groups."""
+    found = {name: reader.column(name) for name in reader.settings.by}
+    for name in (name for name, cells in found.items() if cells is None):
+        reader.lacks(name, "--by takes a column of the table.")
+    columns = {name: cells for name, cells in found.items() if cells is not None}
+    return number_groups(columns, len(reader))
+
+
+def number_groups(columns: Mapping[str, Cells], count: int) -> tuple[Array, pd.DataFrame]:
+    """Each row's group, and the groups in natural order."""
+    if not columns:
+        return np.zeros(count, int), pd.DataFrame(index=range(1))
+    group, first = numbered([ranked(cells) for cells in columns.values()])
+    values = {name: cells.words[cells.codes[first]] for name, cells in columns.items()}
+    return group, pd.DataFrame(values, dtype=object)

@@ -1,18 +1,21 @@
-"""Matching each plant to its field, and each field to its --by group."""
+"""Matching each sample to its row in a table of fields or of plots."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import suggestion
-from cropfc.files.problems import WARNING
-from cropfc.files.reader import Reader
+from cropfc.errors import Advice, listed, suggestion
+from cropfc.files.headings import find, squash
+from cropfc.files.reader import MISSING, Reader
 from cropfc.files.table import Cells
-from cropfc.reading.assembly.field_rows import FieldRows
+from cropfc.reading.assembly.field_rows import FieldRows, identify
 
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_NAMES = ("field", "unit")  # the roles that name a plot
 # Ways in which two files come to spell one name differently, each with how to see past it.
 _SLIPS = {
     "leading zeros": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name),
@@ -22,14 +25,68 @@ _SLIPS = {
 }
 
 
-def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
-    """Each plant row's field number, or -1."""
-    parts = [cells for key in known.keys if (cells := plants.column(key)) is not None]
-    own = FieldRows.of(known.keys, [*parts, plants.label("field")])
+def match_fields(samples: Reader, register: Reader) -> tuple[FieldRows, Array]:
+    """The register's fields, and each sample's number among them, or -1."""
+    known = identify(register, samples)
+    keys = [cells for key in known.keys if (cells := samples.column(key)) is not None]
+    return known, _matched(samples, [*keys, samples.label("field")], register, known, "field")
+
+
+def match_plots(samples: Reader, plots: Reader) -> tuple[FieldRows, Array]:
+    """The same for a table with a row for each plot. The columns that both have say which."""
+    pairs = _shared(samples, plots)
+    if not pairs:
+        message = f"has no column that {samples.table.name} has too. Name each plot in both."
+        plots.stop(MISSING, None, message, advice=_other_keys(samples, plots))
+        return FieldRows.of([], [plots.table.columns[0]]), np.full(len(samples), -1)
+    headings = [plots.table.headings[i] for i in pairs]
+    known = FieldRows.of(headings[:-1], [plots.table.columns[i] for i in pairs])
+    if len(known.first) < len(plots):
+        row = int(np.setdiff1d(np.arange(len(plots)), known.first)[0])
+        line, earlier = plots.table.lines[[row, known.first[known.number[row]]]]
+        message = f"{known.name(row)} is already on line {earlier}. Give one row for each plot."
+        advice = _other_keys(samples, plots)
+        plots.stop("repeated row", listed(headings), message, int(line), advice)
+    own = [samples.table.headings[i] for i in pairs.values()]
+    samples.remark(f"joined to {plots.table.name} on {listed(map(repr, own))}.")
+    samples.consulted.update(pairs.values())
+    plots.consulted.update(pairs)
+    parts = [samples.table.columns[i] for i in pairs.values()]
+    return known, _matched(samples, parts, plots, known, own[-1])
+
+
+def _shared(samples: Reader, plots: Reader) -> dict[int, int]:
+    """Columns of the plots, each with the samples' of that heading, or else that name the plot."""
+    pairs = {
+        i: found[0]
+        for i, heading in enumerate(plots.table.headings)
+        if squash(heading) not in _REMARKS and (found := find(heading, samples.table.headings))
+    }
+    for theirs, ours in (*zip(_NAMES, _NAMES, strict=True), _NAMES, _NAMES[::-1]):
+        if plots.has(theirs) and samples.has(ours):
+            i, j = plots.found[theirs][0][0], samples.found[ours][0][0]
+            alike = not set(plots.table.columns[i].words).isdisjoint(samples.table.columns[j].words)
+            keys = FieldRows.of([], [plots.table.columns[k] for k in pairs]) if pairs else None
+            if alike and j not in pairs.values() and not (keys and len(keys.first) == len(plots)):
+                pairs.setdefault(i, j)
+    return pairs
+
+
+def _other_keys(samples: Reader, plots: Reader) -> Iterator[Advice]:
+    """Pairs of columns under different headings, whose values would do."""
+    for theirs, names in zip(plots.table.headings, plots.table.columns, strict=True):
+        for ours, cells in zip(samples.table.headings, samples.table.columns, strict=True):
+            is_key = len(names.words) == len(plots) and len(cells.words) > 1
+            if is_key and ours != theirs and set(cells.words) <= set(names.words):
+                columns = {"unit": ours, "plot": theirs}
+                yield Advice(f"if {ours!r} and {theirs!r} name the plots", {"columns": columns})
+
+
+def _matched(samples: Reader, parts: list[Cells], side: Reader, known: FieldRows, by: str) -> Array:
+    own = FieldRows.of(known.keys, parts)
     numbers = {key: i for i, key in enumerate(known.identities())}
-    found = np.array([numbers.get(key, -1) for key in own.identities()])
-    field = found[own.number]
-    if not plants.problems.fatal and (found < 0).any():
+    found = np.array([numbers.get(key, -1) for key in own.identities()])[own.number]
+    if not samples.problems.fatal and (found < 0).any():
         names = known.names()
         near = {slip: {see(name): name for name in names} for slip, see in _SLIPS.items()}
 
@@ -38,59 +95,12 @@ def match_plants(plants: Reader, fields: Reader, known: FieldRows) -> Array:
             for slip, see in _SLIPS.items():
                 if other := near[slip].get(see(name)):
                     return (
-                        f"{name!r} differs from {other!r} in {fields.table.name} only by {slip}. "
+                        f"{name!r} differs from {other!r} in {side.table.name} only by {slip}. "
                         "Names are text: write them the same way in both files."
                     )
-            hint = (
-                suggestion(name, names[:1000])
-                if name.isascii()
-                else " If it is garbled, set --encoding."
-            )
-            return (
-                f"field {name!r} is not in {fields.table.name}. Add it there, or "
-                f"correct it here.{hint}"
-            )
+            garbled = " If it is garbled, set --encoding."
+            hint = suggestion(name, names[:1000]) if name.isascii() else garbled
+            return f"{name!r} is not in {side.table.name}. Add it there, or correct it here.{hint}"
 
-        plants.flag((field < 0) & own.parts[-1].filled, "field", "unknown field", describe)
-    return field
-
-
-def doubt_empty_fields(fields: Reader, known: FieldRows, field: Array, for_grain: Array) -> None:
-    empty = np.zeros(len(fields), bool)
-    empty[known.first] = (
-        np.bincount(field + 1, minlength=len(known.first) + 1)[1:] == 0
-    ) & for_grain
-    fields.flag(
-        empty,
-        "field",
-        "field with no plants",
-        lambda i: f"field {known.name(i)} has no sampled plants; only its counts are used.",
-        WARNING,
-    )
-
-
-def field_groups(fields: Reader, plants: Reader, known: FieldRows, field: Array) -> list[Cells]:
-    """The --by columns, a value per field. Each may be in either file."""
-    columns = []
-    for name in fields.settings.by:
-        reader, owner, cells = fields, known.number, fields.column(name)
-        if cells is None:
-            reader, owner, cells = plants, field, plants.column(name)
-        if cells is None:
-            fields.lacks(name, "--by takes a column of the fields or the plants.")
-            continue
-        rows = np.flatnonzero(owner >= 0)
-        codes = np.full(len(known.first), len(cells.words))
-        codes[owner[rows[::-1]]] = cells.codes[rows[::-1]]
-        if (differs := cells.codes[rows] != codes[owner[rows]]).any():
-            row = rows[differs.argmax()]
-            reader.stop(
-                "differs within a field",
-                name,
-                "--by needs one value for each field, and field "
-                f"{known.name(known.first[owner[row]])} "
-                "has several. Choose a column that describes whole fields, and is in both files.",
-                int(reader.table.lines[row]),
-            )
-        columns.append(Cells((codes, [*cells.words, ""])))
-    return columns
+        samples.flag((found < 0) & ~samples.bad, by, "unknown field", describe)
+    return found

@@ -8,14 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from cropfc.errors import CropfcError
-from cropfc.files.opening import open_table
-from cropfc.files.problems import Problems
-from cropfc.files.reader import Reader
 from cropfc.files.source import Data, Source, load
-from cropfc.files.table import Table
 from cropfc.reading.assembly.locate import areas_beside, load_areas, locate
-from cropfc.reading.columns.schemas import SCHEMAS
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
@@ -35,6 +29,7 @@ class Request:
     sources: tuple[Source, ...]  # (fields, plants) or (table,)
     chosen: Mapping[str, Any]  # the settings above the crop's defaults
     areas: Source | None = None
+    typed: tuple[str, ...] = ()  # the names of --column, whose headings must be there
 
     @classmethod
     def of(cls, data: Data | Request | None, options: Mapping[str, Any]) -> Request:
@@ -47,14 +42,17 @@ class Request:
         )
         chosen = layers.choices(rest)
         areas = areas or (load_areas(chosen["areas"]) if "areas" in chosen else None)
+        typed = tuple(layers.checked({"column": rest.get("column")}).get("columns", ()))
         if isinstance(data, Request):
-            return cls(data.sources, {**data.chosen, **chosen}, areas=areas or data.areas)
+            return cls(
+                data.sources, layers.overlaid(data.chosen, chosen), areas or data.areas, typed
+            )
         sources, own = locate(data, fields, plants, chosen.get("sheet"))
-        chosen = {**(layers.read_layer(own) if own else {}), **chosen}
+        chosen = layers.overlaid(layers.read_layer(own) if own else {}, chosen)
         areas = areas or (
             load_areas(chosen["areas"]) if "areas" in chosen else areas_beside(data, sources)
         )
-        return cls(sources, chosen, areas)
+        return cls(sources, chosen, areas, typed)
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""
@@ -65,23 +63,3 @@ class Request:
             *(load(n) for n in others if n and not layers.is_built_in(n)),
         ]
         return {source.name: source.checksum for source in sources}
-
-
-class Tables:
-    """Opens each source once for each kind of table that it is tried as."""
-
-    def __init__(self) -> None:
-        self._opened: dict[tuple[int, str], Table] = {}
-
-    def reader(
-        self, source: Source, kind: str, settings: Settings, problems: Problems
-    ) -> Reader | None:
-        """`kind` is fields, plants or table. None if it will not open, which is recorded."""
-        schema, key = SCHEMAS[kind](settings), (id(source), kind)
-        try:
-            if key not in self._opened:
-                self._opened[key] = open_table(source, schema, settings)
-        except CropfcError as error:
-            problems.stop("unreadable file", error)
-            return None
-        return Reader(self._opened[key], schema, settings, problems)

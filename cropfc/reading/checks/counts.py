@@ -15,23 +15,40 @@ from cropfc.reading.samples.recounts import History
 LOW_SHARE, ABSURD_SHARE = 0.3, 0.02
 
 
-def doubt_counts(reader: Reader, counts: Mapping[str, Array]) -> None:
+def doubt_counts(reader: Reader, found: Mapping[str, Array]) -> None:
     message = "is not a whole number. Is it a share, or a mean of several counts?"
-    for role, values in counts.items():
-        reader.flag(values % 1 > 0, role, "fractional count", lambda _: message, WARNING)
+    for role in (role for role in found if role.endswith(("counted", "observed", "silked"))):
+        reader.flag(found[role] % 1 > 0, role, "fractional count", lambda _: message, WARNING)
+    if "row_width_in" in found and reader.settings.row_width_range:
+        (low, high), width = reader.settings.row_width_range, found["row_width_in"]
+
+        def describe(i: int) -> str:
+            slip = "centimetres in an inch column" if width[i] > high else "feet or metres"
+            apart = f"rows {width[i]:.3g} in ({width[i] * 2.54:.3g} cm) apart"
+            return f"{apart} are unusual for {reader.settings.crop_name}. Is this {slip}?"
+
+        odd = (width < low) | (width > high)
+        reader.flag(odd, "row_width_in", "unlikely row width", describe, WARNING)
 
 
-def doubt_silked_share(
-    reader: Reader, role: str, silked: Array, plants: Array, history: History | None
+def judge_silked(
+    reader: Reader, whole: str, role: str, found: Mapping[str, Array], history: History | None
 ) -> None:
     """A count that a later one replaces may be as low as it likes."""
+    silked, plants = found[role], found[whole]
     share, word = silked / plants, reader.settings.counted_word
+    reader.flag(
+        silked > plants * (1 + 1e-9),
+        role,
+        "more than there are",
+        lambda i: (
+            f"{reader.cells(role)[i]} is more than {reader.heading(whole)}, "
+            f"{reader.cells(whole)[i]}. Correct one of them."
+        ),
+    )
     if history is not None:
-        share = np.where(
-            history.date < pd.Series(history.date).groupby(history.unit).transform("max"),
-            np.nan,
-            share,
-        )
+        latest = pd.Series(history.date).groupby(history.unit).transform("max")
+        share = np.where(history.date < latest, np.nan, share)
     reader.flag(
         (share < ABSURD_SHARE) & (silked > 0) & (silked < 1),
         role,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.days import written
 from cropfc.files.problems import ERROR, Problems
-from cropfc.reading.assembly.request import Request, Tables
+from cropfc.reading.assembly.request import Request
 from cropfc.reading.survey import interpret
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
@@ -32,7 +32,7 @@ class CheckResult:
 def check_files(request: Request) -> CheckResult:
     """List every problem in one pass. Bad data are reported in the result, not raised."""
     problems = Problems()
-    survey, request = interpret(request, Tables(), problems)
+    survey, request = interpret(request, problems)
     findings = sorted(
         problems.findings, key=lambda finding: (finding.severity != ERROR, finding.kind)
     )

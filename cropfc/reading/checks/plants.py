@@ -10,13 +10,14 @@ import pandas as pd
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import LONGEST_SEASON_DAYS, written
 from cropfc.files.problems import WARNING
-from cropfc.files.reader import Reader
 from cropfc.reading.checks.weights import doubt_weights
 from cropfc.reading.columns.quantities import event_columns
+from cropfc.reading.samples.table import Samples
 from cropfc.settings.model import Settings
 
 
-def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array, for_grain: Array) -> None:
+def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> None:
+    reader, names = samples.reader, samples.fields.frame["key"].to_numpy(object)
     row, field, date, days = (plants[name].to_numpy() for name in ("row", "field", "date", "days"))
     week = plants["week"].to_numpy()
     if not len(plants):
@@ -28,14 +29,8 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array, for_grain: 
             marked[row[found]] = True
             reader.flag(marked, role, kind, lambda i: describe(plant[i]), WARNING)
 
-    visit, first = numbered(
-        [
-            field,
-            pd.factorize(
-                date if reader.has("sample_date") else week, sort=True, use_na_sentinel=False
-            )[0],
-        ]
-    )
+    when = week if np.isnan(date).all() else date
+    visit, first = numbered([field, pd.factorize(when, sort=True, use_na_sentinel=False)[0]])
     visits = pd.DataFrame({"field": field[first], "date": date[first], "week": week[first]})
     middle = visits.groupby("field")["date"].transform("median").to_numpy()
     stray = (np.abs(date[first] - middle) > LONGEST_SEASON_DAYS)[visit]
@@ -68,15 +63,10 @@ def doubt_plants(reader: Reader, plants: pd.DataFrame, names: Array, for_grain: 
     )
     dated = plants.assign(days=np.where(old | stray, np.nan, days))
     for doubt in doubt_weights(dated, visit, first, names, reader.settings):
-        role = next(filter(reader.has, ("dry_weight_g", "fresh_weight_g", "row1_g")))
-        warn(
-            doubt.plants,
-            role,
-            doubt.kind,
-            dict(zip(doubt.plants, doubt.messages, strict=True)).__getitem__,
-        )
+        messages = dict(zip(doubt.plants, doubt.messages, strict=True))
+        warn(doubt.plants, samples.grain.role, doubt.kind, messages.__getitem__)
 
-    if any(map(reader.has, ("ears_per_acre", "plants_per_acre"))):  # a farm keeps no weekly round
+    if samples.is_farm:  # a farm keeps no weekly round
         return
     visits = visits[~stray[first]].assign(plant=first[~stray[first]]).sort_values(["field", "week"])
     step = visits.groupby("field")["week"].diff()

@@ -1,345 +1,256 @@
-"""The columns of fields, plants and tables: their names, synonyms and units."""
+"""Every quantity that a column can hold, with its headings. Each means the same in any file."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import functools
+import itertools
+from dataclasses import dataclass
+from typing import Any
 
-from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
-from cropfc.files.headings import KEY, SHARED, Role
-from cropfc.reading.table_roles import ORIGIN, TIME, VALUE
+import numpy as np
+
+from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE, SQUARE_METRES
+from cropfc.files.headings import KEY, SHARED, Role, squash
+from cropfc.files.reader import figures_of, holds_dates
+from cropfc.files.table import Cells
+from cropfc.reading.columns.weights import GRAMS, weighed
 from cropfc.settings.model import Settings
 
 
+def _headings(patterns: str) -> tuple[str, ...]:
+    """Best first, with commas between. `sample|visit date` stands for two."""
+    choices = ([word.split("|") for word in pattern.split()] for pattern in patterns.split(","))
+    return tuple(" ".join(words) for each in choices for words in itertools.product(*each))
+
+
 def _units(factors: dict[str, float]) -> dict[str, float]:
-    return {unit: factor for names, factor in factors.items() for unit in names.split("|")}
+    return {squash(unit): factor for names, factor in factors.items() for unit in _headings(names)}
 
 
-def _phrases(*patterns: str, words: str = "") -> tuple[str, ...]:
-    return tuple(pattern.format(word) for pattern in patterns for word in words.split() or [""])
+def _label(name: str, headings: str = "", **more: Any) -> Role:
+    return Role(name, (name, *_headings(headings)) if headings else (name,), **more)
 
 
-_FEET = _units(
-    {
-        "ft|feet|foot": 1,
-        "yd|yards": 3,
-        "in|inch|inches": 1 / 12,
-        "m|metres|meters": 1 / 0.3048,
-        "cm": 1 / 30.48,
-        "mm": 1 / 304.8,
-    }
-)
+def _number(name: str, headings: str = "", units: Any = None, **more: Any) -> Role:
+    return Role(name, _headings(headings or name), units or {}, numeric=True, **more)
+
+
+def _no_dates(cells: Cells) -> bool:
+    return not holds_dates(cells)
+
+
+def _percents(cells: Cells) -> bool:
+    return bool(0 < np.fmax.reduce(figures_of(cells)) < 100)
+
+
+@dataclass(frozen=True)
+class Weight(Role):
+    """A weight of grain, known by what its heading says."""
+
+    def match(self, heading: str) -> tuple[int, str] | None:
+        said = weighed(heading)
+        if not said.is_grain or squash(heading) == "weight":  # alone, it may weight the fit
+            return None
+        if "subsample" in said.words:
+            name = f"subsample_{said.state}_g"
+        elif said.is_one_kernel:
+            name = KERNEL_FRESH if said.state == "fresh" else KERNEL_DRY
+        else:
+            name = f"{said.state or 'grain'}_weight_g"
+        is_ours = squash(heading) == squash(self.name.rpartition("_")[0]) + said.unit
+        rank = (0 if is_ours else 1 if said.names_grain else 2) + 3 * bool(said.per)
+        return (rank, said.unit) if name == self.name else None
+
+    def unit_in(self, heading: str) -> str | None:
+        return weighed(heading).unit if weighed(heading).unit in GRAMS else None
+
+
+DRY, FRESH, UNSTATED = "dry_weight_g", "fresh_weight_g", "grain_weight_g"
+KERNEL_DRY, KERNEL_FRESH = "kernel_weight_mg", "fresh_kernel_weight_mg"
+WEIGHTS = ("y", DRY, FRESH, UNSTATED, KERNEL_DRY, KERNEL_FRESH, "row1_g")
+SUBSAMPLE = ("subsample_fresh_g", "subsample_dry_g")
+MOISTURE, DRY_MATTER = "grain_moisture_pct", "dry_matter_pct"
+
+_FEET = _units({"ft|feet|foot": 1, "yd|yards": 3, "in|inch|inches": 1 / 12})
+_FEET |= _units({"m|metres|meters": 1 / 0.3048, "cm": 1 / 30.48, "mm": 1 / 304.8})
+_INCHES = {unit: 12 * factor for unit, factor in _FEET.items()}
+_AREAS = _units({"sqft|ft2": SQUARE_METRES["ft2"], "m2|sqm": 1})
+_SQUARE_FEET = {unit: factor / SQUARE_METRES["ft2"] for unit, factor in _AREAS.items()}
+_NOUNS = "|plants|stalks|ears|no"
 _PER_ACRE = _units(
     {
-        "peracre|acre|perac|ac": 1,
-        "perha|perhectare|ha|ha1": HECTARES_PER_ACRE,
-        "perm2|m2|persqm": HECTARES_PER_ACRE * 10_000,
-        "perft2|persqft": SQUARE_FEET_PER_ACRE,
+        f"{_NOUNS} peracre|acre|perac|ac": 1,
+        f"{_NOUNS} perha|perhectare|ha|ha1": HECTARES_PER_ACRE,
+        f"{_NOUNS} perm2|m2|persqm": HECTARES_PER_ACRE * 10_000,
+        f"{_NOUNS} perft2|persqft": SQUARE_FEET_PER_ACRE,
     }
 )
-_PER_ACRE |= {
-    noun + unit: f for unit, f in _PER_ACRE.items() for noun in ("plants", "stalks", "ears", "no")
-}
-GRAMS = _units(
-    {
-        "g|grams|gram|gperplant|": 1,
-        "mg|mgperplant": 1e-3,
-        "kg|kgperplant": 1e3,
-        "oz|ounces": 28.349523125,
-        "lb|lbs|pounds": 453.59237,
-    }
-)
-GRAMS |= {
-    spelling: factor
-    for unit, factor in GRAMS.items()
-    if "per" not in unit
-    for each in ("perear", "perplant")
-    for spelling in (unit + each, each + unit)
-}
-_PLANTS = "plants stalks stems tillers plant stalk"
-_STAGES = "silked headed flowered flowering tagged podded"
+_PERCENT = _units({"pct|percent|pctwb|wb|pctwetbasis|wetbasis|": 1})
+_PLANTS = "plants|stalks|stems|tillers|plant|stalk"
+_EARS = "ears|ear|heads|spikes|panicles|cobs"
+_GRAINS = "kernels|grains|seeds"
+_STAGES = "silked|headed|flowered|flowering|tagged|podded"
+_TOGETHER = "in_sample|per_sample|sampled|weighed|picked|taken|bulked"
+_ID = "|id|no|number"
+_ELSEWHERE = r"^(?!.*\b(soil|air|relative|rh|cob|ear|stover|leaf|stalk|plant|standard|target"
+_ELSEWHERE += r"|harvest|final|irrigation|stress|db|basis|m?g|mm|ml)\b).*"
+_COUNT: dict[str, Any] = {"count": True, "fits": _no_dates}
+_DENSITY: dict[str, Any] = {"large": True, "needs_unit": True, "down": SHARED, "fits": _no_dates}
+_WATER: dict[str, Any] = {"percent": 1, "fits": _percents}
+_MEASURED = ("row_length_ft", "sample_area_m2")
 
-FIELD = Role(
-    "field", ("field", "field id", "field name", "field no", "field number", "fl name"), down=KEY
-)
-UNIT = Role(
-    "unit",
-    (
-        "unit",
-        "unit id",
-        "unit no",
-        "unit number",
-        "sample unit",
-        *_phrases("{}", "{} id", "{} no", words="plot subplot quadrat rep sample"),
-    ),
+FIELD = _label("field", "field id|name|no|number, fl name", down=KEY)
+TIME = _number(
+    "t",
+    "t, time, days, day, days since|after silking|flowering|anthesis, daa, daf, dpa, das, dap,"
+    "age |months|days, timestamp",
     down=KEY,
+    vague=True,
 )
-WEEK = Role("visit", ("visit", "visit no", "visit number"), numeric=True, down=KEY)
-STRATUM = Role("stratum", ("stratum", "strata", "stratum id"), down=KEY)
-EXPANSION = Role("expansion", ("expansion", "expansion factor", "sampling weight"), numeric=True)
-PLANTS_PER_ACRE = Role(
-    "plants_per_acre",
-    (*_PLANTS.split(), "plant population", "population", "plant density", "density"),
-    _PER_ACRE,
-    numeric=True,
-    codes={"PLPOE": "perm2", "plant_pop_at_emergence": "perm2"},  # ICASA
-    large=True,
-)
-SILKED_PER_ACRE = Role(
-    "silked_per_acre",
-    _phrases("{}", "{} plants", "{} stalks", words=_STAGES) + ("heads",),
-    _PER_ACRE,
-    numeric=True,
-    large=True,
-)
-_COUNTED = _phrases("{} counted", "{} count", "number of {}", "no of {}", words=_PLANTS)
-_SILKED = tuple(
-    name
-    for stage in _STAGES.split()
-    for name in (*_phrases("{} " + stage, stage + " {}", words=_PLANTS), stage, f"number {stage}")
-)
-COUNT_DATE = Role(
-    "visit_date",
-    (
-        *_phrases("{} date", "date {}", "date of {}", words="visit count counted"),
-        "sample date",
-        "date",
-    ),
-)
-FATE = Role("fate", ("fate", "field fate", "disposition"))
-FATE_DATE = Role("fate_date", ("fate date", "date of fate", "date cut", "silage date"))
-# What is recorded of a whole field, in a fields file or on each row of a table.
-OUTCOME_ROLES = (
-    FATE,
-    FATE_DATE,
-    Role(
-        "loss_bu_per_acre",
-        ("loss bu", "harvest loss bu", "gleanings bu"),
-        {"peracre": 1, "acre": 1, "perac": 1},
-        numeric=True,
-    ),
-    Role(
-        "loss_kg_per_ha",
-        ("loss kg", "harvest loss kg", "gleanings kg"),
-        {"perha": 1, "ha": 1},
-        numeric=True,
-    ),
-    Role("gleaned_g", ("gleaned", "gleanings", "gleaned weight"), GRAMS, numeric=True),
-    Role(
-        "gleaned_area_sqft",
-        ("gleaned area", "gleaning area"),
-        _units({"sqft|ft2": 1, "m2|sqm": 1 / 0.3048**2}),
-        numeric=True,
-    ),
-    Role("gleaned_date", ("gleaned date", "gleaning date", "date gleaned")),
-)
-FIELD_ROLES = (
-    *OUTCOME_ROLES,
+_WHERE = (
     FIELD,
-    UNIT,
-    COUNT_DATE,
-    Role("plants_counted", (*_COUNTED, "stand count"), numeric=True, count=True),
-    Role("row_length_ft", ("row length", "length of row"), _FEET, numeric=True),
-    Role(
-        "row_width_in",
-        ("row width", "row spacing", "row space"),
-        {unit: 12 * factor for unit, factor in _FEET.items()},
-        numeric=True,
-        codes={"PLRS": "cm"},  # ICASA
+    _label("unit", f"unit {_ID}, sample unit, plot|subplot|quadrat|rep|sample {_ID}", down=KEY),
+    _label("plant", f"plant|stalk {_ID}"),
+    _label("ear", f"ear|head {_ID}"),
+    _label("field_key"),
+)
+_WHEN = (
+    _label(
+        "sample_date",
+        "sample|sampling|sampled|visit date|day|doy, date sample|sampling|sampled|visit,"
+        "collection date, date, timestamp, doy, day of year",
+        down=KEY,
+        hint=r"\b(sampl|collect|pick|weigh|observ|measur|cut\b)",
+        fits=holds_dates,
     ),
-    Role(
-        "plants_observed",
-        _phrases("{} observed", "observed {}", "observed", words=_PLANTS),
-        numeric=True,
+    _label("previous_visit_date", "previous|prev|prior|last visit |date"),
+    _number("visit", "visit |no|number", down=KEY),
+    _number("week", down=KEY),
+    TIME,
+)
+_GRAIN = (
+    _number("y", "y, value", percent=1),
+    *(Weight(name, (), GRAMS, numeric=True) for name in (*WEIGHTS[1:-1], *SUBSAMPLE)),
+    _number("row1_g", "row1, row 1 |dry weight", GRAMS),
+    _number("row2_g", "row2, row 2 |dry weight", GRAMS),
+    _label("has_kernels", "has grain, kernels present"),
+    _number(
+        MOISTURE,
+        "grain|kernel| moisture|moisture_content|moist|mc|water_content",
+        _PERCENT,
+        hint=_ELSEWHERE + r"\b(moist|mc\b|h 2 o\b|water\b)",
+        **_WATER,
     ),
-    Role(
+    _number(
+        DRY_MATTER,
+        "grain|kernel| dry_matter|dm |content",
+        _PERCENT,
+        hint=_ELSEWHERE + r"\b(dmc?|dry matter)\b",
+        **_WATER,
+    ),
+)
+_BASIS = (
+    _number("ears_in_sample", f"{_EARS}|plants {_TOGETHER}", **_COUNT),
+    _number("kernels_in_sample", f"{_GRAINS} {_TOGETHER}", **_COUNT),
+    _number("sample_area_m2", "sample|quadrat|cut area, area sampled|cut", _AREAS, down=SHARED),
+    _number(
+        "kernels",
+        f"kernels, kernel|grain number|count, {_GRAINS} per ear|plant|head|spike|panicle,"
+        "number of kernels",
+    ),
+    _number("kernels_per_row", "kernels per|in row, row length kernels"),
+    _number("kernel_rows", "kernel rows, number of kernel rows, rows per ear, kernel row number"),
+)
+STAND = (
+    _label("visit_date", "count|counted|visit date, date |of count|counted|visit"),
+    _number("row_length_ft", "row length, length of row", _FEET),
+    _number("row_width_in", "row width|spacing|space", _INCHES, codes={"PLRS": "cm"}),  # ICASA's
+    _number(
+        "plants_counted",
+        f"{_PLANTS} counted|count, number|no of {_PLANTS}, stand count",
+        beside=_MEASURED,
+        **_COUNT,
+    ),
+    _number(
+        "ears_counted", f"{_EARS} counted|count, number|no of {_EARS}", beside=_MEASURED, **_COUNT
+    ),
+    _number("plants_observed", f"{_PLANTS} observed, observed |{_PLANTS}"),
+    _number(
         "plants_silked",
-        (*_SILKED, "plants with pods", "plants with silks"),
-        numeric=True,
-        count=True,
+        f"{_PLANTS} {_STAGES}, {_STAGES} {_PLANTS}, |number {_STAGES}, plants with pods|silks",
+        beside=("plants_observed", "plants_counted"),
+        **_COUNT,
     ),
-    PLANTS_PER_ACRE,
-    SILKED_PER_ACRE,
-    EXPANSION,
-    STRATUM,
+    _number(
+        "plants_per_acre",
+        f"{_PLANTS}, plant| population|density, stand",
+        _PER_ACRE,
+        codes={"PLPOE": "perm2", "plant_pop_at_emergence": "perm2"},  # ICASA's
+        **_DENSITY,
+    ),
+    _number("silked_per_acre", f"{_STAGES} |plants|stalks", _PER_ACRE, **_DENSITY),
+    _number("ears_per_acre", f"{_EARS}, ear count|population", _PER_ACRE, **_DENSITY),
+)
+DESIGN = (
+    _number("expansion", "expansion |factor, sampling weight"),
+    _label("stratum", "strata, stratum id", down=KEY),
+    _label("fate", "field fate, disposition"),
+    _label("fate_date", "date of fate, date cut, silage date", beside=("fate", "plants_counted")),
+    _number(
+        "loss_bu_per_acre", "loss|harvest_loss|gleanings bu", _units({"peracre|acre|perac": 1})
+    ),
+    _number("loss_kg_per_ha", "loss|harvest_loss|gleanings kg", _units({"perha|ha": 1})),
+    _number("gleaned_g", "gleaned, gleanings, gleaned weight", GRAMS),
+    _number("gleaned_area_sqft", "gleaned|gleaning area", _SQUARE_FEET),
+    _label("gleaned_date", "gleaning date, date gleaned"),
+)
+# Of rows that are means already, as `aggregate` writes them.
+MEANS = (
+    _number("weight", units={"": 1}),
+    _number("survival", percent=0.01),
+    *map(_number, ("survival_t", "mature_plants", "mature_y", "examined", "stopping_bias")),
+    _label("first_sampled"),
+    _label("doubt", beside=("survival_t",)),
 )
 
-# What each event is called in headings. ADAT is ICASA's code for anthesis.
 _EVENT_WORDS = {
-    "silking": "silk silking silked silk_emergence flowering anthesis",
-    "flowering": "flowering flower anthesis bloom",
-    "head_emergence": "head_emergence heading headed",
-    "head_swelling": "head_swelling swelling boot booting",
+    "silking": "silk|silking|silked|silk_emergence|flowering|anthesis",
+    "flowering": "flowering|flower|anthesis|bloom|silk|silking",
+    "head_emergence": "head_emergence|heading|headed",
+    "head_swelling": "head_swelling|swelling|boot|booting",
 }
 
 
+@functools.cache
 def event_roles(event: str) -> tuple[Role, ...]:
+    """Time zero, three ways: its date, the visit that first saw it, and the days since."""
     words = _EVENT_WORDS.get(event, event)
-    short = words.split()[0]
-    codes = {"ADAT": ""} if "anthesis" in words else {}
-    dated = _phrases("{} date", "date {}", "date of {}", "{} day", "{} doy", "{}", words=words)
-    since = _phrases("days since {}", "days after {}", "days from {}", words=words)
-    seen = _phrases("{} seen date", "{} seen", "{} first seen", "date {} seen", words=words)
+    short, is_bloom = words.split("|")[0], "anthesis" in words
     return (
-        Role(f"{short}_date", dated, codes=codes, down=SHARED),
-        Role(f"{short}_seen_date", seen),
-        Role(
+        _label(
+            f"{short}_date",
+            f"{words} date|day|doy, date |of {words}, {words}",
+            codes={"ADAT": "", "origin date": ""} if is_bloom else {},  # ICASA's
+            down=SHARED,
+            hint=r"\b(silk|flower|anthes|r 1\b)" if is_bloom else "",
+            fits=holds_dates if is_bloom else None,
+        ),
+        _label(f"{short}_seen_date", f"{words} |first seen |date, date {words} seen"),
+        _number(
             f"days_since_{event}",
-            since,
-            {"": 1, "d": 1, "days": 1, "day": 1, "weeks": 7, "wk": 7},
-            numeric=True,
+            f"days since|after|from|post {words}",
+            _units({"|d|days|day": 1, "weeks|wk": 7}),
+            codes=dict.fromkeys(("DAA", "DAF", "DPA") if is_bloom else (), ""),
+            down=KEY,
         ),
     )
 
 
 def event_columns(settings: Settings) -> tuple[str, ...]:
-    """The three names for time zero: its date, the visit that first saw it, and days since."""
     return tuple(role.name for role in event_roles(settings.timed_from))
 
 
-_SAMPLED = _phrases("{} date", "date {}", "{} day", "{} doy", words="sample sampling sampled visit")
-_DRY = _phrases(
-    "{} weight",
-    "{} wt",
-    "{} mass",
-    "{} matter",
-    words="dry grain_dry kernel_dry dry_grain dry_kernel",
-)
-_FRESH = _phrases(
-    "{} weight",
-    "{} wt",
-    "{} mass",
-    "{} matter",
-    words=(
-        "fresh wet grain_fresh grain_wet kernel_fresh kernel_wet fresh_grain wet_grain "
-        "fresh_kernel wet_kernel"
-    ),
-)
-FRESH = Role("fresh_weight_g", (*_FRESH, "fw", "fresh", "wet"), GRAMS, numeric=True)
-MOISTURE = Role(
-    "grain_moisture_pct",
-    _phrases(
-        "grain {}", "kernel {}", "{}", words="moisture moisture_content moist mc water_content"
-    ),
-    dict.fromkeys(("pct", "percent", "pctwb", "wb", "pctwetbasis", "wetbasis", ""), 1.0),
-    numeric=True,
-    percent=1,
-)
-# Headings that do not say whether the grain was dry.
-_SHELLED = _phrases("{} weight", "{} wt", words="grain kernel shelled")
-UNSTATED = Role(
-    "weighed",
-    (
-        *_SHELLED,
-        "sample weight",
-        "grain",
-        "weight",
-        "wt",
-    ),
-    GRAMS,
-    numeric=True,
-)
-KERNELS = Role(
-    "kernels",
-    (
-        "kernels",
-        "kernel number",
-        "kernel count",
-        "kernels per ear",
-        "kernels per plant",
-        "number of kernels",
-        "grains per ear",
-        "grain number",
-    ),
-    numeric=True,
-)
-PLANT_ROLES = (
-    FIELD,
-    UNIT,
-    Role("plant", _phrases("{}", "{} id", "{} no", "{} number", words="plant stalk")),
-    Role("ear", _phrases("{}", "{} id", "{} no", "{} number", words="ear head")),
-    Role(
-        "sample_date",
-        (*_SAMPLED, "collection date", "date", "timestamp", "doy", "day of year"),
-        down=KEY,
-    ),
-    Role(
-        "previous_visit_date",
-        _phrases("{} visit date", "{} visit", words="previous prev prior last"),
-    ),
-    Role("dry_weight_g", (*_DRY, *_SHELLED, "dw"), GRAMS, numeric=True),
-    FRESH,
-    MOISTURE,
-    KERNELS,
-    Role(
-        "kernels_per_row", ("kernels per row", "kernels in row", "row length kernels"), numeric=True
-    ),
-    Role("kernel_rows", ("kernel rows", "number of kernel rows", "rows per ear"), numeric=True),
-    Role("row1_g", ("row1", "row 1 weight", "row 1 dry weight"), GRAMS, numeric=True),
-    Role("row2_g", ("row2", "row 2 weight", "row 2 dry weight"), GRAMS, numeric=True),
-    WEEK,
-    Role("has_kernels", ("has kernels", "has grain", "kernels present")),
-)
-
-TABLE_ROLES = (
-    TIME,
-    VALUE,
-    # Taken for the values where nothing else is.
-    Role(
-        "weighed",
-        _phrases(
-            "{} weight", "{} dry weight", "{} wt", "{} mass", "{} dw", words="kernel grain seed"
-        ),
-        GRAMS,
-        numeric=True,
-    ),
-    ORIGIN,
-    Role("weight", ("weight",), {"": 1}, numeric=True),
-    FIELD,
-    Role("field_key", ("field key",)),
-    Role("date", ("date", "sample date", "sampling date", "date sampled"), down=KEY),
-    Role("first_sampled", ("first sampled",)),
-    replace(WEEK, name="week", stems=("week", "visit")),
-    Role("survival_t", ("survival t",), numeric=True),
-    Role("survival", ("survival",), numeric=True, percent=0.01),
-    Role("mature_plants", ("mature plants",), numeric=True),
-    Role("mature_y", ("mature y",), numeric=True),
-    Role("examined", ("examined",), numeric=True),
-    Role("stopping_bias", ("stopping bias",), numeric=True),
-    KERNELS,
-    *OUTCOME_ROLES,
-    Role("count_date", ("count date",)),
-    FRESH,
-    MOISTURE,
-    PLANTS_PER_ACRE,
-    SILKED_PER_ACRE,
-    EXPANSION,
-    STRATUM,
-)
-
-
-EARS_PER_ACRE = replace(
-    PLANTS_PER_ACRE,
-    name="ears_per_acre",
-    stems=("ears", "ear count", "heads", "spikes", "ear population"),
-    codes={},
-)
-SAMPLE_SIZE = Role(
-    "ears_in_sample",
-    _phrases(
-        "{}",
-        "{} in sample",
-        "{} sampled",
-        "n {}",
-        "number of {}",
-        "no of {}",
-        "{} weighed",
-        "{} picked",
-        "{} taken",
-        "{} per sample",
-        "no {}",
-        words="ears heads plants",
-    )
-    + ("ear count", "sample size", "n"),
-    numeric=True,
-    count=True,
-)
+def all_roles(event: str) -> tuple[Role, ...]:
+    """Where two share a heading, the first has it."""
+    dated, seen, since = event_roles(event)
+    return (*_WHERE, since, *_WHEN, *_GRAIN, *_BASIS, *STAND, seen, dated, *DESIGN, *MEANS)

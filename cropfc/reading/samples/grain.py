@@ -1,182 +1,196 @@
-"""Dry weight, fresh weight and moisture: any two give the third."""
+"""Each row's dry grain. Of dry weight, fresh weight and moisture, any two give the third."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
-from typing import NamedTuple
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import counted
+from cropfc.errors import Advice, counted
+from cropfc.files.headings import find
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.columns.quantities import FRESH, MOISTURE, UNSTATED
-from cropfc.reading.columns.units import grams_per_unit
+from cropfc.reading.checks.missing import lacks_moisture, lacks_weight
+from cropfc.reading.columns import quantities
+from cropfc.reading.columns.quantities import DRY, FRESH, KERNEL_DRY, KERNEL_FRESH, UNSTATED
+from cropfc.reading.columns.weights import GRAMS, KERNEL, Weighed, weighed
+from cropfc.reading.samples.water import read_water
 
-WETTEST_PCT = 97
 AGREE_POINTS = 3  # of moisture, where all three are given
+_LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 
 
-class Grain(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Grain:
+    role: str  # of the column that holds most of the weights
+    said: Weighed  # of that column
+    state: str  # dry or fresh, as that column is taken; blank if it is used as it stands
+    grams: float  # in one unit of the weights here; NaN if the unit is not known
+    written: Array  # that column, in this unit
     dry: Array
     moisture: Array  # percent, wet basis
-    derived: Array  # whether the dry weight was worked out from moisture
+    water: tuple[str, ...]  # the roles that gave the moisture
+    row_variance: Array | None = None  # between an ear's two kernel rows, relative
 
 
-def has_fresh_weight(reader: Reader, role: str) -> bool:
-    return reader.has(FRESH.name) or (reader.has(role) and _says_fresh(reader.heading(role)))
-
-
-def read_grain(
-    reader: Reader, role: str, weighed: Array, sample: list[Array] | None = None
-) -> Grain:
-    """`weighed` is the column of `role`, which holds dry weights unless its heading says not.
-
-    Rows that agree in the keys of `sample` were picked together, and may share a moisture reading.
-    """
-    unknown = np.full(len(reader), np.nan)
-    has_moisture = reader.has(MOISTURE.name) and not _is_standard_moisture(reader)
-    if not has_moisture and not has_fresh_weight(reader, role):
-        return Grain(weighed, unknown, np.zeros(len(reader), bool))
-
-    moisture = _moisture(reader) if has_moisture else unknown
-    dry, fresh, fresh_role = weighed, unknown, FRESH.name
-    if reader.has(FRESH.name):
-        fresh = reader.number(FRESH.name) / _grams_in(reader, role)
-    elif reader.has(role) and _was_fresh(reader, role, weighed, moisture):
-        dry, fresh, fresh_role = unknown, weighed, role
-    if not has_moisture and np.isnan(dry).all() and not np.isnan(fresh).all():
-        message = (
-            "is a fresh weight, and young grain is mostly water. Add grain_moisture_pct, or the "
-            "weight after drying as dry_weight_g."
-        )
-        reader.stop("fresh weight alone", reader.heading(fresh_role), message)
-
-    if sample:
-        moisture = _shared(reader, moisture, np.isnan(dry) & (fresh > 0), sample)
-    implied = 100 * (1 - dry / fresh)
-    _flag_conflicts(reader, fresh_role, implied, moisture)
-    if lone := int((np.isnan(dry) & (fresh > 0) & np.isnan(moisture) & ~reader.bad).sum()):
-        reader.note(f"{counted(lone, 'fresh weight')} with no moisture or dry weight not used.")
-    worked_out = np.where(fresh == 0, 0, fresh * (1 - moisture / 100))
-    derived = np.isnan(dry) & (worked_out > 0)
-    return Grain(
-        np.where(np.isnan(dry), worked_out, dry),
-        np.where(np.isnan(moisture) & (dry > 0), implied, moisture),
-        derived,
+def said_of(reader: Reader, role: str) -> Weighed:
+    """What the heading says, and where it is silent, what the user's name for the column does."""
+    heading = (reader.table.stacked or [reader.heading(role)])[0]
+    said, name = weighed(heading), reader.name_given(role)
+    if not said.unit and (
+        units := find("units", reader.table.headings) or find("unit", reader.table.headings)
+    ):
+        words = reader.table.columns[units[0]].words  # a column that holds the unit, as `mg`
+        stated = weighed(f"{heading} {words[0]}")
+        said = stated if len(words) == 1 and stated.unit else said
+    ours = weighed(name) if name else said
+    per = KERNEL if ours.is_one_kernel and not said.per else said.per or ours.per
+    return replace(
+        said,
+        state=said.state or ours.state or ("dry" if role == KERNEL_DRY else ""),
+        unit=said.unit if said.unit in GRAMS and said.unit or not name else ours.unit,
+        per=per,
+        count=said.count if said.per else ours.count,
     )
 
 
-def _shared(reader: Reader, moisture: Array, wanted: Array, sample: list[Array]) -> Array:
-    mean = pd.Series(moisture).groupby(sample).transform("mean").to_numpy()
-    lacking = wanted & np.isnan(moisture) & ~np.isnan(mean)
-    if lacking.any():
-        reader.note(
-            f"the moisture of their own field and date is used for {counted(lacking.sum(), 'row')} "
-            "without one."
-        )
-    return np.where(lacking, mean, moisture)
+def weight_roles(reader: Reader) -> tuple[str | None, str | None]:
+    """The roles of the dry weight, or of one that may be, and of the fresh weight."""
+    fresh = FRESH if reader.has(FRESH) else None
+    if reader.has("y") or "y" in reader.schema.named:
+        return "y", fresh
+    # Beside a fresh weight, one that does not say is the dry one only if it names the grain.
+    may_be_dry = weighed(reader.heading(UNSTATED)).names_grain and not reader.is_named(FRESH)
+    if fresh and not may_be_dry and not reader.is_named(UNSTATED):
+        reader.release(UNSTATED)
+    of_ears = [role for role in (DRY, UNSTATED, FRESH, "row1_g") if reader.has(role)]
+    of_kernels = [role for role in (KERNEL_DRY, KERNEL_FRESH) if reader.has(role)]
+    asked = any(map(reader.is_named, of_kernels)) or reader.settings.per == KERNEL
+    if of_kernels and (not of_ears or (asked and not any(map(reader.is_named, of_ears)))):
+        fresh = KERNEL_FRESH if reader.has(KERNEL_FRESH) else None
+        return KERNEL_DRY if reader.has(KERNEL_DRY) else None, fresh
+    if not of_ears and reader.has("weight") and not reader.is_named("weight"):
+        reader.found[UNSTATED] = reader.found.pop("weight")  # there is nothing else to fit
+    dry = sorted(filter(reader.has, (DRY, UNSTATED)), key=lambda role: not reader.is_named(role))
+    return next(iter(dry), None), fresh
 
 
-def without_lab_factor(reader: Reader, grain: Grain) -> Array:
-    """The dry weights, arranged so that the laboratory factor does not reach those from moisture.
+def read_grain(reader: Reader, visit: Array, time: Array, in_grams: bool) -> Grain:
+    """The rows of one `visit` were picked together, and may share a moisture.
 
-    If they are all from moisture the factor becomes 1, in the reader's settings.
+    A table's weights keep their own unit, unless they are wanted `in_grams`.
     """
-    factor = reader.settings.lab_factor
-    if not grain.derived.any():
-        return grain.dry
-    if (grain.derived == (grain.dry > 0)).all():
-        reader.settings = replace(reader.settings, lab_factor=1.0)
-        applies = "" if factor == 1 else ", so no laboratory factor applies"
-        reader.note(f"dry weights are worked out from fresh weight and moisture{applies}.")
-        return grain.dry
-    raised = (
-        "" if factor == 1 else f", and divided by the laboratory factor, {factor:g}, to cancel it"
-    )
-    reader.note(f"{counted(grain.derived.sum(), 'dry weight')} worked out from moisture{raised}.")
-    return np.where(grain.derived, grain.dry / factor, grain.dry)
-
-
-def _says_fresh(heading: str) -> bool:
-    return bool(re.search(r"fresh|(?<![a-z])(wet|fw)(?![a-z])|wetw", heading.lower()))
-
-
-def _is_standard_moisture(reader: Reader) -> bool:
-    """In the table of `aggregate`, moisture_pct is the trade's, not the samples'."""
-    return reader.has("survival_t") and reader.heading(MOISTURE.name) == "moisture_pct"
-
-
-def _grams_in(reader: Reader, role: str) -> float:
-    """A table's values keep their own unit, so its fresh weights must be put in that one."""
-    if role != "y" or not reader.has(role):
-        return 1.0
-    unit = grams_per_unit(reader.heading(role))
-    return unit or grams_per_unit(reader.heading(FRESH.name)) or 1.0
-
-
-def _moisture(reader: Reader) -> Array:
-    role = MOISTURE.name
-    values = reader.number(role)
-    if 0 < np.fmax.reduce(values) <= 1:
-        message = "looks like shares of 1. Write percents, such as 65."
+    dry_role, fresh_role = weight_roles(reader)
+    role, unknown = dry_role or fresh_role or "row1_g", np.full(len(reader), np.nan)
+    if not reader.has(role):
+        lacks_weight(reader)
+        return Grain(role, weighed(""), "", 1.0, unknown, unknown, unknown, ())
+    said = said_of(reader, role)
+    own = GRAMS.get(said.unit, math.nan)
+    if role == "y" and not said.unit and fresh_role:
+        own = GRAMS.get(said_of(reader, fresh_role).unit, 1.0)
+    if in_grams and math.isnan(own):
+        message = f"the unit {said.unit!r} is not known. Write g, mg, kg, oz or lb in the heading."
         reader.stop("unknown unit", reader.heading(role), message)
-    reader.flag(
-        values > WETTEST_PCT,
-        role,
-        "impossible moisture",
-        lambda i: f"{values[i]:g} is too wet. Give the water as a percent of the fresh weight.",
-    )
-    return np.where(values > 0, values, np.nan)  # 0 is written for a plant with no grain
+    grams = 1.0 if in_grams or (not dry_role and not said.per) else own
+
+    def column(role: str | None) -> Array:
+        if role is None or len({unit for _, unit in reader.found[role]}) > 1:
+            return unknown if role is None else reader.number(role, per=np.nan_to_num(grams, nan=1))
+        factor = GRAMS.get(said_of(reader, role).unit, math.nan) if role != dry_role else own
+        return reader.number(role, per=None) * (1 if math.isnan(factor / grams) else factor / grams)
+
+    (dry, row_variance), fresh = _with_kernel_rows(reader, column(dry_role)), column(fresh_role)
+    if dry_role and fresh_role and (other := said_of(reader, fresh_role)).per == said.per:
+        fresh = fresh * (said.count / other.count)
+    moisture, water = read_water(reader, time)
+    state = said.state or ("" if role == "y" and not said.is_grain else "dry")
+    if dry_role and not fresh_role and _was_fresh(reader, role, said, dry, moisture):
+        dry, fresh, fresh_role, state = unknown, dry, role, "fresh"
+    written = fresh if state == "fresh" else dry
+    if not water and np.isnan(dry).all() and not np.isnan(fresh).all():
+        if role == "y" and not in_grams:  # fresh growth, as of fruit, is a fair thing to ask for
+            return Grain(role, said, state, grams, written, fresh, unknown, ())
+        lacks_moisture(reader, role)
+    if fresh_role:
+        moisture = _shared(reader, moisture, np.isnan(dry) & (fresh > 0), visit)
+        dry, moisture = _completed(reader, fresh_role, dry, fresh, moisture)
+        water = water or (fresh_role,)
+    return Grain(role, said, state, grams, written, dry, moisture, water, row_variance)
 
 
-def _was_fresh(reader: Reader, role: str, weight: Array, moisture: Array) -> bool:
-    """Whether these are fresh weights, with a note where the heading does not say."""
-    heading = reader.heading(role)
-    if _says_fresh(heading):
+def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | None]:
+    """An ear that has no weight of its own weighs its number of rows times the mean of two."""
+    if not reader.has("row1_g") or not (reader.has(*_LABORATORY) or np.isnan(weight).all()):
+        return weight, None
+    count, first, second = (reader.number(role) for role in _LABORATORY)
+    mean = (np.fmin(first, second) + np.fmax(first, second)) / 2  # one alone stands for both
+    if one := int((np.isnan(weight) & (np.isnan(first) != np.isnan(second))).sum()):
+        reader.note(f"{counted(one, 'ear')} with one kernel row weighed, which stands for both.")
+    message = "is zero, yet a kernel row has a weight. Correct one of them."
+    reader.flag((count == 0) & (mean > 0), "kernel_rows", "kernels disagree", lambda _: message)
+    ear = np.where((count == 0) | (mean == 0), 0, count * mean)
+    return np.where(np.isnan(weight), ear, weight), ((first - second) / mean) ** 2 / 2
+
+
+def _was_fresh(reader: Reader, role: str, said: Weighed, weight: Array, moisture: Array) -> bool:
+    """A weight of grain that does not say is fresh if it has a moisture beside it."""
+    if said.state or np.isnan(moisture).all() or not (said.is_grain or role == UNSTATED):
+        return said.state == "fresh"
+    # Dry weight rises in step with 85 less the moisture; fresh weight about half as fast.
+    filling = (weight > 0) & (moisture > 38) & (moisture < 80)
+    if filling.sum() < 3 or np.ptp(moisture[filling]) < 15:
         return True
-    if not UNSTATED.match(heading) or np.isnan(moisture).all():
-        return False
-    remedy = "Call it dry_weight_g or fresh_weight_g, or map it under `columns:` in the settings."
-    if role in _mapped(reader):
-        return False
-    if _rises_like_dry_weight(weight, moisture):
-        message = f"does not say whether the grain was dry, and has a moisture beside it. {remedy}"
-        reader.stop("fresh or dry", heading, message)
-    else:
-        reader.note(
-            f"{heading!r} has a moisture beside it, so it is taken as a fresh weight. If it is "
-            "dry, call it dry_weight_g."
-        )
+    if np.polyfit(np.log(85 - moisture[filling]), np.log(weight[filling]), 1)[0] > 0.9:
+        heading = reader.heading(role)
+        advice = [
+            Advice(f"if it was weighed {state}", {"columns": {name: heading}, "value": None})
+            for state, name in (("dry", DRY), ("fresh", FRESH))
+        ]
+        message = "has a moisture beside it, yet rises like a dry weight. Was it dry or fresh?"
+        reader.stop("fresh or dry", heading, message, advice=advice)
     return True
 
 
-def _mapped(reader: Reader) -> list[str]:
-    """The roles that `columns:` gives a heading for."""
-    return [role.name for role, _, _ in replace(reader.schema, named={}).requests]
+def _shared(reader: Reader, moisture: Array, wanted: Array, visit: Array) -> Array:
+    if not (wanted & np.isnan(moisture)).any():
+        return moisture
+    mean = pd.Series(moisture).groupby(visit).transform("mean").to_numpy()
+    if (lacking := wanted & np.isnan(moisture) & ~np.isnan(mean)).any():
+        rows = counted(lacking.sum(), "row")
+        reader.remark(f"the moisture of their own field and date is used for {rows} without one.")
+    return np.where(lacking, mean, moisture)
 
 
-def _rises_like_dry_weight(weight: Array, moisture: Array) -> bool:
-    """Dry weight rises in step with 85 less the moisture; fresh weight about half as fast."""
-    filling = (weight > 0) & (moisture > 38) & (moisture < 80)
-    if filling.sum() < 3 or np.ptp(moisture[filling]) < 15:
-        return False
-    return bool(np.polyfit(np.log(85 - moisture[filling]), np.log(weight[filling]), 1)[0] > 0.9)
-
-
-def _flag_conflicts(reader: Reader, fresh_role: str, implied: Array, moisture: Array) -> None:
+def _completed(
+    reader: Reader, fresh_role: str, dry: Array, fresh: Array, moisture: Array
+) -> tuple[Array, Array]:
+    """Dry weight and moisture. No laboratory factor reaches a weight that comes from moisture."""
+    implied = 100 * (1 - dry / fresh)
     message = "is less than the dry weight. Are the two columns swapped?"
     reader.flag(implied < 0, fresh_role, "dry above fresh", lambda _: message)
     reader.flag(
         np.abs(implied - moisture) > AGREE_POINTS,
-        MOISTURE.name,
+        quantities.MOISTURE,
         "moisture disagrees",
         lambda i: (
-            f"is {moisture[i]:g}, but the two weights give {implied[i]:.1f}. The dry weight "
-            "is used."
+            f"is {moisture[i]:g}, but the weights give {implied[i]:.1f}. The dry one is used."
         ),
         WARNING,
     )
+    if lone := int((np.isnan(dry) & (fresh > 0) & np.isnan(moisture) & ~reader.bad).sum()):
+        reader.note(f"{counted(lone, 'fresh weight')} with no moisture or dry weight not used.")
+    worked_out = np.where(fresh == 0, 0, fresh * (1 - moisture / 100))
+    derived, factor = np.isnan(dry) & (worked_out > 0), reader.settings.lab_factor
+    if derived.any() and not (dry > 0).any():
+        reader.settings = replace(reader.settings, lab_factor=1.0)
+    elif derived.any():
+        worked_out = worked_out / factor
+        cancelled = f", and divided by the laboratory factor, {factor:g}, to cancel it"
+        weights = counted(derived.sum(), "dry weight")
+        reader.remark(f"{weights} worked out from moisture{'' if factor == 1 else cancelled}.")
+    moisture = np.where(np.isnan(moisture) & (dry > 0), implied, moisture)
+    return np.where(np.isnan(dry), worked_out, dry), moisture

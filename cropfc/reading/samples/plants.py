@@ -1,174 +1,133 @@
-"""The plants file: dates to time since silking, and laboratory weights to a weight per plant."""
+"""Samples that a stand makes a yield of: a row for each plant, with its grain or without."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from cropfc.basics.arrays import Array, numbered
-from cropfc.basics.days import written
-from cropfc.errors import counted
-from cropfc.files.date_columns import read_dates
-from cropfc.files.numbers import is_figure
+from cropfc.basics.arrays import Array, combine, numbered
+from cropfc.basics.days import calendar_weeks, has_year
+from cropfc.errors import Advice, counted
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.columns.quantities import event_columns
-from cropfc.reading.samples.grain import read_grain, without_lab_factor
+from cropfc.reading.checks.missing import refuse_totals
+from cropfc.reading.checks.plants import doubt_plants
+from cropfc.reading.columns.weights import EAR
+from cropfc.reading.samples.ages import read_weeks
+from cropfc.reading.samples.basis import SIZE, read_count, read_kernels
+from cropfc.reading.samples.table import Samples
+from cropfc.survey.model import Accounting, SurveyData, is_for_grain
 
-_LABORATORY = ("kernel_rows", "row1_g", "row2_g")
+UNSTATED_EARS = 5  # on a farm, a date's one weight is the mean of this many; few pick fewer
 
 
-def read_plants(
-    reader: Reader, fields: Reader | None, field: Array, undated: bool = False
-) -> pd.DataFrame:
-    """A row per plant, leaving out the bad ones. `row` points back into the table.
+def as_plants(samples: Samples) -> SurveyData | None:
+    """None where a fatal problem has been recorded. A plant's `row` points back into the table."""
+    reader, fields = samples.reader, samples.fields
+    if samples.is_farm and (not reader.has("plant") or "ears" in samples.way[0]):
+        reader.release("ear", *(["plant"] if reader.has("ear") else []))  # each ear stands alone
+    ears = _ears_in_rows(samples)
+    plants = _plants(samples)
+    if ears is not None:  # a bulked sample becomes as many ears as it held, each of their mean
+        ears = ears[plants["row"]].astype(int)
+        plants = plants.assign(bulked=ears > 1).iloc[np.repeat(np.arange(len(plants)), ears)]
+    elif samples.is_farm:
+        refuse_totals(reader, samples.grain.role, samples.weight)
+    _require_like_dates(samples)
+    if reader.problems.fatal:
+        return None
 
-    If `undated`, the table need have no time zero.
-    """
-    if undated and not any(map(reader.has, event_columns(reader.settings))):
-        date, days = read_dates(reader, ["sample_date"])[0], np.full(len(reader), np.nan)
-    else:
-        date, days = _times(reader, fields)
-    weighed, row_variance = _weights(reader)
-    grain = read_grain(reader, "dry_weight_g", weighed, [field, date] if fields is None else None)
-    weight = without_lab_factor(reader, grain)
-    unknown = np.full(len(reader), np.nan)
+    by_calendar = not reader.has("visit") and not np.isnan(samples.ages.date).all()
+    plants = plants.assign(group=samples.fields.group[plants["row"].to_numpy()], t=plants["days"])
+    if by_calendar:
+        plants["week"] = calendar_weeks(plants["group"].to_numpy(), plants["date"].to_numpy())
+    elif plants["week"].isna().all():
+        plants["week"] = plants.groupby("field")["days"].rank(method="dense")
+    if samples.is_farm and len(fields.groups) < len(fields.frame):
+        count = len(fields.frame)
+        reader.note(f"its {count} fields are averaged. --by field gives each its own forecast.")
+    doubt_plants(samples, plants, is_for_grain(fields.frame))
+    skipped = sum(int(each.bad.sum()) for each in {reader, fields.reader})
+    return SurveyData(
+        reader.settings,
+        fields.groups,
+        fields.frame,
+        fields.labels,
+        plants,
+        accounting=_account(reader, plants, skipped),
+        calendar_weeks=by_calendar,
+        recounts=fields.recounts,
+        farm=samples.is_farm,
+        one_sheet=samples.is_farm or fields.reader is reader,
+    )
+
+
+def _plants(samples: Samples) -> pd.DataFrame:
+    """Leaving out the bad rows."""
+    reader, date, field = samples.reader, samples.ages.date, samples.fields.field
+    unknown, row_variance = np.full(len(reader), np.nan), samples.grain.row_variance
+    weeks = [*filter(reader.has, ("visit", *(["week"] if np.isnan(date).all() else [])))]
     columns = {
         "row": np.arange(len(reader)),
         "field": field,
         "unit": reader.cells("unit").codes if reader.has("unit") else np.zeros(len(reader), int),
         "date": date,
-        "week": read_weeks(reader, "visit") if reader.has("visit") else unknown,
-        "days": days,
-        "weight": weight,
-        "moisture": grain.moisture,
+        "week": read_weeks(reader, weeks[0]) if weeks else unknown,
+        "days": samples.ages.t,
+        "weight": samples.weight,
+        "moisture": samples.grain.moisture,
         "kernels": read_kernels(reader),
         **({"row_variance": row_variance} if row_variance is not None else {}),
-        "has_grain": _has_grain(reader, weight),
+        "has_grain": _has_grain(reader, samples.weight),
         "auxiliary": reader.number("auxiliary") if reader.settings.auxiliary else unknown,
     }
-    if reader.has("ear") and not reader.has("plant"):
-        reader.lacks("plant", "With a row per ear, it says which ears belong together.")
-    if reader.has("plant") and not reader.problems.fatal:
-        keys = _flag_repeats(reader, field, date)
-        if reader.has("ear"):
-            return _sum_ears(reader, pd.DataFrame(columns), keys)
     plants = pd.DataFrame(columns, copy=False)
-    return plants[~reader.bad] if reader.bad.any() else plants
+    if reader.has("ear") and not reader.has("plant"):
+        advice = [Advice("if each row is a plant", {"columns": {"plant": reader.heading("ear")}})]
+        reader.lacks("plant", "With a row per ear, it says which ears belong together.", advice)
+    if reader.has("plant") and not reader.problems.fatal:
+        keys = _flag_repeats(samples)
+        plants = _sum_ears(reader, plants, keys) if reader.has("ear") else plants
+    unusable = (plants["field"].to_numpy() < 0) | (False if reader.has("ear") else reader.bad)
+    return plants[~unusable] if unusable.any() else plants
 
 
-def read_kernels(reader: Reader) -> Array:
-    """A column of yes and no under this heading is no count, and is left alone."""
-    kernels = np.full(len(reader), np.nan)
-    if reader.has("kernels") and any(
-        is_figure(word) and len(word) > 1 for word in reader.cells("kernels").words
-    ):
-        kernels = reader.number("kernels")
-    if reader.has("kernel_rows", "kernels_per_row"):
-        kernels = np.where(
-            np.isnan(kernels),
-            reader.number("kernel_rows") * reader.number("kernels_per_row"),
-            kernels,
+def _ears_in_rows(samples: Samples) -> Array | None:
+    """How many ears each row stands for. None if each is one."""
+    reader, grain, basis, visit = samples.reader, samples.grain, samples.basis, samples.visit
+    word, barren = reader.settings.plant_word, samples.weight == 0
+    if reader.has(SIZE):
+        ears = np.asarray(basis.count) if basis.role == SIZE else read_count(reader, SIZE, grain)
+        if barren.any() and (ears[barren] > 1).all() and np.ptp(ears) == 0:
+            gist = f"a row of weight 0 counts as {ears[0]:g} barren {word}s"
+            remedy = f"If it is one, write 1 there, or give --constant {SIZE}={ears[0]:g}."
+            advice = [Advice("if each is one", {"constants": {SIZE: f"{ears[0]:g}"}})]
+            reader.doubt(reader.heading(SIZE), "barren in bulk", gist, remedy, advice, barren)
+        return ears
+    if basis.of == EAR and np.all(basis.count > 1):
+        return np.where(barren, 1, basis.count)
+    if reader.has("plant") or reader.problems.fatal:
+        return None
+    weighed = np.bincount(visit, samples.weight > 0)
+    if weighed.max() > 1:
+        return None
+    if (weighed[visit[barren]] > 0).any():
+        message = (
+            f"has one weight for each date, and rows of 0 for barren {word}s. How many {word}s "
+            f"are in each mean? Give their number as {SIZE}."
         )
-    return kernels
-
-
-def read_weeks(reader: Reader, role: str) -> Array:
-    week = reader.number(role)
-    cells = reader.cells(role)
-    message = "is not a whole number. Number the weeks 1, 2, 3 on every row."
-    unusable = ((week != np.floor(week)) | (week > 1e6)) & ~reader.bad
-    if reader.has("y"):  # in a table, a row that has no value needs no week
-        unusable &= reader.cells("y").filled
-    reader.flag(unusable, role, "bad week", lambda i: f"{cells[i]!r} {message}")
-    return week
-
-
-def _times(reader: Reader, fields: Reader | None) -> tuple[Array, Array]:
-    """The sample date and the days since silking, each row by the first way that it fills in."""
-    dated, seen, since = event_columns(reader.settings)
-    bracketed = reader.has(seen) or (
-        reader.has("previous_visit_date") and not reader.has(dated) and not reader.has(since)
+        heading, says_mean = reader.heading(grain.role), basis.of or "mean" in grain.said.words
+        change = {} if says_mean else {"columns": {f"{grain.state}_weight_per_ear": heading}}
+        advice = [Advice("with your own number for 10", {"constants": {SIZE: "10"}, **change})]
+        reader.stop("how many ears", heading, message, advice=advice)
+    if not samples.is_farm or barren.any():
+        return None
+    reader.note(
+        f"with one row for each date, a weight is taken as the mean of {UNSTATED_EARS} {word}s. "
+        f"For a total, give their number as {SIZE}."
     )
-    roles = ([dated] if reader.has(dated) else []) + (
-        [seen, "previous_visit_date"] if bracketed else []
-    )
-    if reader.has(dated, seen) and not reader.has("previous_visit_date"):
-        roles = [dated]
-    if not roles and not reader.has(since):
-        reader.lacks(
-            dated, f"Give it, or {seen} with previous_visit_date, or {since}; and check --crop."
-        )
-    if (
-        not roles
-        and not reader.has("sample_date")
-        and (reader.has("visit") or fields is None and reader.has(since))
-    ):
-        return np.full(len(reader), np.nan), reader.number(since)
-    sample, *others = read_dates(reader, ["sample_date", *roles], [fields] if fields else [])
-    found = dict(zip(roles, others, strict=True))
-    days = np.full(len(reader), np.nan)
-    if dated in found:
-        _flag_order(reader, dated, found[dated], "sample_date", sample)
-        days = sample - found[dated]
-    if seen in found:
-        before = found["previous_visit_date"]
-        _flag_order(reader, "previous_visit_date", before, seen, found[seen])
-        _flag_order(reader, seen, found[seen], "sample_date", sample)
-        days = np.where(np.isnan(days), sample - (found[seen] + before) / 2, days)
-    if reader.has(since):
-        stated = reader.number(since)
-        reader.flag(
-            np.abs(stated - days) > 1,
-            since,
-            "times disagree",
-            lambda i: f"is {stated[i]:g}, but the dates give {days[i]:g}, which is used.",
-            WARNING,
-        )
-        days = np.where(np.isnan(days) & ~np.isnan(sample), stated, days)
-    return sample, days
-
-
-def _flag_order(reader: Reader, early: str, first: Array, late: str, second: Array) -> None:
-    def describe(row: int) -> str:
-        advice = (
-            "Is the year mistyped?" if first[row] - second[row] > 250 else "Correct one of them."
-        )
-        return (
-            f"{written(first[row])} is after "
-            f"{reader.heading(late)} {written(second[row])}. {advice}"
-        )
-
-    reader.flag(first > second, early, "dates out of order", describe)
-
-
-def _weights(reader: Reader) -> tuple[Array, Array | None]:
-    """Each ear's weight, and the relative variance between its two kernel rows if they were
-    weighed.
-    """
-    weight, row_variance = np.full(len(reader), np.nan), None
-    from_rows = reader.has(*_LABORATORY) or (
-        reader.has("row1_g") and not reader.has("dry_weight_g")
-    )
-    if reader.has("dry_weight_g") or not (from_rows or reader.has("fresh_weight_g")):
-        weight = reader.number(
-            "dry_weight_g",
-            "Rename a column, or map it under `columns:`. Grain that was not dried is "
-            "fresh_weight_g, with grain_moisture_pct.",
-        )
-    if from_rows:
-        count, first, second = (reader.number(role) for role in _LABORATORY)
-        mean = (np.fmin(first, second) + np.fmax(first, second)) / 2  # one alone stands for both
-        if one := int((np.isnan(weight) & (np.isnan(first) != np.isnan(second))).sum()):
-            reader.note(
-                f"{counted(one, 'ear')} with one kernel row weighed, which stands for both."
-            )
-        message = "is zero, yet a kernel row has a weight. Correct one of them."
-        reader.flag((count == 0) & (mean > 0), "kernel_rows", "kernels disagree", lambda _: message)
-        ear = np.where((count == 0) | (mean == 0), 0, count * mean)
-        weight = np.where(np.isnan(weight), ear, weight)
-        row_variance = ((first - second) / mean) ** 2 / 2
-    return weight, row_variance
+    refuse_totals(reader, grain.role, samples.weight)
+    return np.full(len(reader), UNSTATED_EARS)
 
 
 def _has_grain(reader: Reader, weight: Array) -> Array:
@@ -195,19 +154,13 @@ def _has_grain(reader: Reader, weight: Array) -> Array:
     return np.where(np.isnan(stated), weighed, stated)
 
 
-def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
+def _flag_repeats(samples: Samples) -> list[Array]:
     """Returns the keys of a plant. Plant numbers may start again at each visit."""
-    plant = reader.cells("plant")
-    when = (
-        reader.cells("visit" if reader.has("visit") else event_columns(reader.settings)[-1]).codes
-        if not reader.has("sample_date")
-        else pd.factorize(date, use_na_sentinel=False)[0]
-    )
-    keys = [
-        field + 1,
-        when,
-        *(reader.cells(role).codes for role in ("unit", "plant") if reader.has(role)),
-    ]
+    reader, date = samples.reader, samples.ages.date
+    plant, visit = reader.cells("plant"), samples.visit
+    if np.isnan(date).all() and reader.has("visit"):
+        visit = combine([samples.fields.field + 1, reader.cells("visit").codes])
+    keys = [visit, *(reader.cells(role).codes for role in ("unit", "plant") if reader.has(role))]
     # A plant with no number, or no date, cannot be told from another, so it stands alone.
     nameless = ~plant.filled | (np.isnan(date) & reader.has("sample_date"))
     if reader.has("ear"):
@@ -224,7 +177,7 @@ def _flag_repeats(reader: Reader, field: Array, date: Array) -> list[Array]:
         "plant",
         lambda i: f"{what} {plant[i]} at this visit",
         remedy,
-        ("dry_weight_g", "fresh_weight_g", "row1_g"),
+        [samples.grain.role],
         max(2, 0.005 * len(reader)),
     )
     return keys
@@ -253,3 +206,31 @@ def _sum_ears(reader: Reader, ears: pd.DataFrame, keys: list[Array]) -> pd.DataF
         auxiliary=total(np.where(grain == 0, 0, auxiliary)),
     )
     return plants[total(~reader.bad) > 0]
+
+
+def _require_like_dates(samples: Samples) -> None:
+    recounts, dates, fields = samples.fields.recounts, samples.ages.date, samples.fields.reader
+    if recounts is None or not len(recounts) or np.isnan(dates).all():
+        return
+    if has_year(np.nanmax(dates)) != has_year(recounts["date"].max()):
+        message = "cannot be set against the samples' dates, as only one has the year. Use --year."
+        fields.stop("no year", fields.heading("visit_date"), message)
+
+
+def _account(reader: Reader, plants: pd.DataFrame, skipped: int) -> Accounting:
+    days, weight, grain = (plants[name].to_numpy() for name in ("days", "weight", "has_grain"))
+    word, judged_after = reader.settings.plant_word, reader.settings.judged_after_days
+    growth = int(((weight > 0) & ~np.isnan(days)).sum())
+    lost = int(((grain == 0) & (days > judged_after)).sum())
+    young = int(((grain == 0) & (days <= judged_after)).sum())
+    missing = len(plants) - growth - lost - young
+    measured = np.isnan(weight) & (grain != 0) & plants["auxiliary"].notna() & ~np.isnan(days)
+    if (left_out := missing - int(measured.sum())) > 0:
+        reader.note(f"{counted(left_out, word)} with a missing weight or date left out of growth.")
+    if np.isnan(grain).sum() > max(1, 0.01 * len(plants)) and lost:
+        reader.note(
+            f"nothing says whether {counted(np.isnan(grain).sum(), word)} had grain, so survival "
+            "leaves them out, with any visit that has no weight back. If most had grain it reads "
+            "low: add has_kernels."
+        )
+    return Accounting(growth, lost, young, missing, skipped)

@@ -45,18 +45,18 @@ class History:
 
 def count_history(reader: Reader, unit: Array, name: Callable[[int], str]) -> History | None:
     """None where no unit has two dates, and the dates then need not be readable."""
-    if not reader.has("visit_date"):
+    role = "visit_date" if reader.has("visit_date") else "sample_date"
+    if not reader.has(role):
         return None
-    codes = reader.cells("visit_date").codes
-    if len(np.unique(combine([unit, codes]))) == len(np.unique(unit)):
+    if len(np.unique(combine([unit, reader.cells(role).codes]))) == len(np.unique(unit)):
         return None
-    date = read_dates(reader, ["visit_date"])[0]
+    date = read_dates(reader, [role])[0]
     message = "is blank, so this count cannot be put in order with the others. Give its date."
-    reader.flag(np.isnan(date) & ~reader.bad, "visit_date", "blank date", lambda _: message)
+    reader.flag(np.isnan(date) & ~reader.bad, role, "blank date", lambda _: message)
     gap = date - pd.Series(date).groupby(unit).transform("min").to_numpy()
     reader.flag(
         gap > LONGEST_SEASON_DAYS,
-        "visit_date",
+        role,
         "two seasons",
         lambda i: (
             f"is {gap[i]:,.0f} days after another count of field {name(i)}. Correct the year, or "
@@ -68,6 +68,13 @@ def count_history(reader: Reader, unit: Array, name: Callable[[int], str]) -> Hi
         "fields were counted more than once, so each cutoff uses the latest count by its date."
     )
     return History(unit, date)
+
+
+def dated_counts(reader: Reader, unit: Array) -> History | None:
+    """For counts that stand beside the samples. One without a date has always held."""
+    if not reader.has("visit_date") or not reader.cells("visit_date").filled.any():
+        return None
+    return History(unit, np.nan_to_num(read_dates(reader, ["visit_date"])[0], nan=-1e9))
 
 
 def with_recounts(

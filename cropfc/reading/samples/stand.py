@@ -1,4 +1,4 @@
-"""The fields file: plant counts in sample units to plants per acre in fields."""
+"""The stand: counts in rows or quadrats, or ready figures, to plants an acre in each field."""
 
 from __future__ import annotations
 
@@ -6,195 +6,141 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
-from cropfc.basics.units import SQUARE_FEET_PER_ACRE
-from cropfc.files.problems import WARNING
+from cropfc.basics.units import SQUARE_FEET_PER_ACRE, SQUARE_METRES
+from cropfc.files.problems import ERROR, WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.assembly.field_rows import FieldRows
-from cropfc.reading.checks.counts import doubt_counts, doubt_density, doubt_silked_share
-from cropfc.reading.samples.outcomes import read_outcomes
-from cropfc.reading.samples.recounts import History, count_history, with_recounts
+from cropfc.reading.checks import counts as doubts
+from cropfc.reading.samples.recounts import History, count_history, dated_counts, with_recounts
 from cropfc.survey.model import is_for_grain
-from cropfc.survey.recounts import COUNTS
 
-_RAW = ("plants_counted", "row_length_ft", "row_width_in", "plants_observed", "plants_silked")
+AGREE = 0.005  # two figures this near are one figure, rounded
+_ROW, _AREA = ("row_length_ft", "row_width_in"), ("sample_area_m2",)
+_SILKS = ("plants_observed", "plants_silked")
+# The sets of columns that give a stand, best first. The first three count the silks.
+WAYS = (
+    ("plants_counted", *_ROW, *_SILKS),
+    ("plants_counted", *_AREA, *_SILKS),
+    ("silked_per_acre",),
+    ("ears_per_acre",),
+    ("ears_counted", *_ROW),
+    ("ears_counted", *_AREA),
+    ("plants_per_acre",),
+    ("plants_counted", *_ROW),
+    ("plants_counted", *_AREA),
+)
+Way = tuple[str, ...]
 
 
-def read_counts(reader: Reader, rows: FieldRows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """A row per field with its latest counts, and every count where there are several.
+def way_of(reader: Reader, required: bool) -> Way:
+    """The columns that give the stand. If it is `required`, those that come nearest to it."""
+    whole = [way for way in WAYS if reader.has(*way)]
+    if required and any(map(reader.has, _SILKS)) and not any(map(counts_silks, whole)):
+        return WAYS[0]
+    whole.sort(key=lambda way: not reader.is_named(way[0]) and not counts_silks(way))
+    begun = WAYS[0] if any(map(reader.has, _ROW)) else WAYS[2]
+    return whole[0] if whole else begun if required else ()
 
-    silked_per_acre is NaN if none of a field's rows can be used.
+
+def counts_silks(way: Way) -> bool:
+    return way in WAYS[:3]
+
+
+def read_stand(
+    reader: Reader, rows: FieldRows, way: Way, fields: pd.DataFrame, is_register: bool
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The fields with their latest counts, and every count where there are several.
+
+    A register has each count once. Beside the samples, a count stands on any or all of their rows.
     """
-    ready = reader.has("silked_per_acre") and not reader.has("plants_counted")
-    ready = ready or (reader.has("plants_per_acre") and not reader.has("row_length_ft"))
-    unit = numbered([rows.number, *([reader.cells("unit").codes] if reader.has("unit") else [])])[0]
-    history = count_history(reader, unit, rows.name)
-    plants, silked = _ready_figures(reader, history) if ready else _from_counts(reader, history)
-    design = read_design(reader, rows)
+    by_unit = reader.has("unit") and (is_register or len(way) > 1)
+    unit = numbered([rows.number, *([reader.cells("unit").codes] if by_unit else [])])[0]
+    history = count_history(reader, unit, rows.name) if is_register else dated_counts(reader, unit)
+    plants, silked = _densities(reader, way, history)
+    wanted = np.isnan(silked) & is_for_grain(fields)[rows.number]
     if not reader.problems.fatal:
-        _flag_repeats(reader, rows, ready, history)
-        _flag_gaps(
-            reader,
-            rows,
-            np.isnan(silked) & is_for_grain(design)[rows.number],
-            "silked_per_acre" if ready else None,
-        )
-    doubt_density(reader, plants, "plants_per_acre" if ready else "plants_counted")
+        _flag_gaps(reader, rows, wanted, way, is_register)
+        if is_register:
+            _flag_repeats(reader, rows, way, history)
+        elif way == ("silked_per_acre",):
+            _flag_conflicts(reader, rows, silked, history)
     usable = ~reader.bad & ~np.isnan(silked)
     if history is not None:
-        return with_recounts(design, history.by_field(rows.number, plants, silked, usable))
+        return with_recounts(fields, history.by_field(rows.number, plants, silked, usable))
+    if by_unit and not is_register:
+        usable &= ~pd.DataFrame({"unit": unit, "count": silked}).duplicated().to_numpy()
     plants, mean = rows.mean(plants, usable & ~np.isnan(plants)), rows.mean(silked, usable)
-    units = np.bincount(rows.number, usable)
-    between_units = rows.mean((silked / mean[rows.number] - 1) ** 2, usable) * units / (units - 1)
-    return design.assign(
-        plants_per_acre=plants, silked_per_acre=mean, units=units, unit_variance=between_units
-    ), None
+    fields = fields.assign(plants_per_acre=plants, silked_per_acre=mean)
+    if is_register or by_unit:
+        units = np.bincount(rows.number, usable)
+        between = rows.mean((silked / mean[rows.number] - 1) ** 2, usable) * units / (units - 1)
+        fields = fields.assign(units=units, unit_variance=between)
+    return fields, None
 
 
-def read_design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
-    """Each field's name, expansion and stratum, and what became of it."""
-    expansion, stratum = np.ones(len(reader)), np.full(len(rows.first), "", object)
-    if reader.has("expansion"):
-        expansion = reader.number("expansion")
-        message = "must be above zero on every row, or the column left out."
-        reader.flag(~(expansion > 0) & ~reader.bad, "expansion", "bad expansion", lambda _: message)
-        _flag_varying(reader, rows, "expansion", pd.factorize(expansion)[0])
-    if reader.has("stratum"):
-        cells = reader.label("stratum")
-        _flag_varying(reader, rows, "stratum", cells.codes)
-        stratum = cells.words[cells.codes[rows.first]]
-    field = rows.parts[-1]
-    return pd.DataFrame(
-        {
-            "key": np.array(rows.names(), object),
-            "name": field.words[field.codes[rows.first]],
-            "expansion": rows.mean(expansion, ~reader.bad),
-            "stratum": stratum,
-            **read_outcomes(reader, rows),
-        }
-    )
-
-
-def read_labels(reader: Reader, rows: FieldRows) -> pd.DataFrame:
-    """The other columns, where each field has one value."""
-    columns = {heading: reader.table.columns[i] for heading, i in reader.others.items()}
-    constant = {
-        h: c.words[c.codes[rows.first]]
-        for h, c in columns.items()
-        if not rows.varies(c.codes).any()
-    }
-    return pd.DataFrame(constant, index=range(len(rows.first)))
-
-
-def _flag_varying(reader: Reader, rows: FieldRows, role: str, codes: Array) -> None:
-    reader.flag(
-        rows.varies(codes) & ~reader.bad & ~reader.bad[rows.first][rows.number],
-        role,
-        "differs within a field",
-        lambda i: (
-            f"field {rows.name(i)} has another value on line "
-            f"{reader.table.lines[rows.first[rows.number[i]]]}. A field takes one."
-        ),
-    )
-
-
-def _from_counts(reader: Reader, history: History | None) -> tuple[Array, Array]:
-    remedy = (
-        "Rename a column, map it under `columns:` in the settings, or give ready figures in "
-        "plants_per_acre and silked_per_acre."
-    )
-    counted, length_ft, width_in, observed, silked = (reader.number(role, remedy) for role in _RAW)
+def _densities(reader: Reader, way: Way, history: History | None) -> tuple[Array, Array]:
+    """On each row, the plants an acre, and those of them that have silked or have an ear."""
+    remedy = "Name it with --column, or give ready figures in silked_per_acre or ears_per_acre."
+    also = ["plants_per_acre"] if way == WAYS[2] and reader.has("plants_per_acre") else []
+    found = {role: reader.number(role, remedy) for role in (*way, *also)}
     if history is not None:  # the stand is often counted once, and only the silks again
-        counted, length_ft, width_in, observed = map(
-            history.filled, (counted, length_ft, width_in, observed)
+        again = ("plants_silked", "silked_per_acre")
+        found = {role: v if role in again else history.filled(v) for role, v in found.items()}
+    for role in set(found) & {*_ROW, *_AREA}:
+        reader.flag(found[role] == 0, role, "zero measure", lambda _: "is zero. Give the measure.")
+    doubts.doubt_counts(reader, found)
+    plants = silked = found[way[0]]
+    if "row_length_ft" in way:
+        square_feet = found["row_length_ft"] * found["row_width_in"] / 12
+        plants = silked = plants * SQUARE_FEET_PER_ACRE / square_feet
+    elif "sample_area_m2" in way:
+        plants = silked = plants * SQUARE_METRES["acre"] / found["sample_area_m2"]
+    if "plants_silked" in way:
+        message = "is zero, so the share in flower is unknown. Give the number observed."
+        none = (found["plants_observed"] == 0) & (plants > 0)
+        reader.flag(none, "plants_observed", "zero measure", lambda _: message)
+        doubts.judge_silked(reader, *_SILKS, found, history)
+        silked = np.where(
+            plants == 0, 0, plants * found["plants_silked"] / found["plants_observed"]
         )
-    for role, values in (("row_length_ft", length_ft), ("row_width_in", width_in)):
-        reader.flag(values == 0, role, "zero measure", lambda _: "is zero. Give the measure.")
-    reader.flag(
-        (observed == 0) & (counted > 0),
-        "plants_observed",
-        "zero measure",
-        lambda _: "is zero, so the share in flower is unknown. Give the number observed.",
-    )
-    _flag_excess(reader, "plants_silked", silked, "plants_observed", observed)
-    doubt_counts(
-        reader, {"plants_counted": counted, "plants_observed": observed, "plants_silked": silked}
-    )
-    doubt_silked_share(reader, "plants_silked", silked, observed, history)
-    if reader.settings.row_width_range:
-        low, high = reader.settings.row_width_range
-        reader.flag(
-            (width_in < low) | (width_in > high),
-            "row_width_in",
-            "unlikely row width",
-            lambda i: (
-                f"rows {width_in[i]:.3g} in ({width_in[i] * 2.54:.3g} cm) apart are unusual for "
-                f"{reader.settings.crop_name}. Is this "
-                + (
-                    "centimetres in an inch column?"
-                    if width_in[i] > high
-                    else "inches, feet or metres by mistake?"
-                )
-            ),
-            WARNING,
-        )
-    plants = counted * SQUARE_FEET_PER_ACRE / (length_ft * width_in / 12)
-    return plants, np.where(counted == 0, 0, plants * silked / observed)
-
-
-def _ready_figures(reader: Reader, history: History | None) -> tuple[Array, Array]:
-    silked = reader.number("silked_per_acre")
-    if not reader.has("plants_per_acre"):
-        return np.full(len(reader), np.nan), silked
-    plants = reader.number("plants_per_acre")
-    plants = plants if history is None else history.filled(plants)
-    _flag_excess(reader, "silked_per_acre", silked, "plants_per_acre", plants)
-    doubt_silked_share(reader, "silked_per_acre", silked, plants, history)
+    elif also:
+        plants = found["plants_per_acre"]
+        doubts.judge_silked(reader, "plants_per_acre", "silked_per_acre", found, history)
+    elif counts_silks(way):
+        plants = np.full(len(reader), np.nan)
+    else:  # a farm writes 0 on the rows where it did not count
+        plants = silked = np.where(plants > 0, plants, np.nan)
+    doubts.doubt_density(reader, plants, (*also, *way)[0])
     return plants, silked
 
 
-def _flag_excess(reader: Reader, part: str, some: Array, whole: str, everything: Array) -> None:
-    reader.flag(
-        some > everything * (1 + 1e-9),
-        part,
-        "more than there are",
-        lambda i: (
-            f"{reader.cells(part)[i]} is more than {reader.heading(whole)}, "
-            f"{reader.cells(whole)[i]}. Correct one of them."
-        ),
-    )
-
-
-def _flag_repeats(reader: Reader, rows: FieldRows, ready: bool, history: History | None) -> None:
+def _flag_repeats(reader: Reader, rows: FieldRows, way: Way, history: History | None) -> None:
     remedy = (
         "If it was counted again, give each count its visit_date. Otherwise remove one, or add "
         "the column that tells them apart (state, season) to both files."
     )
     keys = [rows.number, *([] if history is None else [pd.factorize(history.date)[0]])]
-    figures = (*_RAW, *COUNTS)
     if reader.has("unit"):
         unit = reader.cells("unit")
+        keys.append(unit.codes)
         reader.repeated(
-            [*keys, unit.codes],
-            "unit",
-            lambda i: f"unit {unit[i]} of field {rows.name(i)}",
-            remedy,
-            figures,
+            keys, "unit", lambda i: f"unit {unit[i]} of field {rows.name(i)}", remedy, way
         )
-    elif ready:
-        reader.repeated(keys, "field", lambda i: f"field {rows.name(i)}", remedy, figures)
+    elif len(way) == 1:
+        reader.repeated(keys, "field", lambda i: f"field {rows.name(i)}", remedy, way)
     elif history is None and (visit := reader.column("visit")) and rows.varies(visit.codes).any():
         message = "numbers several counts of a field. Give their dates, in a column visit_date."
         reader.stop("undated recount", "visit", message)
 
 
-def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, role: str | None) -> None:
-    blank = blank & ~reader.bad
+def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, way: Way, is_register: bool) -> None:
+    if not (blank := blank & ~reader.bad).any():
+        return
     others = (np.bincount(rows.number, ~blank) > 0)[rows.number]
-    if role is None and blank.any():
-        row = int(blank.argmax())
-        role = next((name for name in _RAW if not reader.cells(name)[row][:1].isdigit()), None)
+    row = int(blank.argmax())
+    role = next((name for name in way if not reader.cells(name)[row][:1].isdigit()), way[0])
     reader.flag(
-        blank & others,
+        blank & others & is_register,
         role,
         "incomplete unit",
         lambda i: f"a figure is missing, so field {rows.name(i)} rests on its other units.",
@@ -204,7 +150,35 @@ def _flag_gaps(reader: Reader, rows: FieldRows, blank: Array, role: str | None) 
         blank & ~others,
         role,
         "field without counts",
+        lambda i: f"a figure is missing, and field {rows.name(i)} has no whole count. Fill it in.",
+    )
+
+
+def _flag_conflicts(
+    reader: Reader, rows: FieldRows, counts: Array, history: History | None
+) -> None:
+    """A field has one count at a time. Two, each on several rows, are two fields of one name."""
+    silked = pd.Series(np.where(reader.bad, np.nan, counts))
+    keys = [rows.number, *([] if history is None else [history.date])]
+    usual = silked.groupby(keys).transform("quantile", 0.5, interpolation="lower")
+    if not (differs := ((silked - usual).abs() > AGREE * usual).to_numpy()).any():
+        return
+    shared = silked.groupby([*keys, silked]).transform("size").to_numpy() > 1
+    widespread = len(np.unique(rows.number[differs])) > max(1, len(rows.first) / 2)
+    stacked = bool((differs & shared).any() or widespread)
+    remedy = (
+        "If these are two surveys, add a column season or state that tells them apart; if the "
+        "field was counted again, add count_date."
+        if stacked
+        else "Their mean is used. To change a count, change it on all the field's rows."
+    )
+    reader.flag(
+        differs,
+        "silked_per_acre",
+        "counts conflict",
         lambda i: (
-            f"a figure is missing, and field {rows.name(i)} has no complete unit. Fill it in."
+            f"field {rows.name(i)} has {silked[i]:,.0f} here, but {usual[i]:,.0f} too. {remedy}"
         ),
+        ERROR if stacked else WARNING,
+        fatal=stacked,
     )

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from cropfc.errors import Advice
 from cropfc.files.reader import Reader
 from cropfc.settings import layers
+from cropfc.settings.model import Settings
 from cropfc.survey.clocks import OF_THE_CLOCK
 from cropfc.survey.model import CARRIED_SETTINGS
 
@@ -45,5 +47,18 @@ def stated_settings(reader: Reader, chosen: Mapping[str, Any]) -> dict[str, Any]
                 "takes one value. Run these tables apart"
             )
             remedy = f", or choose one with --{key.replace('_', '-')}." if key in _FLAGGED else "."
-            reader.stop("settings conflict", key, message + remedy, int(reader.table.lines[row]))
+            advice = [Advice(f"to use {v:g}", {key: v}) for v in values if key in _FLAGGED and v]
+            line = int(reader.table.lines[row])
+            reader.stop("settings conflict", key, message + remedy, line, advice)
+    _require_same_clock(reader, stated, layers.resolve({**stated, **chosen}))
     return stated
+
+
+def _require_same_clock(reader: Reader, stated: Mapping[str, Any], settings: Settings) -> None:
+    for key in OF_THE_CLOCK:
+        if key in stated and stated[key] != getattr(settings, key):
+            message = f"its times were worked out with {stated[key]:g}. Leave this setting out."
+            reader.stop("clock mismatch", key, message)
+    if (clock := stated.get("clock")) and (settings.clock != clock or settings.weather):
+        message = f"its times are already in {clock}. Leave out --clock and --weather."
+        reader.stop("clock mismatch", "clock", message)

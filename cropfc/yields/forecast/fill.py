@@ -100,7 +100,7 @@ def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
         )
         posterior = weigh_shapes(evidence, prior)
         if (
-            survey.one_sheet
+            survey.farm
             and cutoffs.design
             and len(
                 cases := np.flatnonzero(cutoffs.design.fields.sum(cutoffs.field_values("undated")))
@@ -141,11 +141,7 @@ def outside(points: Points, fill: Fill) -> Array:
 def _event_error(survey: SurveyData, fill: Fill) -> float:
     """In the clock's unit."""
     settings = survey.settings
-    days = (
-        FARM_EVENT_ERROR * survey.one_sheet
-        if settings.event_error is None
-        else settings.event_error
-    )
+    days = FARM_EVENT_ERROR * survey.farm if settings.event_error is None else settings.event_error
     return days * day_in_clock(survey, fill)
 
 

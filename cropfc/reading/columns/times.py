@@ -1,4 +1,4 @@
-"""The units of a table's times and weights, from their headings."""
+"""The unit of a table's times, from their heading or their span."""
 
 from __future__ import annotations
 
@@ -8,8 +8,7 @@ import re
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.files.headings import without_ontology
-from cropfc.reading.columns.quantities import GRAMS
+from cropfc.files.headings import words_of
 from cropfc.survey.model import DEGREE_DAYS_A_DAY
 
 # The length of a day in each unit.
@@ -24,35 +23,11 @@ _DAY_IN = {
     "seconds?|secs?": 86_400.0,
 }
 USUAL_DAYS = 60  # from the first sample to the last
-_A_PLANT = "plant|pl|ear|stalk|stem|head|spike|panicle|tiller"
-_NOT_A_PLANT = "ha|hectare|acre|ac|m|sqm|plot|kernel|kernels|seed|seeds|tkw|tgw"
-
-
-def _words(heading: str) -> list[str]:
-    return re.findall(r"[a-z]+", without_ontology(heading).lower())
-
-
-def grams_per_unit(heading: str) -> float | None:
-    """What the unit at the end of a heading weighs, as in `grain_mg` or `Dry weight (oz)`."""
-    units = [GRAMS[word] for word in _words(heading)[1:] if word in GRAMS]
-    return units[-1] if units else None
-
-
-def grams_a_plant(heading: str) -> float:
-    """The same, but NaN for a weight of something else than one plant, as in kg/ha."""
-    text = " ".join(
-        re.findall(r"[a-z]+|\d+|%", without_ontology(heading).lower().replace("/", " per "))
-    )
-    units = "|".join(filter(None, GRAMS))
-    other = rf"per (?!({_A_PLANT})\b)|(t|bu|dt|q|{units}) ({_NOT_A_PLANT})\b"
-    other += r"|cobs?\b|whole ears?|^ears? (dry |fresh )?(weight|wt)"
-    other += r"|(tkw|tgw|thousand|hundred|1000?|\d+ (plants|ears))\b"
-    return math.nan if re.search(rf"\b(?:{other})|%$", text) else grams_per_unit(heading) or 1.0
 
 
 def stated_day(heading: str) -> float | None:
     """A day in the unit that a heading of times states."""
-    words = _words(heading)
+    words = words_of(heading).split()
     stated = [day for names, day in _DAY_IN.items() if any(re.fullmatch(names, w) for w in words)]
     return max(stated, key=lambda day: (day == DEGREE_DAYS_A_DAY, day != 1), default=None)
 

@@ -1,0 +1,60 @@
+"""The quantities, with the headings that the settings give for them."""
+
+from __future__ import annotations
+
+from cropfc.errors import CropfcError, respelling, suggestion
+from cropfc.files.headings import Role, Schema, find
+from cropfc.reading.columns import quantities
+from cropfc.reading.columns.quantities import WEIGHTS, all_roles, event_columns, event_roles
+from cropfc.settings.model import Settings
+
+CONSTANT = "--constant {}"  # the heading of the column that one makes
+_OF_MEANS = {role.name for role in (*quantities.DESIGN, *quantities.MEANS)}
+_OF_MEANS |= {"field", "field_key", "sample_date", "visit_date", "visit", "week", "t", "kernels"}
+_OF_MEANS |= {"y", quantities.FRESH, quantities.MOISTURE, quantities.DRY_MATTER}
+_OF_MEANS |= {"plants_per_acre", "silked_per_acre"}
+
+
+def schema_of(settings: Settings) -> Schema:
+    dated, roles = event_columns(settings)[0], all_roles(settings.timed_from)
+    flags = {
+        "t": settings.time,
+        "y": ",".join(settings.value_columns),
+        "weight": settings.weight,
+        "field": settings.cluster,
+        dated: settings.origin if isinstance(settings.origin, str) else None,
+        "auxiliary": settings.auxiliary,
+    }
+    other_names = {"origin": dated, "weighed": quantities.UNSTATED}
+    mapped = {name: CONSTANT.format(name) for name in settings.constants}
+    for name, heading in settings.columns.items():
+        mapped.setdefault(other_names.get(name, name), heading)
+    return Schema(
+        (*roles, Role("auxiliary", (), numeric=True)),
+        {role: heading for role, heading in flags.items() if heading},
+        mapped,
+        (*settings.by, *settings.where),
+        (*WEIGHTS, "row2_g", "kernel_rows", "has_kernels", "auxiliary"),
+        settings.value_columns,
+        settings.ignore,
+    )
+
+
+def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
+    """Each --column and --constant must be one of ours."""
+    schema = schema_of(settings)
+    roles = (*schema.roles, *(r for event in settings.events for r in event_roles(event)), *others)
+    for ours, theirs in schema.mapped.items():
+        if not Schema(roles, mapped={ours: theirs}).requests:
+            names = [role.name for role in roles]
+            raise CropfcError(
+                f"{ours!r} is not one of cropfc's columns.{suggestion(ours, names)}",
+                column="constants" if ours in settings.constants else "columns",
+                advice=respelling(ours, names),
+            )
+
+
+def is_reserved(settings: Settings, heading: str, others: list[str]) -> bool:
+    """Whether a table of means would read this heading as one of its own, or of the `others`."""
+    role = schema_of(settings).role_of(heading)
+    return bool((role and role.name in _OF_MEANS) or find(heading, others))
