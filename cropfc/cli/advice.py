@@ -22,7 +22,8 @@ def advised(ctx: click.Context, advice: Iterable[Advice]) -> Iterator[str]:
         values = each.applied(ctx.params)
         if command is not ctx.command:
             values = {name: value for name, value in values.items() if name not in _RESULT_ONLY}
-        if not set(each.settings) <= {option.name for option in command.params}:
+        needed = {name for name, value in each.settings.items() if value is not None}
+        if not needed <= {option.name for option in command.params}:
             continue
         words = [word for option in command.params for word in _words(option, values)]
         line = shlex.join(["cropfc", str(command.name), *words])

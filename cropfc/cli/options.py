@@ -18,7 +18,7 @@ PLOT_KINDS = ("png", "svg", "pdf")
 
 def _checked(context: click.Context, option: click.Parameter, value: Any) -> Any:
     try:
-        return None if value is None else CHECKS[str(option.name)](value)
+        return None if value in (None, ()) else CHECKS[str(option.name)](value)
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
 
@@ -33,6 +33,10 @@ def setting(flag: str, metavar: str, text: str, offer: tuple[str, ...] = ()) -> 
         {"type": click.Path()} if "FILE" in metavar else {"shell_complete": complete}
     )
     return click.option(flag, metavar=metavar, help=text, callback=_checked, **more)
+
+
+def repeatable(flag: str, name: str, metavar: str, text: str) -> Option:
+    return click.option(flag, name, metavar=metavar, help=text, multiple=True, callback=_checked)
 
 
 def pick(flag: str, names: str, text: str) -> Option:
@@ -119,6 +123,13 @@ TIME = (
 )
 FILES = (
     path("--config", "A YAML file of settings; flags override it."),
+    repeatable(
+        "--column", "columns", "NAME=HEADING", "This heading is our column NAME. Repeatable."
+    ),
+    repeatable("--constant", "constants", "NAME=VALUE", "A figure for every row. Repeatable."),
+    repeatable("--where", "where", "HEADING=VALUE", "Use only these rows. Repeatable."),
+    repeatable("--ignore", "ignore", "HEADING", "This column says nothing of the samples."),
+    pick("--per", "kernel|ear|area", "Restate the weights on this basis."),
     setting("--sheet", "NAME", "The sheet of a workbook that holds a table."),
     pick("--date-order", "dmy|mdy|ymd", "How to read dates like 05/08/2025."),
     setting("--year", "YEAR", "The year of dates written without one."),
@@ -131,13 +142,14 @@ WEATHER = (
     pick("--clock", "days|gdd|stress-free", "What time is measured in. [default: days]"),
     pick("--weather-units", "us|metric", "The units of weather columns that state none."),
 )
+CROP = setting(
+    "--crop", "NAME|FILE", "corn, wheat, soybean, sorghum, barley, or your own. [default: corn]"
+)
 SURVEY = (
     path("--fields", "The fields file, in place of DATA."),
     path("--plants", "The plants file, in place of DATA."),
     setting("--areas", "FILE", "Each area's planted acres. [default: areas.csv, or a sheet]"),
-    setting(
-        "--crop", "NAME|FILE", "corn, wheat, soybean, sorghum, barley, or your own. [default: corn]"
-    ),
+    CROP,
     setting(
         "--event",
         "NAME[,NAME]",

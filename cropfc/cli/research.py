@@ -30,6 +30,8 @@ from cropfc.settings.registry import CURVES
     opt.setting("--curve", "NAME", f"{', '.join(CURVES)}. [default: bilinear]", tuple(CURVES)),
     opt.setting("--variance", "NAME", "The adjustment within each plot. [default: none]"),
     opt.LEVEL,
+    opt.CROP,
+    *opt.SCOPE,
     *opt.TIME,
     opt.VALUE,
     opt.setting("--cluster", "COL", "The column of plots. [default: plot]"),

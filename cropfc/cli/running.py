@@ -80,7 +80,9 @@ class _Progress:
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
+    """--column goes by its own keyword, under which its headings must be there."""
+    named = {"column" if name == "columns" else name: value for name, value in options.items()}
+    return {name: value for name, value in named.items() if value is not None}
 
 
 def require_data(data: str | None, options: Mapping[str, Any]) -> None:
