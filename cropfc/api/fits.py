@@ -159,7 +159,8 @@ def cutoffs(
 
 
 def _fitted(data: Input, weekly: bool, /, **settings: Any) -> Forecasts:
-    return wrap(Forecasts, fit_reading(read(unwrap(data), settings), weekly))
+    reading = read(unwrap(data), settings)
+    return wrap(Forecasts, fit_reading(reading, weekly), reading.read_as)
 
 
 def fit_reading(reading: Reading, weekly: bool) -> FitResult:

@@ -111,4 +111,4 @@ def forecast(
     reading, by = read_for_forecast(data, {"weeks": weeks, "by": by, **settings})
     survey, earlier = timed_for_forecast(reading.survey), published(since)
     result = forecast_survey(survey, bool(weekly or survey.settings.dates), by)
-    return wrap(Outlooks, with_change(result, earlier) if earlier else result)
+    return wrap(Outlooks, with_change(result, earlier) if earlier else result, reading.read_as)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -16,6 +16,7 @@ from cropfc.past_seasons.backtest import replay
 from cropfc.past_seasons.calibration import learn_anchor
 from cropfc.reading.survey import read
 from cropfc.reading.truth import read_truth
+from cropfc.survey.read_as import ReadAs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +29,19 @@ class Calibration(Tabular):
 @quietly
 def calibrate(data: Input = None, *, truth: Data | None = None, **settings: Any) -> Calibration:
     """Learn the usual shape of growth, and its spread, from the groups named by `by`."""
-    survey = in_fill_heat(read(unwrap(data), settings).survey)
-    return wrap(
-        Calibration, learn_anchor(survey, None if truth is None else read_truth(truth, survey))
-    )
+    reading = read(unwrap(data), settings)
+    survey = in_fill_heat(reading.survey)
+    found = learn_anchor(survey, None if truth is None else read_truth(truth, survey))
+    return wrap(Calibration, found, _with_labels_used(reading.read_as, found.notes))
+
+
+def _with_labels_used(read_as: ReadAs, notes: tuple[str, ...]) -> ReadAs:
+    """Past seasons take up further columns, such as a harvest weight, and name them in a note."""
+    said = " ".join(notes)
+    used = [
+        h for h in read_as.unused if f"{h} is taken as" in said or f"one {h[1:-1]} count" in said
+    ]
+    return replace(read_as, unused=tuple(h for h in read_as.unused if h not in used))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +56,8 @@ class Backtest(Tabular):
 @quietly
 def backtest(data: Input = None, *, truth: Data | None = None, **settings: Any) -> Backtest:
     """Score each method on the groups named by `by`, against `truth` or else the mature weight."""
-    survey = read(unwrap(data), settings).survey
-    return wrap(
-        Backtest,
-        replay(
-            survey, timed_for_forecast(survey), None if truth is None else read_truth(truth, survey)
-        ),
-    )
+    reading = read(unwrap(data), settings)
+    survey = reading.survey
+    known = None if truth is None else read_truth(truth, survey)
+    found = replay(survey, timed_for_forecast(survey), known)
+    return wrap(Backtest, found, _with_labels_used(reading.read_as, found.notes))

@@ -15,6 +15,7 @@ from cropfc.files.source import Data
 from cropfc.output.farm_page import farm_page
 from cropfc.output.page import as_page
 from cropfc.reading.survey import Reading, read
+from cropfc.survey.read_as import ReadAs
 from cropfc.yields.forecast.result import area_names, forecast_survey
 from cropfc.yields.season_report import season_report
 
@@ -26,6 +27,7 @@ class Report:
     status: str
     notes: tuple[str, ...]
     html: str = field(repr=False)
+    read_as: ReadAs | None = field(default=None, repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_all({Path(path): self.html.encode()})
@@ -47,14 +49,15 @@ def report(data: Input = None, *, since: Data | None = None, **settings: Any) ->
         published(since),
         reading.request.checksums(survey.settings),
     )
-    status, html = as_page(found, reading.request.chosen)
-    return Report(status, found.notes, html)
+    status, html = as_page(found, reading.request.chosen, reading.read_as)
+    return Report(status, found.notes, html, reading.read_as)
 
 
 def _farm_report(reading: Reading) -> Report:
     survey = reading.survey
     if survey.fields is not None and len(survey.fields) > len(survey.groups):
-        survey = read(reading, {"by": (*survey.settings.by, "field")}).survey
+        reading = read(reading, {"by": (*survey.settings.by, "field")})
+        survey = reading.survey
     found = forecast_survey(timed_for_forecast(survey), weekly=False)
-    status, html = farm_page(found, reading.request.checksums(survey.settings))
-    return Report(status, found.notes, html)
+    status, html = farm_page(found, reading.request.checksums(survey.settings), reading.read_as)
+    return Report(status, found.notes, html, reading.read_as)

@@ -17,11 +17,14 @@ if TYPE_CHECKING:
 
 @quietly
 def render(result: Any, format: str = "text") -> str:
-    """What the command would print for this result, as "text", "csv" or "json"."""
-    format = argument("format", format, choice(("text", "csv", "json")))
+    """What the command would print for this result, as "text", "csv" or "json".
+
+    The result of `check` may also be "yaml": how the files were read, as settings.
+    """
+    format = argument("format", format, choice(("text", "csv", "json", "yaml")))
     if not isinstance(result, Tabular):
         raise CropfcError(f"a {type(result).__name__} is not a result that can be rendered.")
-    return formatted(unwrap(result), format)
+    return formatted(unwrap(result), format, result.read_as)
 
 
 @quietly
@@ -31,7 +34,7 @@ def workbook(result: Any) -> bytes:
     """
     if not isinstance(result, Tabular):
         raise CropfcError(f"a {type(result).__name__} has no table.")
-    return as_workbook(unwrap(result))
+    return as_workbook(unwrap(result), result.read_as)
 
 
 @quietly

@@ -49,7 +49,7 @@ def track(
     times = argument("predict", predict, several(number()))
     fixed = None if m == PROFILE else argument("m", m, number(-3, 3))
     records = read_individuals(data, settings, needs_positive=fixed is None or fixed >= 0)
-    return wrap(Tracks, fit_individuals(records, models, fixed, holdout, times))
+    return wrap(Tracks, fit_individuals(records, models, fixed, holdout, times), records.read_as)
 
 
 def _models(value: Any) -> tuple[str, ...]:
@@ -89,7 +89,7 @@ def competition(
     model: Order = argument("order", order, _order)
     adjacent = argument("adjacent", adjacent, whole(2, 1000))
     rows = read_rows_of_plants(data, position, log, settings)
-    return wrap(Competition, fit_rows(rows, model, adjacent, bool(log)))
+    return wrap(Competition, fit_rows(rows, model, adjacent, bool(log)), rows.read_as)
 
 
 def _order(value: Any) -> Order:

@@ -44,7 +44,9 @@ def read_survey(
     names a settings file. Raises CropfcError for bad data; doubts go in the result's `notes`.
     """
     reading = read(unwrap(data), {"fields": fields, "plants": plants, **settings})
-    return Survey(reading.survey.settings, reading.survey.notes, _inner=reading)
+    return Survey(
+        reading.survey.settings, reading.survey.notes, read_as=reading.read_as, _inner=reading
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,8 @@ class Checkup(Tabular):
 def check(data: Input = None, **settings: Any) -> Checkup:
     """List every problem in one pass. Bad data are reported in the result, not raised."""
     source = unwrap(data).request if isinstance(data, Survey) else data
-    return wrap(Checkup, check_files(Request.of(source, settings)))
+    found = check_files(Request.of(source, settings))
+    return wrap(Checkup, found, found.read_as)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +79,11 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
     reading = read(unwrap(data), settings)
     survey = reading.survey
     if survey.plants is None:
-        message = "is already a table of means. Give a survey's fields and plants."
+        message = "has no plants to average: its rows are means already, or it has no stand."
         raise CropfcError(message, file=reading.request.sources[0].name)
-    return wrap(Aggregate, visit_table(survey, partial(is_reserved, survey.settings)))
+    return wrap(
+        Aggregate, visit_table(survey, partial(is_reserved, survey.settings)), reading.read_as
+    )
 
 
 def timed_for_forecast(survey: SurveyData) -> SurveyData:

@@ -46,7 +46,7 @@ def compare(
     request = Request.of(
         data, {"by": by, "block": block, "cluster": cluster, "curve": curve, **settings}
     )
-    survey, asked = read_trial(replace(request, chosen={**_DEFAULTS, **request.chosen}))
-    survey = in_fill_heat(survey)
+    reading, asked = read_trial(replace(request, chosen={**_DEFAULTS, **request.chosen}))
+    survey = in_fill_heat(reading.survey)
     clock = {key: getattr(survey.settings, key) for key in ("clock", *FILL_CLOCK)}
-    return wrap(Comparison, compare_plots(survey, replace(asked, **clock)))
+    return wrap(Comparison, compare_plots(survey, replace(asked, **clock)), reading.read_as)

@@ -14,6 +14,7 @@ from cropfc.errors import CropfcError, listed
 from cropfc.reading.stored import StoredFit, fit_or_data
 from cropfc.reading.survey import read
 from cropfc.settings import layers
+from cropfc.survey.read_as import ReadAs
 from cropfc.yields.by_hand import FLAGS, checked_figures, per_acre_or_ha
 from cropfc.yields.fits import FitResult
 from cropfc.yields.restating import with_settings
@@ -64,15 +65,20 @@ def worksheet(
         if lacking := [FLAGS[name] for name in FACTORS if name not in by_hand]:
             raise CropfcError(f"give a survey, or the figures by hand: {listed(lacking)}.")
         given = {key: value for key, value in settings.items() if key not in ("fields", "plants")}
-        return wrap(Worksheet, from_figures(by_hand, layers.resolve(layers.choices(given))))
-    return wrap(Worksheet, from_fit(_fit_of(data, settings), by_hand))
+        return wrap(Worksheet, from_figures(by_hand, layers.resolve(layers.choices(given))), None)
+    fit, read_as = _fit_of(data, settings)
+    return wrap(Worksheet, from_fit(fit, by_hand), read_as)
 
 
-def _fit_of(data: Input | Forecasts, settings: Mapping[str, Any]) -> FitResult:
+def _fit_of(
+    data: Input | Forecasts, settings: Mapping[str, Any]
+) -> tuple[FitResult, ReadAs | None]:
     found = unwrap(data) if data is None or isinstance(data, Wrapper) else fit_or_data(data)
+    read_as = data.read_as if isinstance(data, Wrapper) else None
     if isinstance(found, StoredFit):
-        opinion = found.second_opinion
+        opinion, read_as = found.second_opinion, found.read_as
         found = FitResult(found.settings, found.notes, found.frame, False, stored_opinion=opinion)
     if isinstance(found, FitResult):
-        return with_settings(found, settings)
-    return fit_reading(read(found, settings), weekly=False)
+        return with_settings(found, settings), read_as
+    reading = read(found, settings)
+    return fit_reading(reading, weekly=False), reading.read_as

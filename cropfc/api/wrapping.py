@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from cropfc.settings.model import Settings
+from cropfc.survey.read_as import ReadAs
 
 Names = str | Sequence[str] | None
 W = TypeVar("W", bound="Wrapper")
@@ -18,6 +19,7 @@ W = TypeVar("W", bound="Wrapper")
 class Wrapper:
     settings: Settings
     notes: tuple[str, ...]
+    read_as: ReadAs | None = field(default=None, repr=False, kw_only=True)
     _inner: Any = field(repr=False, kw_only=True)
 
 
@@ -28,10 +30,10 @@ class Tabular(Wrapper):
         return self._inner.frame.copy()
 
 
-def wrap(public: type[W], inner: Any) -> W:
+def wrap(public: type[W], inner: Any, read_as: ReadAs | None) -> W:
     """Each public field is the internal result's field of the same name."""
-    names = (entry.name for entry in fields(public) if entry.name != "_inner")
-    return public(**{name: getattr(inner, name) for name in names}, _inner=inner)
+    names = (entry.name for entry in fields(public) if not entry.kw_only)
+    return public(**{name: getattr(inner, name) for name in names}, read_as=read_as, _inner=inner)
 
 
 def unwrap(value: Any) -> Any:

@@ -21,6 +21,7 @@ from cropfc.cli.running import (
     format_of,
     given,
     require_data,
+    show,
 )
 
 
@@ -31,8 +32,8 @@ from cropfc.cli.running import (
 def main() -> None:
     """Forecast crop yield from this season's own plant samples, with no base years.
 
-    DATA is a survey folder (fields.csv and plants.csv), a workbook with those two sheets, one table
-    of t and y, or - for standard input. The exit status is 0 for a result, 1 for bad data or
+    DATA is a survey folder (fields.csv and plants.csv), a workbook, one sheet of samples, or - for
+    standard input. The exit status is 0 for a result, 1 for bad data or
     settings, 2 for bad usage, and 3 when sound data support no forecast.
 
     \b
@@ -199,18 +200,24 @@ def plan(data: str | None, format: str | None, output: Path | None, **options: A
     deliver(cropfc.plan(data, **given(options)), format_of(format, output), output)
 
 
-@main.command(short_help="List every problem in the files.")
+@main.command(short_help="How the files are read, and every problem in them.")
 @with_options(opt.DATA, *opt.OUTPUT, opt.BY, *opt.READING)
 def check(data: str | None, format: str | None, output: Path | None, **options: Any) -> None:
-    """List every error and doubtful value, then summarise the data. Errors give exit status 1.
+    """Say how the files are read, and list every error and doubtful value. Errors give status 1.
 
     \b
-    Example:
+    Examples:
       cropfc check survey
+      cropfc check ears.xlsx -o reading.yaml  # the reading, as settings to edit for --config
     """
     require_data(data, options)
     result = cropfc.check(data, **given(options))
-    deliver(result, format_of(format, output), output)
+    as_settings = output and output.suffix.lower() in (".yaml", ".yml") and not format
+    if as_settings:
+        deliver(result, "text", output, text=cropfc.render(result, "yaml"))
+        show(cropfc.render(result))
+    else:
+        deliver(result, format_of(format, output), output)
     sys.exit(BAD_DATA if result.errors else 0)
 
 

@@ -11,7 +11,7 @@ import cropfc
 from cropfc.cli import options as opt
 from cropfc.cli.help import HeadedCommand
 from cropfc.cli.options import with_options
-from cropfc.cli.running import deliver, format_of, given, require_data, save, show, tell
+from cropfc.cli.running import deliver, format_of, given, require_data, save, show, tell_of
 
 
 @click.command(cls=HeadedCommand, short_help="Write a synthetic survey with its true yield.")
@@ -103,7 +103,7 @@ def calibrate(data: str | None, format: str | None, output: Path | None, **optio
     require_data(data, options)
     result = cropfc.calibrate(data, **given(options))
     if output is None or str(output) == "-":
-        tell(result.notes)
+        tell_of(result, format or "csv")
         return show(cropfc.render(result, format) if format else result.anchor.to_yaml())
     save({output: result.anchor.to_yaml().encode()})
     deliver(result, format or "text", None)

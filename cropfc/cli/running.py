@@ -15,6 +15,7 @@ import click
 import cropfc
 from cropfc import progress
 from cropfc.basics import inputs
+from cropfc.cli.advice import advised
 from cropfc.cli.help import HeadedCommand
 from cropfc.errors import CropfcError, printable
 from cropfc.settings.registry import NO_FIT
@@ -98,6 +99,20 @@ def tell(notes: Iterable[str]) -> None:
         click.echo(f"Note: {printable(note)}", err=True)
 
 
+def tell_of(result: Any, format: str) -> None:
+    """The reading where the format has no room for it, the notes, and the commands to try."""
+    from cropfc.api.wrapping import unwrap
+    from cropfc.output.text.survey import read_as_text
+    from cropfc.survey.read_as import other_notes
+
+    if format == "csv" and (text := read_as_text(result.read_as)):
+        click.echo(printable(text), err=True)
+    tell(result.notes if format == "json" else other_notes(result.notes, result.read_as))
+    advice = getattr(unwrap(result), "advice", result.read_as.advice if result.read_as else ())
+    for lines in advised(click.get_current_context(), advice):
+        click.echo(printable(lines), err=True)
+
+
 def save(files: Mapping[Path, bytes]) -> None:
     from cropfc.basics.writing import refuse_inputs, write_all
 
@@ -129,7 +144,7 @@ def deliver(
 
     for aside in asides(unwrap(result), format):
         click.echo(aside, err=True)
-    tell(result.notes)
+    tell_of(result, format)
     if text is None:
         text = "" if format == "xlsx" else cropfc.render(result, format)
     output = None if str(output) == "-" else output

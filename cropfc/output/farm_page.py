@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cropfc.output.templates import best_status, template, without_folders
+from cropfc.output.templates import best_status, reading_for_page, template
 from cropfc.output.text import layout
 from cropfc.output.text.layout import figure, sentence
+from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.scale import YieldScale
 
 
-def farm_page(found: ForecastResult, paths: Iterable[str]) -> tuple[str, str]:
+def farm_page(found: ForecastResult, paths: Collection[str], read_as: ReadAs) -> tuple[str, str]:
     """The best status among the fields, and the HTML. `paths` are the files that were read."""
     settings, scale = found.settings, YieldScale.of(found.settings)
     rows = found.frame.to_dict("records")
@@ -45,7 +46,7 @@ def farm_page(found: ForecastResult, paths: Iterable[str]) -> tuple[str, str]:
         settings=settings,
         scale=scale,
         fields=fields,
-        notes=without_folders(found.notes, paths),
+        **reading_for_page(found.notes, read_as, paths),
         version=__version__,
         moist=found.fill.moist.all(),
     )

@@ -13,18 +13,21 @@ from typing import Any
 import pandas as pd
 
 from cropfc.basics.frames import known
-from cropfc.errors import printable
+from cropfc.errors import CropfcError, printable
 from cropfc.files.table import FORMULA_START
+from cropfc.output.reading_settings import reading_yaml
 from cropfc.output.text.fits import forecasts_text, refinement_text, trace_text
 from cropfc.output.text.forecast import forecast_text
+from cropfc.output.text.layout import blocks
 from cropfc.output.text.past_seasons import backtest_text, calibration_text
 from cropfc.output.text.plan import plan_text
 from cropfc.output.text.plants import competition_text, tracks_text
-from cropfc.output.text.survey import aggregate_text, checkup_text
+from cropfc.output.text.survey import aggregate_text, checkup_text, read_as_text
 from cropfc.output.text.trials import comparison_text
 from cropfc.output.text.worksheet import worksheet_text
 from cropfc.settings import layers
 from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION
+from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
 from cropfc.yields import fitted_values
 from cropfc.yields.fits import FitResult
@@ -83,10 +86,15 @@ _KINDS: dict[str, tuple[str, Callable[[Any], str], Callable[[Any], dict[str, Any
 }
 
 
-def formatted(result: Any, format: str) -> str:
+def formatted(result: Any, format: str, read_as: ReadAs | None) -> str:
     name, as_text, extras = _KINDS[type(result).__name__]
     if format == "text":
-        return printable(as_text(result))
+        opening = "" if name == "cropfc-check" else read_as_text(read_as)  # `check` has it whole
+        return printable(blocks([opening, as_text(result).removesuffix("\n")]))
+    if format == "yaml":
+        if name != "cropfc-check":
+            raise CropfcError("only the result of `check` can be written as YAML.")
+        return reading_yaml(result)
     if format == "csv":
         return as_csv(result.frame)
     content = {
@@ -95,6 +103,7 @@ def formatted(result: Any, format: str) -> str:
         "program_version": __version__,
         "settings": layers.as_plain(result.settings),
         "notes": result.notes,
+        **({"read_as": read_as.as_plain()} if read_as else {}),
         "results": result.frame,
         **{key: value for key, value in extras(result).items() if value is not None},
     }

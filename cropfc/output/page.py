@@ -18,7 +18,7 @@ from cropfc.output import wording
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.canvas import panels, styled, to_bytes
 from cropfc.output.plots.forecast_panels import fill_panel
-from cropfc.output.templates import best_status, template, without_folders
+from cropfc.output.templates import best_status, reading_for_page, template
 from cropfc.output.text import layout
 from cropfc.output.text.forecast import change_table, changed_by, with_total_named
 from cropfc.output.text.layout import figure
@@ -26,6 +26,7 @@ from cropfc.output.text.worksheet import lines
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT
+from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.uncertainty import uncertainty
@@ -38,7 +39,7 @@ _FLAG_HINT = re.compile(
 )  # advice for the terminal, not for this reader
 
 
-def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
+def as_page(found: SeasonReport, chosen: Collection[str], read_as: ReadAs) -> tuple[str, str]:
     """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
     resolved = found.fit.settings
     heads = [_headline(found, row) for row in range(len(found.now.cases))]
@@ -53,7 +54,7 @@ def as_page(found: SeasonReport, chosen: Collection[str]) -> tuple[str, str]:
         areas=_areas(found.now),
         changes=_changes(found.now),
         sections=[_section(found, row, head) for row, head in enumerate(heads[:MOST_SECTIONS])],
-        notes=without_folders(found.notes, found.checksums),
+        **reading_for_page(found.notes, read_as, found.checksums),
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],
         settings_yaml=settings_yaml(replace(resolved, by=found.now.settings.by), chosen),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
 from cropfc.output.text.layout import figure, fixed, sentence
 from cropfc.settings.registry import STATUSES
+from cropfc.survey.read_as import ReadAs, other_notes
 
 
 def template(name: str) -> Any:
@@ -29,7 +30,18 @@ def best_status(statuses: Iterable[str]) -> str:
     return min(statuses, key=STATUSES.index)
 
 
-def without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:
+def reading_for_page(
+    notes: Iterable[str], read_as: ReadAs, paths: Collection[str]
+) -> dict[str, Any]:
+    """How the data were read, and the notes that this leaves."""
+    labels, texts = zip(*read_as.rows(), strict=True)
+    return {
+        "read_as": list(zip(labels, _without_folders(texts, paths), strict=True)),
+        "notes": _without_folders(other_notes(notes, read_as), paths),
+    }
+
+
+def _without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:
     """A page's reader has no use for this computer's folders."""
     found = list(notes)
     for path in paths:

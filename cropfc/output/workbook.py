@@ -13,6 +13,7 @@ from cropfc.basics.frames import known
 from cropfc.errors import CropfcError
 from cropfc.output.formats import tables_of
 from cropfc.settings import layers
+from cropfc.survey.read_as import ReadAs, other_notes
 from cropfc.version import __version__
 
 MOST_ROWS, LONGEST_TEXT = 1_048_575, 32_767  # Excel's own limits
@@ -20,11 +21,16 @@ WIDEST = 60
 _DATES = ("through", "weighed_through", "recorded_through", "since", "date")
 
 
-def as_workbook(result: Any) -> bytes:
+def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
     """A sheet for each table, and one for the notes and settings."""
     import xlsxwriter
 
-    about = [("note", "", note) for note in result.notes] + [("program", "cropfc", __version__)]
+    about = [
+        ("read as", "" if label == "Read as" else label.lower(), text)
+        for label, text in (read_as.rows() if read_as else ())
+    ]
+    about += [("note", "", note) for note in other_notes(result.notes, read_as)]
+    about += [("program", "cropfc", __version__)]
     about += [
         ("setting", key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
         for key, value in layers.as_plain(result.settings).items()

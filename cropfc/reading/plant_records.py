@@ -15,6 +15,7 @@ from cropfc.files.headings import Role, find
 from cropfc.files.problems import WARNING, Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Data, load
+from cropfc.reading.account import described
 from cropfc.reading.assembly.field_rows import row_groups
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.assembly.sheets import assemble
@@ -81,9 +82,7 @@ def read_individuals(data: Data, settings: Mapping[str, Any], needs_positive: bo
     records = [(t[rows], y[rows]) for rows in _split(order, group[order], len(groups))]
     origin = reader.settings.origin or (len(roles) > 1 and reader.heading(roles[1]))
     axes = f"days since {origin}" if origin else reader.heading(roles[0]), reader.heading(role)
-    return Records(
-        reader.settings, tuple(reader.problems.brief()), reader.table.name, groups, records, axes
-    )
+    return _records(reader, role, y, groups, records, axes)
 
 
 def read_rows_of_plants(
@@ -93,9 +92,24 @@ def read_rows_of_plants(
     value, role = _measures(reader, np.full(len(reader), np.nan), signed=not log)
     groups, rows = _read_rows(reader, value, role, log)
     axes = reader.heading("position"), reader.heading(role)
-    return Records(
-        reader.settings, tuple(reader.problems.brief()), reader.table.name, groups, rows, axes
+    return _records(reader, role, value, groups, rows, axes)
+
+
+def _records(
+    reader: Reader,
+    role: str,
+    y: Array,
+    groups: pd.DataFrame,
+    series: list[Any],
+    axes: tuple[str, str],
+) -> Records:
+    notes, row = tuple(reader.problems.brief()), int(np.isfinite(y).argmax())
+    meaning = (
+        f"the measure, as dry grain per {per}" if (per := reader.settings.per) else "the measure"
     )
+    example = f"Line {reader.table.lines[row]}: {reader.cells(role)[row]} is used as {y[row]:,.5g}"
+    read_as = described([reader], reader.heading(role), (meaning, example, ""), is_plain=not per)
+    return Records(reader.settings, notes, reader.table.name, groups, series, axes, read_as)
 
 
 def _read_rows(

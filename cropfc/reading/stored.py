@@ -17,6 +17,7 @@ from cropfc.reading.assembly.locate import is_folder
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION, STATUSES
+from cropfc.survey.read_as import ReadAs
 
 _TEXT = {
     "variance",
@@ -39,6 +40,7 @@ class StoredFit:
     notes: tuple[str, ...]
     frame: pd.DataFrame
     second_opinion: pd.DataFrame | None
+    read_as: ReadAs | None
 
 
 def fit_or_data(data: Data) -> StoredFit | Data:
@@ -89,7 +91,8 @@ def _read(source: Source) -> StoredFit:
         opinion = content.get("second_opinion")
         notes = tuple(map(str, content.get("notes", ())))
         stored = _frame(opinion, len(settings.by)) if opinion else None
-    return StoredFit(settings, notes, frame, stored)
+        read_as = ReadAs.from_plain(content["read_as"]) if "read_as" in content else None
+    return StoredFit(settings, notes, frame, stored, read_as)
 
 
 def _frame(rows: list[dict[str, Any]], labels: int) -> pd.DataFrame:

@@ -7,10 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from cropfc.basics.days import calendar_weeks
 from cropfc.errors import Advice, CropfcError
+from cropfc.files.headings import find
 from cropfc.files.problems import MOST_SHOWN, Problems
 from cropfc.files.source import Data
+from cropfc.files.workbooks.book import sheet_names
+from cropfc.reading.account import account
 from cropfc.reading.areas import ACRES, HECTARES, with_areas
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
@@ -19,12 +24,13 @@ from cropfc.reading.columns.schema import require_known_columns, schema_of
 from cropfc.reading.samples.plants import as_plants
 from cropfc.reading.samples.points import as_points
 from cropfc.reading.samples.stated_settings import stated_settings
-from cropfc.reading.samples.table import read_samples
-from cropfc.reading.weather.clock import on_weather_clock
+from cropfc.reading.samples.table import Samples, read_samples
+from cropfc.reading.weather.clock import PLACES, on_weather_clock
 from cropfc.reading.weather.columns import WEATHER_ROLES
 from cropfc.settings import layers
 from cropfc.survey.clocks import OF_THE_CLOCK
 from cropfc.survey.model import SurveyData
+from cropfc.survey.read_as import ReadAs
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,7 @@ class Reading:
 
     survey: SurveyData
     request: Request
+    read_as: ReadAs
 
     def by_event(self) -> list[SurveyData]:
         """The survey, timed from each of the events that were asked for."""
@@ -62,12 +69,12 @@ def read(data: Data | Reading | None, options: Mapping[str, Any]) -> Reading:
 
 def read_request(request: Request) -> Reading:
     problems = Problems()
-    survey, settled = interpret(request, problems)
+    reading = interpret(request, problems)
     skip_bad_rows = layers.resolve(request.chosen).skip_bad_rows
     if problems.stopping(skip_bad_rows):
         problems.raise_errors(skip_bad_rows, next_steps(request, problems))
-    assert survey is not None
-    return Reading(replace(survey, notes=tuple(problems.brief())), settled)
+    assert reading is not None
+    return replace(reading, survey=replace(reading.survey, notes=tuple(problems.brief())))
 
 
 def next_steps(request: Request, problems: Problems) -> list[Advice]:
@@ -92,7 +99,7 @@ def next_steps(request: Request, problems: Problems) -> list[Advice]:
     return steps
 
 
-def interpret(request: Request, problems: Problems) -> tuple[SurveyData | None, Request]:
+def interpret(request: Request, problems: Problems) -> Reading | None:
     """Read as far as can be, recording problems. The request gains what the reading settled."""
     settings = layers.resolve(request.chosen)
     others = (*WEATHER_ROLES, ACRES, HECTARES)
@@ -101,7 +108,7 @@ def interpret(request: Request, problems: Problems) -> tuple[SurveyData | None, 
         reader, register = assemble(request.sources, schema_of(settings), settings, problems)
     except CropfcError as error:
         problems.stop("unreadable file", error)
-        return None, request
+        return None
     require_named(reader, register.reader if register else None, request.typed, others)
     stated = stated_settings(reader, request.chosen)
     chosen = {**stated, **request.chosen}
@@ -112,7 +119,7 @@ def interpret(request: Request, problems: Problems) -> tuple[SurveyData | None, 
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
     survey = as_plants(samples) if samples.of_plants else as_points(samples)
     if survey is None:
-        return None, replace(request, chosen=chosen)
+        return None
 
     if survey.fields is not None:
         gleaned = "loss_bu_per_acre" in survey.fields and asked.gleanings is not False
@@ -123,11 +130,26 @@ def interpret(request: Request, problems: Problems) -> tuple[SurveyData | None, 
             chosen[key] = getattr(survey.settings, key)
     survey = replace(
         survey,
+        doubts=tuple(
+            (gist, np.unique(samples.fields.group[rows])) for _, gist, rows in problems.doubts
+        ),
         clock_is_known=any(key in stated for key in OF_THE_CLOCK),
         kernel_mg=survey.kernel_mg if "crop" in chosen else math.nan,
     )
     survey = with_areas(_finished(survey, problems), request.areas, problems)
-    return survey, replace(request, chosen=chosen)
+    later = [*(survey.areas.names if survey.areas else ()), *(PLACES if asked.weather else ())]
+    read_as = account(samples, later, _idle_sheets(request, samples))
+    advice = tuple(each for finding, _, _ in problems.doubts for each in finding.advice)
+    return Reading(survey, replace(request, chosen=chosen), replace(read_as, advice=advice))
+
+
+def _idle_sheets(request: Request, samples: Samples) -> list[str]:
+    source, tables = request.sources[-1], (samples.reader.table, samples.fields.reader.table)
+    read = {*(t.name for t in tables), *(name for name, _ in tables[0].joined.values())}
+    names = sheet_names(source) if source.is_workbook else []
+    names = [name for name in names if f"{source.name}, sheet {name}" not in read]
+    elsewhere = ["areas"] + ["weather"] * bool(samples.reader.settings.weather)
+    return [name for name in names if not find(name, elsewhere)]
 
 
 def _finished(survey: SurveyData, problems: Problems) -> SurveyData:

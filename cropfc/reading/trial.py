@@ -16,15 +16,14 @@ from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.columns.schema import schema_of
-from cropfc.reading.survey import read_request
+from cropfc.reading.survey import Reading, read_request
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
-from cropfc.survey.model import SurveyData
 
 _PLOT_HEADINGS = ("plot", "plot id", "plot no", "plot number", "field")
 
 
-def read_trial(request: Request) -> tuple[SurveyData, Settings]:
+def read_trial(request: Request) -> tuple[Reading, Settings]:
     """Also the settings as they were asked for, in which `by` holds the factors."""
     asked = layers.resolve(request.chosen)
     design = _design(asked, request)
@@ -38,11 +37,14 @@ def read_trial(request: Request) -> tuple[SurveyData, Settings]:
     plot = asked.cluster or next((name for name in named if not find(name, design)), None)
     chosen = {key: value for key, value in request.chosen.items() if key != "cluster"}
     chosen["by"] = (*design, plot) if plot else design
-    survey = read_request(replace(request, chosen=chosen)).survey
+    reading = read_request(replace(request, chosen=chosen))
+    survey = reading.survey
     if plot:
         _refuse_plots_in_two_treatments(survey.groups[plot])
     survey = replace(survey, notes=(*survey.notes, *_unused(asked, headings, request.sources[0])))
-    return survey, replace(asked, cluster=plot, origin=survey.settings.origin)
+    return replace(reading, survey=survey), replace(
+        asked, cluster=plot, origin=survey.settings.origin
+    )
 
 
 def _design(asked: Settings, request: Request) -> tuple[str, ...]:

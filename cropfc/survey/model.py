@@ -89,6 +89,7 @@ class SurveyData:
     fresh: bool = False  # a table of fresh weights, which make no yield
     clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()
+    doubts: tuple[tuple[str, Array], ...] = ()  # what looks misread, and in which groups
 
     @property
     def samples(self) -> pd.DataFrame:

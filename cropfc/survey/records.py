@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cropfc.settings.model import Settings
+from cropfc.survey.read_as import ReadAs
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,3 +21,4 @@ class Records:
     groups: pd.DataFrame
     series: list[Any]
     axes: tuple[str, str] = ("t", "y")  # what the two quantities are called
+    read_as: ReadAs | None = None

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from cropfc.errors import counted, located
 from cropfc.output.text.fits import refinement_text
 from cropfc.output.text.layout import blocks, column, pairs, paragraph, span, table, words
+from cropfc.survey.read_as import ReadAs
 
 if TYPE_CHECKING:
     from cropfc.reading.checks.listing import CheckResult
@@ -27,9 +30,23 @@ def aggregate_text(result: AggregateResult) -> str:
     )
 
 
+def read_as_text(read_as: ReadAs | None, whole: bool = False) -> str:
+    """Nothing for a file that holds just what the manual describes."""
+    if read_as is None or (read_as.line is not None and not whole):
+        return f"Read as  {read_as.line}" if read_as and read_as.line else ""
+    return "\n".join(paragraph(text, label.ljust(10)) for label, text in read_as.rows(whole))
+
+
+def _columns_text(read_as: ReadAs) -> str | None:
+    frame = pd.DataFrame(read_as.columns).rename(columns={"name": "read as"})
+    return table("", [], [words(frame, name) for name in ("heading", "read as", "file")])
+
+
 def checkup_text(result: CheckResult) -> str:
     found = f"{counted(result.errors, 'error')} and {counted(result.warnings, 'doubtful value')}."
     parts = [found if result.errors or result.warnings else "No problems found."]
+    if result.read_as:
+        parts += [read_as_text(result.read_as, whole=True), _columns_text(result.read_as) or ""]
     for (severity, kind), rows in result.frame.groupby(["severity", "kind"], sort=False):
         shown = rows.head(MOST_OF_A_KIND).astype(object).where(rows.notna(), None)
         lines = [

@@ -9,12 +9,14 @@ from typing import Any
 import pandas as pd
 
 from cropfc.basics.days import written
+from cropfc.errors import Advice
 from cropfc.files.problems import ERROR, Problems
 from cropfc.reading.assembly.request import Request
-from cropfc.reading.survey import interpret
+from cropfc.reading.survey import interpret, next_steps
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SurveyData
+from cropfc.survey.read_as import ReadAs
 
 _COLUMNS = ["severity", "kind", "file", "line", "column", "message"]
 
@@ -27,12 +29,16 @@ class CheckResult:
     errors: int
     warnings: int
     frame: pd.DataFrame
+    read_as: ReadAs | None  # None where the files could not be read
+    advice: tuple[Advice, ...]
+    asked: tuple[str, ...]  # the settings that were given
 
 
 def check_files(request: Request) -> CheckResult:
     """List every problem in one pass. Bad data are reported in the result, not raised."""
     problems = Problems()
-    survey, request = interpret(request, problems)
+    reading = interpret(request, problems)
+    steps = [each for each in next_steps(request, problems) if problems.fatal and not each.command]
     findings = sorted(
         problems.findings, key=lambda finding: (finding.severity != ERROR, finding.kind)
     )
@@ -43,12 +49,15 @@ def check_files(request: Request) -> CheckResult:
     ]
     errors = sum(row[0] == ERROR for row in rows)
     return CheckResult(
-        layers.resolve(request.chosen),
+        layers.resolve((reading.request if reading else request).chosen),
         tuple(dict.fromkeys(problems.notes)),
-        summarise(survey) if survey else {},
+        summarise(reading.survey) if reading else {},
         errors,
         len(rows) - errors,
         pd.DataFrame(rows, columns=_COLUMNS).astype({"line": "Int64"}),
+        reading.read_as if reading else None,
+        (*steps, *(each for finding, _, _ in problems.doubts for each in finding.advice)),
+        tuple(request.chosen),
     )
 
 

@@ -21,7 +21,7 @@ from cropfc.settings.model import Settings
 from cropfc.survey import clocks
 from cropfc.survey.model import SurveyData
 
-_PLACES = ("station", "site", "location", "experiment", "trial", "district", "farm")
+PLACES = ("station", "site", "location", "experiment", "trial", "district", "farm")
 
 
 def on_weather_clock(survey: SurveyData, problems: Problems) -> SurveyData:
@@ -141,7 +141,7 @@ def _stations(reader: Reader, survey: SurveyData, rows: pd.DataFrame) -> tuple[A
         tables.insert(0, (survey.labels.assign(field=survey.fields["name"]), "field"))
     if survey.group_labels is not None:
         tables.append((survey.group_labels, "group"))
-    for name in dict.fromkeys(("field", *_PLACES, *ALWAYS_KEYS[2:], *survey.groups.columns)):
+    for name in dict.fromkeys(("field", *PLACES, *ALWAYS_KEYS[2:], *survey.groups.columns)):
         cells = reader.column(name) if name not in ALWAYS_KEYS[:2] else None
         for table, index in tables:
             if (
@@ -166,4 +166,4 @@ def _stations(reader: Reader, survey: SurveyData, rows: pd.DataFrame) -> tuple[A
 
 def _is_aside(name: str, cells: Cells) -> bool:
     """A file for one place may call it otherwise than the samples do."""
-    return name in _PLACES[1:] and len(cells.words) == 1
+    return name in PLACES[1:] and len(cells.words) == 1

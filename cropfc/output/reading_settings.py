@@ -1,0 +1,84 @@
+"""How `check` read the files, as commented settings to edit."""
+
+from __future__ import annotations
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from cropfc.errors import located, printable
+from cropfc.settings import layers
+
+if TYPE_CHECKING:
+    from cropfc.reading.checks.listing import CheckResult
+
+_PATHS = ("crop", "weather", "areas", "plots", "anchor")
+# Naming these would answer an open question, so while there is one they are only comments.
+_IN_QUESTION = ("weight", "ears_in_sample", "y")
+MOST_FINDINGS = 12
+
+
+def reading_yaml(result: CheckResult) -> str:
+    lines = _comment(
+        "How cropfc read these data. Mend what is wrong, then give this file to --config."
+    )
+    if read_as := result.read_as:
+        for label, text in read_as.rows(whole=True):
+            lines += _comment(text if label != "Not used" else f"Not used: {text}")
+    questions = result.frame[result.frame["severity"] == "error"].drop_duplicates("kind")
+    for row in (
+        questions.head(MOST_FINDINGS).astype(object).where(questions.notna(), None).itertuples()
+    ):
+        lines += _comment("Error: " + located(row.message, row.file, row.line, row.column))
+    lines.append(f"format_version: {layers.FORMAT_VERSION}")
+
+    plain = layers.as_plain(result.settings)
+    for key in (key for key in result.asked if key != "columns"):
+        is_path = key in _PATHS and Path(plain[key]).is_file()
+        lines += _entry(key, str(Path(plain[key]).resolve()) if is_path else plain[key])
+    lines += ["columns:  # our name: your heading. A unit in the heading wins over one in our name"]
+    lines += _columns(result)
+    lacking = result.frame.loc[result.frame["kind"] == "missing column", "column"].dropna()
+    lines += [f"  # {name}: YOUR HEADING" for name in lacking if name.isidentifier()]
+    for advice in (each for each in result.advice if each.settings):
+        lines += ["", *_comment(f"{advice.when[:1].upper()}{advice.when[1:]}, add above:")]
+        for key, value in advice.settings.items():
+            lines += [f"#   {line}" for line in _entry(key, value) if value is not None]
+    return "\n".join(lines) + "\n"
+
+
+def _columns(result: CheckResult) -> list[str]:
+    named = dict(result.settings.columns)
+    lines = [f"  {line}" for name, heading in named.items() for line in _entry(name, heading)]
+    is_open = bool(result.errors or result.advice)
+    columns = result.read_as.columns if result.read_as else ()
+    for column in columns:
+        name, heading = column["name"], column["heading"]
+        if heading in named.values() or heading.startswith("--") or name == "auxiliary":
+            continue
+        in_question = is_open and any(
+            word in name.split("_") or word == name for word in _IN_QUESTION
+        )
+        is_twin = sum(each["name"] == name and each["heading"] != heading for each in columns)
+        mark = "# " if in_question or is_twin or name in named else ""
+        lines += [f"  {mark}{line}" for line in _entry(name, heading)]
+        named.setdefault(name, heading)
+    return lines
+
+
+def _entry(key: str, value: Any) -> list[str]:
+    plain = (
+        {k: list(v) if isinstance(v, tuple) else v for k, v in value.items()}
+        if isinstance(value, dict)
+        else value
+    )
+    plain = list(plain) if isinstance(plain, tuple) else plain
+    return yaml.safe_dump(
+        {key: plain}, allow_unicode=True, width=10_000, sort_keys=False
+    ).splitlines()
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), 100, initial_indent="# ", subsequent_indent="#   ")

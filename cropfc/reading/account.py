@@ -1,0 +1,159 @@
+"""The account of a reading: which column was taken for what, and one row worked through."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cropfc.basics.units import HECTARES_PER_ACRE
+from cropfc.errors import listed
+from cropfc.files.headings import find
+from cropfc.files.reader import Reader
+from cropfc.reading.columns import quantities
+from cropfc.reading.columns.quantities import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED
+from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL
+from cropfc.reading.samples.table import Samples
+from cropfc.settings import layers
+from cropfc.survey.read_as import ReadAs
+
+
+def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -> ReadAs:
+    reader, grain, row = samples.reader, samples.grain, _first_row(samples)
+    example, stand = ("", "") if row is None else (_example(samples, row), _stand(samples, row))
+    return described(
+        list(dict.fromkeys((reader, samples.fields.reader))),
+        listed(reader.table.stacked, 2) or reader.heading(grain.role),
+        (_meaning(samples), example, stand),
+        grain.state != "fresh"
+        and not samples.basis.role
+        and samples.basis.of in ("", samples.per or samples.basis.of),
+        FRESH if grain.state == "fresh" else DRY,
+        (*also_used, *samples.fields.rows.keys),
+        sheets,
+    )
+
+
+def described(
+    readers: Sequence[Reader],
+    weight: str,
+    texts: tuple[str, str, str],
+    is_plain: bool,
+    unstated_as: str = UNSTATED,
+    also_used: Sequence[str] = (),
+    sheets: Sequence[str] = (),
+) -> ReadAs:
+    """`also_used` are headings that other steps take up, and `sheets` those that were not read."""
+    settings, schema = readers[0].settings, readers[0].schema
+    columns = [column for reader in readers for column in _columns(reader, unstated_as)]
+    used = [column["heading"] for column in columns]
+    events = [role.name for event in settings.events for role in quantities.event_roles(event)]
+    unused = [
+        repr(heading)
+        for reader in readers
+        for heading, i in reader.unread.items()
+        if i not in reader.consulted
+        and not find(heading, [*used, *events, *also_used, *settings.where])
+    ]
+    unused = [*dict.fromkeys(unused), *(f"the sheet {name!r}" for name in sheets)]
+    line = None
+    is_ours = all(re.fullmatch("[a-z][a-z0-9_]*", name) and schema.own(name) for name in used)
+    if is_ours and not settings.where and not weight.startswith(("grain_weight", "weight")):
+        meaning = re.sub(r"'|, (at the|with its) moisture [^;]*", "", texts[0])
+        idle = f"; not used: {listed(unused, 3)}" if unused else ""
+        line = "" if is_plain and not unused else f"{weight}: {meaning}{idle}"
+    remarks = tuple(dict.fromkeys(readers[0].problems.remarks))
+    return ReadAs(weight, *texts, tuple(unused), remarks, tuple(columns), line)
+
+
+def _columns(reader: Reader, unstated_as: str) -> Iterator[dict[str, str]]:
+    read = [(i, role) for role in reader.read & set(reader.found) for i, _ in reader.found[role]]
+    for i, role in sorted(read):
+        heading, name = reader.table.headings[i], reader.name_given(role) or role
+        file = reader.table.joined.get(heading, (reader.table.name,))[0]
+        yield {"file": file, "heading": heading, "name": unstated_as if name == UNSTATED else name}
+
+
+def _first_row(samples: Samples) -> int | None:
+    """The first with a weight worth showing."""
+    weight = np.where(samples.reader.bad | np.isnan(samples.ages.t), np.nan, samples.weight)
+    rows = (weight > 0.02 * np.fmax.reduce(weight)) & (samples.grain.written > 0)
+    return int(rows.argmax()) if rows.any() else None
+
+
+def _amount(samples: Samples, count: float, of: str) -> str:
+    word = {KERNEL: "kernel", AREA: "m²"}.get(of, samples.reader.settings.plant_word)
+    word = (
+        "ear" if word == "plant" and (samples.basis.of == EAR and not samples.of_plants) else word
+    )
+    return f"one {word}" if count == 1 else f"{count:,.6g} {word}{'' if of == AREA else 's'}"
+
+
+def _meaning(samples: Samples) -> str:
+    reader, grain, basis = samples.reader, samples.grain, samples.basis
+    if not grain.state and not samples.per:
+        return "used as it stands"
+    text = f"{grain.state or 'dry'} grain" + (" (assumed)" if not grain.said.state else "")
+    if basis.role:
+        counts = np.asarray(basis.count)[samples.weight > 0]
+        least = f"{counts.min():g} to " if len(counts) and np.ptp(counts) else ""
+        text += f" of {least}{_amount(samples, counts.max(initial=1), basis.of)}"
+        text += f" ({reader.heading(basis.role)!r})"
+    elif basis.of in (KERNEL, EAR, AREA) or samples.per:
+        text += f" of {_amount(samples, float(np.max(basis.count)), basis.of)}"
+    if grain.role == "row1_g":
+        text += ", as kernel_rows times the mean of two rows"
+    if grain.water:
+        sources = " and ".join(repr(reader.heading(role)) for role in grain.water)
+        is_read = {MOISTURE, DRY_MATTER} >= set(grain.water)
+        text += (
+            f", at the moisture in {sources}" if is_read else f", with its moisture from {sources}"
+        )
+    if grain.state == "fresh" and not grain.water:
+        return f"{text}, fitted as it is; a yield needs its moisture"
+    usual = layers.resolve({"crop": reader.settings.crop}).lab_factor
+    spared = (
+        samples.of_plants and grain.state == "fresh" and reader.settings.lab_factor == 1 != usual
+    )
+    return text + ("; no laboratory factor applies" if spared else "")
+
+
+def _example(samples: Samples, row: int) -> str:
+    reader, grain, (_, t, roles) = samples.reader, samples.grain, samples.ages
+    said_unit = grain.said.unit if grain.said.unit in GRAMS else ""
+    unit = said_unit or ("g" if samples.per else "")
+    written = grain.written[row] * (grain.grams / GRAMS[unit] if unit else 1)
+    text = f"Line {reader.table.lines[row]}: {written:,.5g} {unit}".strip()
+    is_dried = grain.state == "fresh" and grain.water
+    if is_dried and not np.isnan(grain.moisture[row]):
+        text += f" at {grain.moisture[row]:.3g}%"
+    if samples.per:
+        each = _amount(samples, 1, samples.per).replace("one", "per")
+        if is_dried or not np.isclose(written, samples.weight[row]):
+            text += f" is {samples.weight[row]:,.3g} {'mg' if samples.per == KERNEL else 'g'} dry"
+        text += f" {each}"
+    elif is_dried:
+        text += f" is {samples.weight[row]:,.3g} {unit if grain.grams != 1 else 'g'} dry"
+    headings = [repr(reader.heading(role)) for role in roles]
+    event = reader.settings.timed_from.replace("_", " ")
+    if roles == ("t",) and not reader.settings.origin:
+        return f"{text}, at {t[row]:g} in {headings[0]}"
+    if len(roles) > 1:
+        return f"{text}, {t[row]:g} days from {headings[1]} to {headings[0]}"
+    source = headings[0] if roles else "its moisture"
+    return f"{text}, {t[row]:.3g} days after {reader.settings.origin or event}, by {source}"
+
+
+def _stand(samples: Samples, row: int) -> str:
+    if not samples.way:
+        return ""
+    fields, settings = samples.fields, samples.reader.settings
+    area, factor = ("acre", 1.0) if settings.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE)
+    count = fields.frame["silked_per_acre"].iloc[fields.field[row]] * factor
+    kind = f"{'' if samples.is_farm else settings.counted_word} {settings.plant_word}s".strip()
+    sources = listed(repr(fields.reader.heading(role)) for role in samples.way)
+    bearing = samples.is_farm and "plants" in samples.way[0]
+    return f"Its field has {count:,.0f} {kind} per {area}, from {sources}" + (
+        "; all bear grain, but for rows of weight 0" if bearing else ""
+    )
