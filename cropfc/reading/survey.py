@@ -19,6 +19,8 @@ from cropfc.reading.account import account
 from cropfc.reading.areas import ACRES, HECTARES, with_areas
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
+from cropfc.reading.checks.levels import doubt_levels
+from cropfc.reading.checks.meanings import doubt_meanings
 from cropfc.reading.checks.missing import require_named
 from cropfc.reading.columns.schema import require_known_columns, schema_of
 from cropfc.reading.samples.plants import as_plants
@@ -117,6 +119,9 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     samples = read_samples(reader, register)
     if not samples.of_plants and len(roles := samples.ages.roles) > 1 and not asked.origin:
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
+    if not problems.fatal:
+        doubt_meanings(samples)
+        doubt_levels(samples)
     survey = as_plants(samples) if samples.of_plants else as_points(samples)
     if survey is None:
         return None

@@ -13,7 +13,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, listed
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import EARLY, NO_FIT
+from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
 from cropfc.stats.anova import Model, letters, tukey
 from cropfc.stats.curves import FILL_TRAITS
 from cropfc.stats.diagnostics import t_quantile
@@ -70,8 +70,9 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
                 own_means, own_pairs = _means_and_pairs(model, term.factors, levels, settings.level)
                 means.append(pd.DataFrame(about | own_means))
                 pairs.append(pd.DataFrame(about | own_pairs))
+    doubts = "; ".join(gist for gist, _ in survey.doubts)
     tables = (
-        pd.DataFrame(tests),
+        pd.DataFrame(tests).assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {})),
         pd.concat(means, ignore_index=True),
         pd.concat(pairs, ignore_index=True),
     )
@@ -87,7 +88,9 @@ def _plots(fit: FitResult) -> pd.DataFrame:
             traits.loc[rows, name] = values[np.asarray(fit.row_case)[rows]]
     traits = fit.frame[["final", "final_se"]].join(traits.filter(regex="^(?!.*_(low|high)$)"))
     # An early forecast is still worth showing in `fit`, but here it would pass for a measurement.
-    unsound = fit.frame["note"].str.startswith((UNCLEAR_PLATEAU, UNDER_PLATEAU, LAST_TIME_ONLY))
+    unsound = fit.frame["note"].str.contains(
+        "|".join((UNCLEAR_PLATEAU, UNDER_PLATEAU, LAST_TIME_ONLY))
+    )
     unsound |= fit.frame["covered_pct"] < 100 * NEARLY_FULL
     status = fit.frame["status"].mask(unsound, NO_FIT)
     about = fit.frame[[*fit.by, "status", "note", "n"]].assign(status=status)

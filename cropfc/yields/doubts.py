@@ -26,7 +26,11 @@ def with_doubts(
     A curve that is fitted alone `runs_low_early`, so then a light final weight proves nothing.
     """
     survey, settings = cutoffs.survey, cutoffs.survey.settings
-    found: list[tuple[int, str]] = []
+    found = [
+        (case, gist)
+        for gist, groups in survey.doubts
+        for case in np.flatnonzero(np.isin(cutoffs.group, groups)).tolist()
+    ]
     if survey.has_counts:
         found += beyond_the_crop(settings, columns, runs_low_early)
         found += _odd_kernels(settings, columns, 1000 / _kernels(cutoffs), runs_low_early)

@@ -34,6 +34,8 @@ def comparison_text(result: CompareResult) -> str:
         ("Weight", weight),
         ("Time", time),
     ]
+    if "status" in tests:
+        opening.append(("Status", f"{tests['status'][0]}: {tests['note'][0]}"))
     by_trait = {
         trait: rows.reset_index(drop=True) for trait, rows in tests.groupby("trait", sort=False)
     }

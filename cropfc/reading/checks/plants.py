@@ -15,6 +15,8 @@ from cropfc.reading.columns.quantities import event_columns
 from cropfc.reading.samples.table import Samples
 from cropfc.settings.model import Settings
 
+MOVES = 0.05  # of a group's grain; slips that come to more make its result doubtful
+
 
 def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> None:
     reader, names = samples.reader, samples.fields.frame["key"].to_numpy(object)
@@ -65,6 +67,17 @@ def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> No
     for doubt in doubt_weights(dated, visit, first, names, reader.settings):
         messages = dict(zip(doubt.plants, doubt.messages, strict=True))
         warn(doubt.plants, samples.grain.role, doubt.kind, messages.__getitem__)
+        if np.any(doubt.excess):
+            group, weight = plants["group"].to_numpy(), np.nan_to_num(plants["weight"])
+            moved = np.bincount(group, doubt.excess) > MOVES * np.bincount(group, weight)
+            rows = np.isin(np.arange(len(reader)), row[moved[group] & (doubt.excess > 0)])
+            if rows.any():
+                gist = (
+                    f"an {doubt.kind} on line {reader.table.lines[rows.argmax()]} moves the answer"
+                )
+                reader.doubt(
+                    reader.heading(samples.grain.role), "weighty slip", gist, "Check it.", (), rows
+                )
 
     if samples.is_farm:  # a farm keeps no weekly round
         return

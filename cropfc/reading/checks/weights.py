@@ -21,6 +21,7 @@ class Doubt:
     kind: str
     plants: Array  # the plant at which each is reported
     messages: list[str]
+    excess: Array | float = 0.0  # by how many grams each plant is out, where that moves the yield
 
 
 def doubt_weights(
@@ -44,8 +45,14 @@ def doubt_weights(
         return
 
     log_weight = np.log(weight, out=np.zeros(len(weight)), where=usable)
-    residual = (log_weight - _trend(log_weight, days, usable)) * usable
+    residual = (log_weight - usual_log_weight(log_weight, days, usable)) * usable
     level = np.bincount(visit, residual) / count
+
+    def excess(odd: Array, log_ratio: Array) -> Array:
+        grams = np.zeros(len(weight))
+        grams[odd] = np.nan_to_num(weight[odd] * np.abs(1 - np.exp(-log_ratio[odd])))
+        return grams
+
     # The gap from the mean of the others is n / (n - 1) times the gap from the mean of all.
     gap = (residual - level[visit]) * np.where(count > 3, count / (count - 1), np.nan)[visit]
     found = np.flatnonzero(
@@ -59,6 +66,7 @@ def doubt_weights(
             f"({weight[i] / ratio:.3g} g). Is the decimal mark misplaced?"
             for i, ratio in zip(found, np.exp(gap[found]), strict=True)
         ],
+        excess(found[gap[found] > 0], gap),
     )
 
     # A fall is wrong at any age. A rise must also outrun the trend, since young grain grows fast.
@@ -79,6 +87,7 @@ def doubt_weights(
             f"{np.exp(typical[i]):.3g} g at this visit. {_UNITS}"
             for i in found
         ],
+        excess(np.flatnonzero(np.isin(visit, found)), change[visit]) if len(found) else 0.0,
     )
 
     own = pd.Series(np.where(count >= 3, level, np.nan)).groupby(field).median().dropna()
@@ -92,26 +101,27 @@ def doubt_weights(
             f"age. {_UNITS}"
             for i, ratio in odd.items()
         ],
+        excess(np.flatnonzero(np.isin(field, odd.index[odd > 1])[visit]), residual)
+        if len(odd)
+        else 0.0,
     )
-    yield from _out_of_range(np.exp(typical), days[first], first, settings)
+    if settings.weight_range and not np.isnan(typical).all():
+        yield from _out_of_range(np.exp(typical), days[first], first, settings)
 
 
 def _out_of_range(typical: Array, age: Array, first: Array, settings: Settings) -> Iterator[Doubt]:
-    if not settings.weight_range:
-        return
     (low, high), known = settings.weight_range, ~np.isnan(typical)
     heavier = np.quantile(typical[known], 0.8)
     ripening = typical[known & (age > 0.6 * settings.mature_after_days)]
     if heavier > high or heavier < low / 100 or (len(ripening) and np.median(ripening) < low / 2):
         message = (
             f"the heavier visits average about {heavier:,.4g} g per {settings.plant_word}, where "
-            f"ripe {settings.crop_name} "
-            f"has {low:g} to {high:g}. Check the unit in the heading, and --crop."
+            f"ripe {settings.crop_name} has {low:g} to {high:g}. Check the unit, and --crop."
         )
         yield Doubt("unlikely unit", first[[np.nanargmax(typical)]], [message])
 
 
-def _trend(log_weight: Array, days: Array, usable: Array) -> Array:
+def usual_log_weight(log_weight: Array, days: Array, usable: Array) -> Array:
     """The usual log weight at each plant's age: a cubic in its root, fitted to each day's mean."""
     day = np.clip(days, 0, 1000).astype(int) * usable
     count = np.bincount(day, usable)

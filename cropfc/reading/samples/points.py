@@ -39,6 +39,11 @@ def as_points(samples: Samples) -> SurveyData | None:
     if reader.problems.fatal:
         return None
     doubt_points(samples)
+    for gist in filter(None, reader.cells("doubt").words if reader.has("doubt") else ()):
+        rows = reader.cells("doubt").texts() == gist
+        reader.doubt(
+            "doubt", "doubt carried", gist, "Mend the samples behind these means.", (), rows
+        )
     keep, accounting = _usable(reader, columns)
     field = fields.field if has_fields else np.full(len(reader), -1)
     points = pd.DataFrame({"group": fields.group, "field": field, **columns}, copy=False)

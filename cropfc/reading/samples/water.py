@@ -39,8 +39,8 @@ def _moisture(reader: Reader, roles: tuple[str, ...]) -> Array:
     if roles == SUBSAMPLE:
         values = 100 * values / reader.number(roles[0])
     elif 0 < np.fmax.reduce(values) <= 1:
-        message = "looks like shares of 1. Write percents, such as 65."
-        reader.stop("unknown unit", reader.heading(roles[0]), message)
+        reader.remark(f"{reader.heading(roles[0])!r} is read as shares of 1, not as percents.")
+        values = 100 * values
     values = np.where(values > 0, values, np.nan)  # 0 is written for a plant with no grain
     moisture = values if roles == (MOISTURE,) else 100 - values
     reader.flag(

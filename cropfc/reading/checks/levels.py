@@ -1,0 +1,109 @@
+"""An unused column that splits a field's or a plot's rows into different levels."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array, numbered
+from cropfc.errors import Advice, listed
+from cropfc.files.headings import find, squash, words_of
+from cropfc.files.table import Cells
+from cropfc.reading.checks.weights import usual_log_weight
+from cropfc.reading.samples.table import Samples
+from cropfc.survey.model import SEASONS
+
+APART = 0.06  # between two levels, as a share of the weight
+CHANCE, CHANCE_OF_A_FACTOR = 0.001, 0.01
+MOST_LEVELS, MOST_OF_A_FACTOR = 6, 200
+_FACTOR = re.compile(
+    r"\b(site|loc|env|farm|station|trial|experiment|year|yr|season|organ|part|tissue|component"
+    r"|fraction|treatment|trt|variety|cultivar|hybrid|genotype|entry|crop|species)"
+)
+_REPLICATE = re.compile(r"\b(block|blk|rep|column|row|tube|bag|sample|subsample|ear|plant)\b")
+
+
+def doubt_levels(samples: Samples) -> None:
+    reader, fields = samples.reader, samples.fields
+    keys = [key for key in fields.rows.keys if squash(key) not in SEASONS]
+    spare = {heading: i for heading, i in reader.spare.items() if not find(heading, keys)}
+    if not spare or not (rows := _formed(samples)).any():
+        return
+    # Two seasons of one field are two fields to the fit, but they are seldom meant to be pooled.
+    parts = zip([*fields.rows.keys, ""], fields.rows.parts, strict=False)
+    first = fields.rows.first[fields.order]
+    own = [cells.codes[first][fields.field] for key, cells in parts if squash(key) not in SEASONS]
+    unit = [reader.peek("unit").codes] if reader.has("unit") else []
+    series = numbered([codes[rows] for codes in (fields.group, *own, *unit)])[0]
+    for heading, i in spare.items():
+        cells, is_factor = reader.table.columns[i], bool(_FACTOR.search(words_of(heading)))
+        if not is_factor and (_REPLICATE.search(words_of(heading)) or _is_varied(cells)):
+            continue
+        t, weight = samples.ages.t[rows], samples.weight[rows]
+        if len(cells.words) <= MOST_OF_A_FACTOR and _splits(
+            series, cells.codes[rows], t, weight, is_factor
+        ):
+            levels = [word for word in cells.words if word]
+            which = f"{heading!r} ({listed(levels, 3)})"
+            gist = f"rows that differ in {which} are pooled, though their weights differ"
+            advice = [
+                Advice(f"for {levels[0]!r} alone", {"where": {heading: (levels[0],)}}),
+                Advice("if they belong together", {"ignore": (heading,)}),
+            ]
+            if fields.reader is reader or find(heading, fields.rows.keys):
+                advice.insert(0, Advice("to keep them apart", {"by": (heading,)}))
+            remedy = "Name it in --by, choose with --where, or pool them with --ignore."
+            reader.doubt(heading, "levels pooled", gist, remedy, advice)
+
+
+def _formed(samples: Samples) -> Array:
+    """The rows old enough for their relative weights to be steady."""
+    t, rows = (
+        samples.ages.t,
+        (samples.weight > 0) & ~samples.reader.bad & (samples.fields.field >= 0),
+    )
+    rows &= ~np.isnan(t)
+    usual = pd.Series(samples.weight[rows]).groupby(t[rows]).transform("mean").to_numpy()
+    rows[rows] = usual > 0.1 * np.quantile(usual, 0.9) if rows.any() else False
+    return rows
+
+
+def _is_varied(cells: Cells) -> bool:
+    early = cells.numbers[:1000] if cells.numbers is not None else cells.codes[:1000]
+    return len(np.unique(early)) > MOST_LEVELS or not cells.filled.all()
+
+
+def _splits(series: Array, level: Array, t: Array, weight: Array, is_factor: bool) -> bool:
+    """By an F test of the levels within each series, on log weights with age taken out."""
+    from scipy.special import fdtrc
+
+    frame = pd.DataFrame({"series": series, "level": level, "t": t, "y": np.log(weight)})
+    spans = frame.groupby(["series", "level"])["t"].agg(["min", "max"]).groupby("series")
+    overlap = (spans.size() > 1) & (spans["min"].max() <= spans["max"].min())
+    frame = frame[overlap[series].to_numpy()]  # a stage of growth is no split: its ages differ
+    if frame.empty or overlap.mean() < (0 if is_factor else 0.5):
+        return False
+    counts = frame.groupby(["series", "t", "level"]).size().groupby(["series", "t"])
+    if (counts.size() > 1).mean() > 0.5:
+        # What was noted of each ear, such as its look, falls unevenly. A design does not.
+        if not is_factor and ((counts.size() > 1) & (counts.max() == counts.min())).mean() < 0.8:
+            return False
+        usual, fitted = frame.groupby(["series", "t"])["y"].transform("mean"), counts.ngroups
+    else:
+        age = 100 * (frame["t"] - frame["t"].min()) / np.ptp(frame["t"])
+        usual = usual_log_weight(frame["y"].to_numpy(), age.to_numpy(), np.ones(len(frame), bool))
+        fitted = overlap.sum() + 3
+    residual = frame["y"] - usual
+    residual -= residual.groupby(frame["series"]).transform("mean")
+    by_level = residual.groupby([frame["series"], frame["level"]])
+    effect, df = by_level.transform("mean"), by_level.ngroups - overlap.sum()
+    between, within, left = (
+        (effect**2).sum(),
+        ((residual - effect) ** 2).sum(),
+        len(frame) - fitted - df,
+    )
+    chance = fdtrc(df, left, (between / df) / (within / left)) if left > 0 else np.nan
+    is_large = 2 * np.sqrt(between / len(frame)) > APART
+    return bool(is_large and chance < (CHANCE_OF_A_FACTOR if is_factor else CHANCE))
