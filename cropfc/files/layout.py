@@ -71,9 +71,10 @@ def cleaned(table: Table, schema: Schema) -> Table:
             table = table.noting(f"{lines} skipped as {kind}: {listed(table.lines[rows])}.")
             drop |= rows
     table = table.take(np.flatnonzero(~drop)) if drop.any() else table
-    if len(table) and (units := _units_row(table, schema)):
-        table = table.noting(f"line {table.lines[0]} is read as the columns' units.")
-        table = replace(table, headings=units).take(np.arange(1, len(table)))
+    for _ in range(2):  # a logger writes `max` on one line, and its unit on the next
+        if len(table) and (units := _units_row(table, schema)):
+            table = table.noting(f"line {table.lines[0]} is read as part of the header.")
+            table = replace(table, headings=units).take(np.arange(1, len(table)))
     _refuse_second_header(table, schema)
     return table
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import day_number, has_year, written
-from cropfc.errors import CropfcError, listed
+from cropfc.errors import Advice, CropfcError, counted, listed
 from cropfc.files.headings import Schema, find
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
@@ -21,6 +21,7 @@ from cropfc.settings.model import Settings
 from cropfc.survey import clocks
 from cropfc.survey.model import SurveyData
 
+MOST_DAYS_CARRIED = 7
 PLACES = ("station", "site", "location", "experiment", "trial", "district", "farm")
 
 
@@ -48,7 +49,7 @@ def _weather_time(
     days: Array,
 ) -> Array:
     """The clock's reading from `days` before each row's date up to that date."""
-    schema = Schema(WEATHER_ROLES, mapped=settings.columns)
+    schema = Schema(WEATHER_ROLES, mapped=settings.columns, ignored=settings.ignore)
     try:  # --sheet is meant for the samples, unless the weather's sheet cannot be told without it
         reader = Reader.open(source, schema, replace(settings, sheet=None), problems)
     except CropfcError:
@@ -112,7 +113,7 @@ def _accumulate(
     lead = clocks.lead_days(settings)
     early, late = np.floor(np.minimum(start, end)), np.ceil(np.maximum(start, end))
     day = np.arange(early.min() - lead, late.max() + 1)
-    high, low, rain = daily.reindex(day).to_numpy().T
+    high, low, rain = _carried_on(reader, daily, late[required]).reindex(day).to_numpy().T
     step = clocks.daily_steps(high, low, rain, settings)
 
     opens, closes = (
@@ -125,12 +126,31 @@ def _accumulate(
         runs = np.split(gaps, np.flatnonzero(np.diff(gaps) > 1) + 1)
         spans = [" to ".join(dict.fromkeys(str(written(d)) for d in run[[0, -1]])) for run in runs]
         message = f"has no weather for {listed(spans)}, which the samples need. Fill in those days."
-        reader.problems.stop("gap in the weather", CropfcError(message, file=reader.table.name))
+        before = written(gaps[0] - 1)
+        advice = [Advice(f"to use only the samples up to {before}", {"through": before})]
+        advice = advice if (end < gaps[0]).any() else []
+        error = CropfcError(message, file=reader.table.name, advice=advice)
+        reader.problems.stop("gap in the weather", error)
     total = np.cumsum(np.nan_to_num(step))
     missed = np.interp(late, day, np.cumsum(lacking)) > np.interp(
         early - lead, day, np.cumsum(lacking)
     )
     return np.where(missed, np.nan, np.interp(end, day, total) - np.interp(start, day, total))
+
+
+def _carried_on(reader: Reader, daily: pd.DataFrame, needed: Array) -> pd.DataFrame:
+    """Weather that ends just before the last samples goes on at the mean of its last week."""
+    known = daily[["high", "low"]].dropna().sort_index()
+    last, wanted = known.index.max(), needed.max(initial=-np.inf)
+    if not 0 < wanted - last <= MOST_DAYS_CARRIED or reader.settings.clock != "gdd":
+        return daily
+    usual = known[known.index > last - 7].mean()
+    reader.note(
+        f"ends on {written(last)}, so the {counted(wanted - last, 'day')} to the last sample take "
+        f"its last week's mean, {usual.mean():.1f} °C. --through leaves those samples out."
+    )
+    added = pd.DataFrame(usual.to_dict(), index=np.arange(last + 1, wanted + 1))
+    return pd.concat([daily[daily.index <= last], added])
 
 
 def _stations(reader: Reader, survey: SurveyData, rows: pd.DataFrame) -> tuple[Array, Array]:

@@ -27,19 +27,19 @@ _POSSIBLE_C = (-65.0, 58.0)
 
 
 def _temperature(name: str, end: str, plain: str) -> Role:
-    stems: tuple[str, ...] = (
-        f"t{end}",
-        f"{end} temp",
-        f"temp {end}",
-        f"{end} temperature",
-        f"temperature {end}",
-    )
-    stems += (f"{end}imum temperature", f"{end}t", plain, f"temperature 2m {end}")
-    return Role(name, stems, _DEGREES, numeric=True, codes={f"T2M_{end}": "c"})  # NASA POWER
+    stems = (f"t{end}", f"{end} temp", f"temp {end}", f"{end} temperature", f"temperature {end}")
+    others = (f"{end}imum temperature", f"{end}t", plain, f"temperature 2m {end}")
+    hint = rf"^(?!.*(soil|dew|canopy|leaf|water|bulb))(?=.*(temp|\bt?air|\bt\b)).*\b({end}|{plain})"
+    codes = {f"T2M_{end}": "c"}  # NASA POWER's
+    return Role(name, (*stems, *others), _DEGREES, numeric=True, codes=codes, hint=hint)
 
 
 WEATHER_ROLES = (
-    Role("date", ("date", "w date", "weather date", "day", "valid", "yyyymmdd", "time")),
+    Role(
+        "date",
+        ("date", "w date", "weather date", "day", "valid", "yyyymmdd", "time"),
+        hint="date|time",
+    ),
     _temperature("tmax_c", "max", "high"),
     _temperature("tmin_c", "min", "low"),
     Role(
