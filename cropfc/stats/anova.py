@@ -93,7 +93,8 @@ class Model:
         contrasts = np.array([rows[cell.ravel() == i].mean(axis=0) for i in range(len(levels))])
         weights = contrasts @ inverse
         weights[np.abs(weights @ x - contrasts).max(axis=1) > 1e-6] = np.nan  # not estimable
-        return Means(levels, weights @ self.y, self.error[0] * weights @ weights.T)
+        values = weights @ self.y if len(self.y) else np.full(len(levels), np.nan)
+        return Means(levels, values, self.error[0] * weights @ weights.T)
 
 
 class Pairs(NamedTuple):
