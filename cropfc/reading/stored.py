@@ -30,6 +30,8 @@ _TEXT = {
     "weighed_through",
     "recorded_through",
     "rests_on",
+    "sample_again",
+    "full_by",
 }
 _NEEDED = {"variance", "status", "note", "curve", "week", "through", "n", "final", "final_se", "df"}
 
