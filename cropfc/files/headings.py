@@ -97,7 +97,8 @@ class Role:
             rank, unit = found
             if self.count and re.search(r"pct|percent|\d|^per", remark):
                 return rank, "%"
-            agrees = remark in _REMARKS or self.units.get(remark) == self.units.get(unit)
+            is_remark = remark in _REMARKS or (self.percent and self.is_hinted(heading))
+            agrees = is_remark or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
         if self.units and not self.needs_unit and stem in map(squash, self.stems):
             return len(self.stems) + 1, remark  # a known name whose unit is wanting

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
@@ -67,7 +68,11 @@ def _reshaped(table: Table, schema: Schema) -> Table:
             message = (
                 f"holds {listed(traits)}, which must not be pooled. Add --by {shlex.quote(name)}."
             )
-            advice = [Advice("to keep them apart", {"by": (name,)})]
+            grain = min(traits, key=lambda trait: not re.search("(?i)grain|kernel|seed", trait))
+            advice = [
+                Advice(f"for {grain!r} alone", {"where": {name: (grain,)}}),
+                Advice("to keep them apart", {"by": (name,)}),
+            ]
             raise CropfcError(
                 message, file=table.name, line=table.header_line, column=name, advice=advice
             )

@@ -44,7 +44,9 @@ _TIME_OF_DAY = re.compile(r"[T ]\d{1,2}[:_]\d{2}.*")
 
 def trait_column(table: Table, schema: Schema) -> int | None:
     """The column that says what each row measures, unless the user has given it another job."""
-    spoken_for = {squash(name) for name in (*schema.labels, *schema.named.values())}
+    spoken_for = {
+        squash(name) for name in (*schema.labels, *schema.ignored, *schema.named.values())
+    }
     for i, name in enumerate(map(squash, table.headings)):
         if name in (*_TRAITS, *_MAYBE_TRAITS) and name not in spoken_for:
             words = [word.lower() for word in table.columns[i].words if word]

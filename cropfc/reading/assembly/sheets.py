@@ -135,12 +135,10 @@ def _filtered(
 
 def _borrow_from_plots(samples: Reader, plots: Reader) -> None:
     known, found = match_plots(samples, plots)
-    new = [
-        i
-        for i, heading in enumerate(plots.table.headings)
-        if heading and i not in plots.consulted and not find(heading, samples.table.headings)
-    ]
+    own, theirs = samples.table.headings, plots.table.headings
+    new = [i for i, heading in enumerate(theirs) if heading and not find(heading, own)]
     samples.borrow(plots.table, new, known.first[found])
+    samples.consulted.update(len(own) + k for k, i in enumerate(new) if i in plots.consulted)
     if len(idle := np.setdiff1d(np.arange(len(known.first)), found)):
         samples.note(f"has no weights for {listed(np.array(known.names())[idle])}.")
 

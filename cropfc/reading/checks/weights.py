@@ -79,6 +79,8 @@ def doubt_weights(
         & (count >= 3)
         & ((change < -np.log(JUMP)) | (np.minimum(change, beyond) > np.log(JUMP)))
     )
+    is_late = days[first][found - 1] > 0.6 * settings.mature_after_days
+    sure = found[is_late | (np.abs(change[found]) > 2 * np.log(JUMP)) | (change[found] < 0)]
     yield Doubt(
         "unlikely visit",
         first[found],
@@ -87,7 +89,7 @@ def doubt_weights(
             f"{np.exp(typical[i]):.3g} g at this visit. {_UNITS}"
             for i in found
         ],
-        excess(np.flatnonzero(np.isin(visit, found)), change[visit]) if len(found) else 0.0,
+        excess(np.flatnonzero(np.isin(visit, sure)), change[visit]) if len(sure) else 0.0,
     )
 
     own = pd.Series(np.where(count >= 3, level, np.nan)).groupby(field).median().dropna()

@@ -20,7 +20,7 @@ GRAMS |= {"dt": 1e5, "t": 1e6}
 _SPELLINGS = {
     "weight": "weights wt wts wgt mass matter",
     "dry": "dried oven",
-    "fresh": "wet moist",
+    "fresh": "wet",
     "grain": "grains shelled threshed",
     "kernel": "kernels seed seeds",
     "ear": "ears",

@@ -17,6 +17,7 @@ from cropfc.files.source import Source, load
 from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import ALWAYS_KEYS
 from cropfc.reading.weather.columns import WEATHER_ROLES, weather_dates, weather_readings
+from cropfc.settings.checks import date as as_date
 from cropfc.settings.model import Settings
 from cropfc.survey import clocks
 from cropfc.survey.model import SurveyData
@@ -127,7 +128,7 @@ def _accumulate(
         spans = [" to ".join(dict.fromkeys(str(written(d)) for d in run[[0, -1]])) for run in runs]
         message = f"has no weather for {listed(spans)}, which the samples need. Fill in those days."
         before = written(gaps[0] - 1)
-        advice = [Advice(f"to use only the samples up to {before}", {"through": before})]
+        advice = [Advice(f"to use only the samples up to {before}", {"through": as_date(before)})]
         advice = advice if (end < gaps[0]).any() else []
         error = CropfcError(message, file=reader.table.name, advice=advice)
         reader.problems.stop("gap in the weather", error)
