@@ -102,12 +102,12 @@ def tell(notes: Iterable[str]) -> None:
 def tell_of(result: Any, format: str) -> None:
     """The reading where the format has no room for it, the notes, and the commands to try."""
     from cropfc.api.wrapping import unwrap
+    from cropfc.output.formats import notes_beside
     from cropfc.output.text.survey import read_as_text
-    from cropfc.survey.read_as import other_notes
 
     if format == "csv" and (text := read_as_text(result.read_as)):
         click.echo(printable(text), err=True)
-    tell(result.notes if format == "json" else other_notes(result.notes, result.read_as))
+    tell(notes_beside(result.notes, result.read_as, format))
     advice = getattr(unwrap(result), "advice", result.read_as.advice if result.read_as else ())
     for lines in advised(click.get_current_context(), advice):
         click.echo(printable(lines), err=True)

@@ -137,9 +137,7 @@ def _with_years(reader: Reader, role: str, day: Array, parts: Array, sample: Arr
     if np.isnan(year).any() and len(full):
         if np.ptp(full) > 365:
             message = "has no year, and the other dates span several. Write the year."
-            reader.flag(
-                ~np.isnan(parts[:, 0]), role, "not a date", lambda _: f"this date {message}"
-            )
+            reader.flag(~np.isnan(parts[:, 0]), role, "not a date", f"this date {message}")
         else:
             reader.note(
                 f"{counted(len(rows), 'date')} without a year put in the season of the others."

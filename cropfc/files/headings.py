@@ -71,7 +71,6 @@ class Role:
     codes: Mapping[str, str] = field(default_factory=dict)  # whole headings, each with its unit
     count: bool = False  # a number of things, so a percent is another quantity
     large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
-    needs_unit: bool = False  # without one of its units, a heading means something else
     down: str = ""  # KEY or SHARED
     percent: float | None = None  # what 1% is worth, where a cell may be written so
     beside: tuple[str, ...] = ()  # without one of these roles, its headings mean something else
@@ -100,9 +99,13 @@ class Role:
             is_remark = remark in _REMARKS or (self.percent and self.is_hinted(heading))
             agrees = is_remark or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
-        if self.units and not self.needs_unit and stem in map(squash, self.stems):
+        if self.units and stem in map(squash, self.stems):
             return len(self.stems) + 1, remark  # a known name whose unit is wanting
         return None
+
+    def factor(self, unit: str) -> float | None:
+        """To our unit. None if this one is not known."""
+        return None if unit == "%" else self.units.get(unit) if self.units else 1
 
     def is_hinted(self, heading: str) -> bool:
         return bool(self.hint and re.search(self.hint, words_of(heading)))

@@ -140,12 +140,12 @@ class Reader:
         rows: Array,
         role: str | None,
         kind: str,
-        describe: Callable[[int], str],
+        describe: str | Callable[[int], str],
         severity: str = ERROR,
         fatal: bool = False,
         follows: bool = False,
     ) -> None:
-        """Record a problem on the marked rows. `describe` takes a row's index.
+        """Record a problem on the marked rows. `describe` is a text, or takes a row's index.
 
         Skipping rows cannot mend one that is `fatal`. One that `follows` does no harm if skipped.
         """
@@ -167,7 +167,7 @@ class Reader:
                 name,
                 column,
                 lines[where].tolist(),
-                lambda i: describe(where[i]),
+                lambda i: describe if isinstance(describe, str) else describe(where[i]),
                 fatal,
             )
             self.problems.findings.append(finding)
@@ -198,9 +198,10 @@ class Reader:
         """Make the results doubtful that rest on these rows, or on any."""
         line = self.table.header_line if rows is None else int(self.table.lines[rows.argmax()])
         message, name = f"{gist}. {remedy}", self.table.name
-        finding = Finding(WARNING, kind, name, column, [line], lambda _: message, False, (*advice,))
+        finding = Finding(WARNING, kind, name, column, [line], lambda _: message)
         self.problems.findings.append(finding)
-        self.problems.doubts.append((finding, gist, ~self.bad if rows is None else rows))
+        self.problems.doubts.append((gist, column, ~self.bad if rows is None else rows))
+        self.problems.offers += advice
 
     def lacks(self, name: str, remedy: str = "", advice: Sequence[Advice] | None = None) -> None:
         """Without `advice`, the heading that is spelt most like the name is offered."""
@@ -212,7 +213,9 @@ class Reader:
         elif advice is None:
             advice = [Advice(f"if {near!r} is {name}", {"columns": {name: near}})] if near else []
         told = any(f.kind == MISSING and f.file == self.table.name for f in self.problems.findings)
-        listing = "" if told else f" It has {listed(filter(None, headings), 12)}."
+        listing = (
+            "" if told else f" It has {listed((h for h in headings if h and h[:2] != '--'), 12)}."
+        )
         hint = f" Did you mean {near!r}?" if near and advice else listing
         remedy = remedy or f"Add it, or name it with --column {name}=HEADING."
         self.stop(MISSING, wanted, f"there is no such column.{hint} {remedy}", advice=advice)
@@ -313,7 +316,8 @@ class Reader:
             by_unit.setdefault(unit, []).append(column)
         result = None
         for unit, columns in by_unit.items():
-            if per and ((units and unit not in units) or unit == "%"):
+            factor = self.schema[role].factor(unit)
+            if per and factor is None:
                 fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
                 usual = {factor: name for name, factor in reversed(list(units.items()))}
                 remedy = (
@@ -326,8 +330,8 @@ class Reader:
                 )
                 heading = self.table.headings[columns[0]]
                 self.stop("unknown unit", heading, message, advice=self._in_units(role, heading))
-            factor = units.get(unit, 1) / per if per else 1
-            values = self._values(self._only(columns), role, unit, signed) * factor
+            values = self._values(self._only(columns), role, unit, signed)
+            values = values * ((factor or 1) / per) if per else values
             result = values if result is None else self._merged(result, values, role)
         assert result is not None
         return result
@@ -346,7 +350,7 @@ class Reader:
         """One measure given in two units: either may be filled in, but they must agree."""
         differ = np.abs(first - second) > 0.03 * np.abs(first)
         message = "another column gives this in other units, and disagrees. Keep one of them."
-        self.flag(differ, role, "columns disagree", lambda _: message)
+        self.flag(differ, role, "columns disagree", message)
         return np.where(np.isnan(first), second, first)
 
     def _values(self, cells: Cells, role: str, unit: str, signed: bool) -> Array:
@@ -441,4 +445,4 @@ def _not_a_number(word: str) -> str:
     if word.endswith("%"):
         return f"{word[:60]} is a percent, where a count or a measure is needed. Give that."
     kind = "a spreadsheet error" if word.startswith("#") else "not a number"
-    return f"{word[:60]!r} is {kind}. Correct it, or leave it blank if unknown."
+    return f"{word[:60]!r} is {kind}. Correct it, write 0 for none, or leave it blank if unknown."

@@ -6,7 +6,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -27,7 +27,7 @@ from cropfc.output.text.trials import comparison_text
 from cropfc.output.text.worksheet import worksheet_text
 from cropfc.settings import layers
 from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION
-from cropfc.survey.read_as import ReadAs
+from cropfc.survey.read_as import ReadAs, other_notes
 from cropfc.version import __version__
 from cropfc.yields import fitted_values
 from cropfc.yields.fits import FitResult
@@ -160,3 +160,8 @@ def asides(result: Any, format: str) -> list[str]:
     elif kind == "AggregateResult" and format == "csv":
         texts = [refinement_text(result.double_sampling)]
     return [printable(text) for text in texts if text]
+
+
+def notes_beside(notes: Iterable[str], read_as: ReadAs | None, format: str) -> Iterable[str]:
+    """Those for standard error: all of them, unless a person sees some under *Read as*."""
+    return notes if format in ("json", "xlsx") else other_notes(notes, read_as)

@@ -9,10 +9,11 @@ import numpy as np
 
 from cropfc.basics.units import HECTARES_PER_ACRE
 from cropfc.errors import listed
+from cropfc.files.formats.wide import COLUMN
 from cropfc.files.headings import find
 from cropfc.files.reader import Reader
 from cropfc.reading.columns import quantities
-from cropfc.reading.columns.quantities import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED
+from cropfc.reading.columns.quantities import DRY, FRESH, MOISTURE, UNSTATED
 from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL
 from cropfc.reading.samples.table import Samples
 from cropfc.settings import layers
@@ -22,16 +23,15 @@ from cropfc.survey.read_as import ReadAs
 def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -> ReadAs:
     reader, grain, row = samples.reader, samples.grain, _first_row(samples)
     example, stand = ("", "") if row is None else (_example(samples, row), _stand(samples, row))
+    is_restated = samples.basis.role or (samples.per and samples.basis.of not in ("", samples.per))
     return described(
         list(dict.fromkeys((reader, samples.fields.reader))),
         listed(reader.table.stacked, 2) or reader.heading(grain.role),
         (_meaning(samples), example, stand),
-        grain.state != "fresh"
-        and not samples.basis.role
-        and samples.basis.of in ("", samples.per or samples.basis.of),
-        FRESH if grain.state == "fresh" else DRY,
-        (*also_used, *samples.fields.rows.keys),
-        sheets,
+        is_plain=grain.state != "fresh" and not is_restated,
+        unstated_as=FRESH if grain.state == "fresh" else DRY,
+        also_used=(*also_used, *samples.fields.rows.keys),
+        sheets=sheets,
     )
 
 
@@ -54,7 +54,7 @@ def described(
         for reader in readers
         for heading, i in reader.unread.items()
         if i not in reader.consulted
-        and not find(heading, [*used, *events, *also_used, *settings.where])
+        and not find(heading, [*used, *events, COLUMN, *also_used, *settings.where])
     ]
     unused = [*dict.fromkeys(unused), *(f"the sheet {name!r}" for name in sheets)]
     line = None
@@ -77,16 +77,13 @@ def _columns(reader: Reader, unstated_as: str) -> Iterator[dict[str, str]]:
 
 def _first_row(samples: Samples) -> int | None:
     """The first with a weight worth showing."""
-    weight = np.where(samples.reader.bad | np.isnan(samples.ages.t), np.nan, samples.weight)
-    rows = (weight > 0.02 * np.fmax.reduce(weight)) & (samples.grain.written > 0)
+    rows = (samples.weight > 0.02 * np.fmax.reduce(samples.weight)) & (samples.grain.written > 0)
+    rows &= ~samples.reader.bad & ~np.isnan(samples.ages.t) & (samples.fields.field >= 0)
     return int(rows.argmax()) if rows.any() else None
 
 
 def _amount(samples: Samples, count: float, of: str) -> str:
     word = {KERNEL: "kernel", AREA: "m²"}.get(of, samples.reader.settings.plant_word)
-    word = (
-        "ear" if word == "plant" and (samples.basis.of == EAR and not samples.of_plants) else word
-    )
     return f"one {word}" if count == 1 else f"{count:,.6g} {word}{'' if of == AREA else 's'}"
 
 
@@ -95,6 +92,8 @@ def _meaning(samples: Samples) -> str:
     if not grain.state and not samples.per:
         return "used as it stands"
     text = f"{grain.state or 'dry'} grain" + (" (assumed)" if not grain.said.state else "")
+    if grain.said.moisture_pct:
+        text = f"grain adjusted to {grain.said.moisture_pct:g}% moisture"
     if basis.role:
         counts = np.asarray(basis.count)[samples.weight > 0]
         least = f"{counts.min():g} to " if len(counts) and np.ptp(counts) else ""
@@ -106,16 +105,12 @@ def _meaning(samples: Samples) -> str:
         text += ", as kernel_rows times the mean of two rows"
     if grain.water:
         sources = " and ".join(repr(reader.heading(role)) for role in grain.water)
-        is_read = {MOISTURE, DRY_MATTER} >= set(grain.water)
-        text += (
-            f", at the moisture in {sources}" if is_read else f", with its moisture from {sources}"
-        )
+        is_read = grain.state == "fresh" and grain.water == (MOISTURE,)
+        text += f", {'at the moisture in' if is_read else 'with its moisture from'} {sources}"
     if grain.state == "fresh" and not grain.water:
         return f"{text}, fitted as it is; a yield needs its moisture"
-    usual = layers.resolve({"crop": reader.settings.crop}).lab_factor
-    spared = (
-        samples.of_plants and grain.state == "fresh" and reader.settings.lab_factor == 1 != usual
-    )
+    has_factor = layers.resolve({"crop": reader.settings.crop}).lab_factor != 1
+    spared = has_factor and samples.of_plants and grain.state == "fresh"
     return text + ("; no laboratory factor applies" if spared else "")
 
 
@@ -153,7 +148,7 @@ def _stand(samples: Samples, row: int) -> str:
     count = fields.frame["silked_per_acre"].iloc[fields.field[row]] * factor
     kind = f"{'' if samples.is_farm else settings.counted_word} {settings.plant_word}s".strip()
     sources = listed(repr(fields.reader.heading(role)) for role in samples.way)
-    bearing = samples.is_farm and "plants" in samples.way[0]
-    return f"Its field has {count:,.0f} {kind} per {area}, from {sources}" + (
-        "; all bear grain, but for rows of weight 0" if bearing else ""
-    )
+    text = f"Its field has {count:,.0f} {kind} per {area}, from {sources}"
+    if samples.is_farm and "plants" in samples.way[0]:
+        return f"{text}. All are taken to bear, but for the rows of weight 0"
+    return text

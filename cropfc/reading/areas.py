@@ -152,7 +152,7 @@ def _acres(reader: Reader) -> Array:
             ~(size > 0),
             role,
             "no acres",
-            lambda _: "must be above zero. Leave out an area with none.",
+            "must be above zero. Leave out an area with none.",
             fatal=True,
         )
     return size / (HECTARES_PER_ACRE if role == "hectares" else 1)

@@ -67,7 +67,7 @@ def read_individuals(data: Data, settings: Mapping[str, Any], needs_positive: bo
     if not reader.problems.fatal:
         if needs_positive:
             message = "is zero, which needs a fixed m below 0. Leave it blank, or set --m."
-            reader.flag(y == 0, role, "zero measure", lambda _: message)
+            reader.flag(y == 0, role, "zero measure", message)
         when = pd.factorize(t)[0]
         when = np.where(np.isnan(t + y), len(t) + np.arange(len(t)), when)
         remedy = "Name the column that tells individuals apart with --by."
@@ -120,13 +120,10 @@ def _read_rows(
     group, groups = row_groups(reader)
     if not reader.problems.fatal:
         reader.flag(
-            np.isnan(place) & ~reader.bad,
-            "position",
-            "blank position",
-            lambda _: "is blank. Fill it in.",
+            np.isnan(place) & ~reader.bad, "position", "blank position", "is blank. Fill it in."
         )
         message = "is zero, which has no logarithm. Leave out --log, or correct it."
-        reader.flag((value == 0) & log, role, "zero under --log", lambda _: message)
+        reader.flag((value == 0) & log, role, "zero under --log", message)
     reader.problems.raise_errors(reader.settings.skip_bad_rows)
 
     plants = pd.DataFrame(

@@ -20,8 +20,9 @@ from cropfc.reading.areas import ACRES, HECTARES, with_areas
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.checks.levels import doubt_levels
-from cropfc.reading.checks.meanings import doubt_meanings
 from cropfc.reading.checks.missing import require_named
+from cropfc.reading.checks.unused import doubt_unused
+from cropfc.reading.checks.water import doubt_water
 from cropfc.reading.columns.schema import require_known_columns, schema_of
 from cropfc.reading.samples.plants import as_plants
 from cropfc.reading.samples.points import as_points
@@ -31,7 +32,7 @@ from cropfc.reading.weather.clock import PLACES, on_weather_clock
 from cropfc.reading.weather.columns import WEATHER_ROLES
 from cropfc.settings import layers
 from cropfc.survey.clocks import OF_THE_CLOCK
-from cropfc.survey.model import SurveyData
+from cropfc.survey.model import Doubt, SurveyData
 from cropfc.survey.read_as import ReadAs
 
 
@@ -117,10 +118,12 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     reader.settings = asked = layers.resolve(chosen)
 
     samples = read_samples(reader, register)
-    if not samples.of_plants and len(roles := samples.ages.roles) > 1 and not asked.origin:
+    roles, group = samples.ages.roles, samples.fields.group
+    if not samples.of_plants and roles[1:] and reader.name_given(roles[1]) not in asked.constants:
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
     if not problems.fatal:
-        doubt_meanings(samples)
+        doubt_water(samples)
+        doubt_unused(samples)
         doubt_levels(samples)
     survey = as_plants(samples) if samples.of_plants else as_points(samples)
     if survey is None:
@@ -136,7 +139,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     survey = replace(
         survey,
         doubts=tuple(
-            (gist, np.unique(samples.fields.group[rows])) for _, gist, rows in problems.doubts
+            Doubt(gist, column, np.unique(group[rows])) for gist, column, rows in problems.doubts
         ),
         clock_is_known=any(key in stated for key in OF_THE_CLOCK),
         kernel_mg=survey.kernel_mg if "crop" in chosen else math.nan,
@@ -144,7 +147,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     survey = with_areas(_finished(survey, problems), request.areas, problems)
     later = [*(survey.areas.names if survey.areas else ()), *(PLACES if asked.weather else ())]
     read_as = account(samples, later, _idle_sheets(request, samples))
-    advice = tuple(each for finding, _, _ in problems.doubts for each in finding.advice)
+    advice = tuple(problems.offers)
     return Reading(survey, replace(request, chosen=chosen), replace(read_as, advice=advice))
 
 

@@ -33,10 +33,7 @@ def read_truth(truth: Data, survey: SurveyData) -> Truth:
         measure, "Give final, biological_bu, or harvested_bu with --harvest-ratio."
     )
     reader.flag(
-        values == 0,
-        measure,
-        "zero truth",
-        lambda _: "is zero, so errors have no percent. Leave it blank.",
+        values == 0, measure, "zero truth", "is zero, so errors have no percent. Leave it blank."
     )
     group, groups = row_groups(reader)
     if not problems.fatal:

@@ -74,10 +74,10 @@ def visit_table(survey: SurveyData, reserved: Callable[[str, list[str]], bool]) 
         "kernels": (means["kernels"], means["kernels"].notna().any()),
     }
     carried = {name: values for name, (values, used) in optional.items() if used}
-    for gist, groups in survey.doubts:  # so that a pipe does not lose them
-        carried["doubt"] = np.where(
-            np.isin(fields["group"], groups), gist, carried.get("doubt", "")
-        )
+    for doubt in survey.doubts:  # a pipe must not lose them
+        if doubt.column not in survey.labels:  # a label goes along, to be judged again
+            applies = np.isin(fields["group"], doubt.groups)
+            carried["doubt"] = np.where(applies, doubt.gist, carried.get("doubt", ""))
     for name in filter(
         fields.__contains__, ("fate", "fate_date", "loss_bu_per_acre", "gleaned_date")
     ):

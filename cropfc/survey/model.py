@@ -59,6 +59,15 @@ class Areas:
 
 
 @dataclass(frozen=True, eq=False)
+class Doubt:
+    """Something that looks misread, and so makes the results of some groups doubtful."""
+
+    gist: str
+    column: str
+    groups: Array
+
+
+@dataclass(frozen=True, eq=False)
 class SurveyData:
     """Dates are day numbers. Fields are in order of group; `group` and `field` are row numbers."""
 
@@ -89,7 +98,7 @@ class SurveyData:
     fresh: bool = False  # a table of fresh weights, which make no yield
     clock_is_known: bool = False  # whether the clock's base and limits are those of the settings
     notes: tuple[str, ...] = ()
-    doubts: tuple[tuple[str, Array], ...] = ()  # what looks misread, and in which groups
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def samples(self) -> pd.DataFrame:

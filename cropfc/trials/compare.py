@@ -70,7 +70,7 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
                 own_means, own_pairs = _means_and_pairs(model, term.factors, levels, settings.level)
                 means.append(pd.DataFrame(about | own_means))
                 pairs.append(pd.DataFrame(about | own_pairs))
-    doubts = "; ".join(gist for gist, _ in survey.doubts)
+    doubts = "; ".join(doubt.gist for doubt in survey.doubts)
     tables = (
         pd.DataFrame(tests).assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {})),
         pd.concat(means, ignore_index=True),

@@ -27,9 +27,9 @@ def with_doubts(
     """
     survey, settings = cutoffs.survey, cutoffs.survey.settings
     found = [
-        (case, gist)
-        for gist, groups in survey.doubts
-        for case in np.flatnonzero(np.isin(cutoffs.group, groups)).tolist()
+        (case, doubt.gist)
+        for doubt in survey.doubts
+        for case in np.flatnonzero(np.isin(cutoffs.group, doubt.groups)).tolist()
     ]
     if survey.has_counts:
         found += beyond_the_crop(settings, columns, runs_low_early)

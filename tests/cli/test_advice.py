@@ -25,7 +25,7 @@ SHEETS = {
     "unknown weight": renamed(fresh_weight_g="Peso"),
     "unknown moisture": renamed(grain_moisture_pct="Feuchte"),
     "overlooked moisture": renamed(fresh_weight_g="Weight (g)", grain_moisture_pct="Feuchte"),
-    "unknown date": renamed(sample_date="Datum"),
+    "unknown time zero": renamed(silk_date="Bluete", fresh_weight_g="DW").drop(columns=WET),
     "unknown dates and weight": renamed(
         sample_date="Datum", silk_date="Bluete", fresh_weight_g="Masse"
     ),

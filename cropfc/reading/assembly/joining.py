@@ -27,6 +27,14 @@ _SLIPS = {
 
 def match_fields(samples: Reader, register: Reader) -> tuple[FieldRows, Array]:
     """The register's fields, and each sample's number among them, or -1."""
+    for one, other in ((samples, register), (register, samples)):
+        if other.has("field") and not one.has("field"):  # a column of the same names will do
+            names = set(other.peek("field").words)
+            alike = [
+                i for i in one.spare.values() if names & set(one.table.columns[i].words) - {""}
+            ]
+            if len(alike) == 1:
+                one.assign("field", alike[0])
     known = identify(register, samples)
     keys = [cells for key in known.keys if (cells := samples.column(key)) is not None]
     return known, _matched(samples, [*keys, samples.label("field")], register, known, "field")

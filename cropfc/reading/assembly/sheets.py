@@ -80,16 +80,16 @@ def _opened(
     sources: tuple[Source, ...], schema: Schema, settings: Settings
 ) -> tuple[Table, Table | None]:
     """The samples, and the table of their fields or plots. A workbook may hold either, or both."""
-    weights, sides = _sheets(sources[-1], schema)
+    weights, sides = _sheets(sources[-1], schema, event_columns(settings))
     samples = open_table(sources[-1], schema, settings, weights)
     if len(sources) > 1:
-        sides = _sheets(sources[0], schema)[1]
+        sides = _sheets(sources[0], schema, event_columns(settings))[1]
     elif not sides or settings.plots or samples.name.endswith(f", sheet {sides[0]}"):
         return samples, None
     return samples, open_table(sources[0], _plain(schema), replace(settings, sheet=None), sides[:1])
 
 
-def _sheets(source: Source, schema: Schema) -> tuple[list[str], list[str]]:
+def _sheets(source: Source, schema: Schema, events: tuple[str, ...]) -> tuple[list[str], list[str]]:
     """The sheets that may hold the weights, and those that may describe them, best first."""
     names = sheet_names(source) if source.is_workbook and not source.sheet else []
     if len(names) < 2:
@@ -104,7 +104,14 @@ def _sheets(source: Source, schema: Schema) -> tuple[list[str], list[str]]:
     # Weights under headings that we do not know are on a sheet that lacks what is asked for.
     weights = weights or [n for n in rest if not all(find(w, headings[n]) for w in wanted)] or rest
     lacking = [each for each in wanted if not any(find(each, headings[n]) for n in weights)]
-    counts = [name for name in names if "field" in roles[name] and roles[name] & _STANDS]
+    # A sheet also serves if it has the stand or time zero, and a column to be joined on.
+    own = {role for name in weights for role in roles[name]}
+    needed = (set() if own & _STANDS else _STANDS) | (
+        set() if own & {*events, "t"} else {events[0]}
+    )
+    keys = [heading for name in weights for heading in headings[name]]
+    joinable = [n for n in names if "field" in roles[n] or any(find(h, keys) for h in headings[n])]
+    counts = [name for name in joinable if roles[name] & needed]
     useful = [name for name in names if any(find(each, headings[name]) for each in lacking)]
     return weights, [name for name in (*counts, *named, *useful) if name not in weights]
 
@@ -152,5 +159,5 @@ def _borrow_from_register(samples: Reader, register: Register) -> None:
             cells, source = fields.cells(role), rows.first.copy()
             source[rows.number[cells.filled]] = np.flatnonzero(cells.filled)
             differs = cells.filled & (cells.codes != cells.codes[source][rows.number])
-            fields.flag(differs, role, "differs within a field", lambda _: message)
+            fields.flag(differs, role, "differs within a field", message)
             samples.borrow(fields.table, [fields.found[role][0][0]], source[register.of_sample])

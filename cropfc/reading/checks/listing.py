@@ -56,7 +56,7 @@ def check_files(request: Request) -> CheckResult:
         len(rows) - errors,
         pd.DataFrame(rows, columns=_COLUMNS).astype({"line": "Int64"}),
         reading.read_as if reading else None,
-        (*steps, *(each for finding, _, _ in problems.doubts for each in finding.advice)),
+        (*steps, *problems.offers),
         tuple(request.chosen),
     )
 

@@ -10,13 +10,20 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.basics.days import has_year, written
+from cropfc.basics.days import written
 from cropfc.errors import Advice, listed, respelling, suggestion
 from cropfc.files.formats.wide import repeated_measure, times_of
 from cropfc.files.headings import Role, Schema, find, words_of
 from cropfc.files.reader import MISSING, Reader, figures_of, holds_dates
 from cropfc.reading.columns import quantities
-from cropfc.reading.columns.quantities import DRY, FRESH, KERNEL_DRY, MOISTURE, event_columns
+from cropfc.reading.columns.quantities import (
+    DRY,
+    DRY_MATTER,
+    FRESH,
+    KERNEL_DRY,
+    MOISTURE,
+    event_columns,
+)
 from cropfc.reading.columns.times import stated_day
 from cropfc.reading.columns.weights import AREA, GRAMS, KERNEL, Weighed, weighed
 
@@ -36,7 +43,35 @@ def spare_figures(reader: Reader) -> dict[str, Array]:
     return {h: v for h, v in found.items() if 2 * np.isfinite(v).sum() > columns[h].filled.sum()}
 
 
-def _spare_dates(reader: Reader) -> list[str]:
+def _varied(figures: dict[str, Array]) -> dict[str, Array]:
+    return {h: values for h, values in figures.items() if np.nanmax(values) > np.nanmin(values)}
+
+
+def _times_among(reader: Reader) -> list[Advice]:
+    times = [heading for heading in _varied(spare_figures(reader)) if stated_day(heading)]
+    return [Advice(f"if {heading!r} is the time", {"time": heading}) for heading in times]
+
+
+def stands_among(reader: Reader) -> list[Advice]:
+    """Spare columns that would be a stand of the crop, in some unit."""
+    low, high = reader.settings.density_range or (0, 0)
+    found = []
+    for heading, values in spare_figures(reader).items():
+        is_likely = re.search(r"\b(pop|stand|dens|plant[a-z]|ears)|\b(ha|m 2)$", words_of(heading))
+        if re.search(r"\b(seed|sow|rate|yield|k?g|per (plant|ear))", words_of(heading)):
+            continue
+        noun = "ears" if re.search(r"\b(ear|cob|head|spike)", words_of(heading)) else "plants"
+        stated = reader.schema["plants_per_acre"].unit_in(heading)
+        for unit in ("acre", "ha", "m2") if is_likely else ("acre", "ha"):
+            factor = reader.schema["plants_per_acre"].factor(stated or unit) or 0
+            if low * (1 if is_likely else 3) <= np.nanmedian(values) * factor <= high and (
+                not stated or stated.endswith(unit)
+            ):
+                found.append(naming(f"{noun}_per_{unit}", heading, f"{noun} per {unit}"))
+    return found
+
+
+def spare_dates(reader: Reader) -> list[str]:
     """A fraction, such as a milk line of 1/4, is none."""
     columns = {heading: reader.table.columns[i] for heading, i in reader.spare.items()}
     dated = (heading for heading, cells in columns.items() if holds_dates(cells))
@@ -92,10 +127,9 @@ def _is_whole_ear(said: Weighed) -> bool:
 
 def _weights_among(reader: Reader, figures: dict[str, Array]) -> Iterator[Advice]:
     """Headings that speak of a weight come first, and then any column of varied measures."""
-    said = {heading: weighed(heading) for heading in figures}
-    likely = [
-        h for h, s in said.items() if s.words & {"weight", "dry", "fresh", "grain", "g", "mg"}
-    ]
+    figures = {h: v for h, v in _varied(figures).items() if not re.search("(?i)bag|tare", h)}
+    words = {"weight", "dry", "fresh", "grain", "g", "mg"}
+    likely = [heading for heading in figures if weighed(heading).words & words]
     varied = [
         heading
         for heading, values in figures.items()
@@ -103,10 +137,17 @@ def _weights_among(reader: Reader, figures: dict[str, Array]) -> Iterator[Advice
         and len(np.unique(values)) >= min(len(values) / 2, 12)
         and np.nanmax(values) - np.nanmin(values) + 1 != len(np.unique(values))  # a numbering
     ]
+    low, high = (has_kernel_counts(reader) and reader.settings.kernel_range) or (0, 0)
     for heading in likely or varied:
-        states = [said[heading].state] if said[heading].state else ["dry", "fresh"]
-        for state in states:
-            yield naming(f"{state}_weight_g", heading, f"{state} grain")
+        state = weighed(heading).state
+        yield naming(f"{state or 'grain'}_weight_g", heading, f"{state or 'the weight of'} grain")
+        for name, mg in ((KERNEL_DRY, 1), ("hundred_kernel_weight_g", 10)):
+            if low / 2 < np.nanmax(figures[heading]) * mg < high:
+                yield naming(name, heading, f"the {name.replace('_', ' ')}")
+
+
+def has_kernel_counts(reader: Reader) -> bool:
+    return reader.has("kernels") or reader.has("kernel_rows", "kernels_per_row")
 
 
 def lacks_time(reader: Reader) -> None:
@@ -117,16 +158,15 @@ def lacks_time(reader: Reader) -> None:
     ):
         return None  # a wide table has its times in its headings
     dated, _, since = event_columns(reader.settings)
-    advice = [naming("sample_date", h, "the date of sampling") for h in _spare_dates(reader)]
+    advice = [naming("sample_date", h, "the date of sampling") for h in spare_dates(reader)]
     if not reader.has(dated) and not reader.settings.origin and len(advice) > 1:
-        pairs = itertools.permutations(_spare_dates(reader), 2)
+        pairs = itertools.permutations(spare_dates(reader), 2)
         advice = [
             naming("sample_date", late, "the date of sampling") + _naming_origin(reader, early)
             for late, early in pairs
             if len(reader.column(late).words) > 1  # type: ignore[union-attr]
         ]
-    times = [heading for heading in spare_figures(reader) if stated_day(heading)]
-    advice += [Advice(f"if {heading!r} is the time", {"time": heading}) for heading in times]
+    advice += _times_among(reader)
     remedy = f"Give it with {dated}, or give {since}, or name any other time with --time."
     reader.lacks("sample_date", remedy, advice)
 
@@ -137,18 +177,17 @@ def _naming_origin(reader: Reader, heading: str) -> Advice:
 
 
 def _origins(reader: Reader) -> list[Advice]:
-    return [_naming_origin(reader, heading) for heading in _spare_dates(reader)]
+    return [_naming_origin(reader, heading) for heading in spare_dates(reader)]
 
 
 def lacks_origin(reader: Reader, role: str, date: Array) -> None:
     """With no column to offer, the advice shows where the user's own date goes."""
     (dated, seen, since), settings = event_columns(reader.settings), reader.settings
     advice, first = _origins(reader), np.fmin.reduce(date)
-    times = [heading for heading in spare_figures(reader) if stated_day(heading)]
-    advice += [Advice(f"if {heading!r} is the time", {"time": heading}) for heading in times]
-    if not advice and has_year(first):
+    if not advice and not np.isnan(first):
         guess = written(first - settings.maturity_days / 4)
         advice = [Advice(f"with your own date for {guess}", {"constants": {dated: guess}})]
+    advice += _times_among(reader)
     remedy = (
         f"{reader.heading(role)!r} holds dates, so time zero is needed. Give this, or one date "
         f"with --origin, or {seen} with previous_visit_date, or {since}; and check --crop."
@@ -156,13 +195,17 @@ def lacks_origin(reader: Reader, role: str, date: Array) -> None:
     reader.lacks(dated, remedy, advice)
 
 
-def lacks_moisture(reader: Reader, role: str) -> None:
-    heading, figures = reader.heading(role), spare_figures(reader)
-    fresh, advice = figures_of(reader.peek(role)), []
-    for other, values in figures.items():
+def lacks_moisture(reader: Reader, role: str, time: Array) -> None:
+    heading, fresh, advice = reader.heading(role), figures_of(reader.peek(role)), []
+    for other, values in spare_figures(reader).items():
+        trend, percents = pd.Series(values).corr(pd.Series(time)), values[fresh > 0]
         if weighed(other).state == "dry" and not (values > fresh).any():
             advice.append(naming(DRY, other, "its weight after drying"))
-        elif 1 < np.nanmax(values) < 100 and np.nanmin(values[fresh > 0], initial=99) > 3:
+        elif ((percents < 3) | (percents > 97)).any() or not np.nanmedian(percents) > 10:
+            continue
+        elif trend > 0.5:
+            advice.append(naming(DRY_MATTER, other, "its dry matter, in percent"))
+        elif trend < -0.5 or not np.nanmax(time) > np.nanmin(time):
             advice.append(naming(MOISTURE, other, "its moisture, in percent"))
     if not advice and reader.schema.measures:
         advice = [Advice("to fit it as it stands, with no yield", {"value": heading})]
@@ -209,7 +252,7 @@ def ask_if_kernels(reader: Reader, role: str, said: Weighed, grams: Array) -> No
         kernel = f"{'fresh_' if said.state == 'fresh' else ''}{KERNEL_DRY}"
         advice = [naming(role, heading, f"all the grain of one {word}")]
         gist = f"{heading!r} may be the weight of one kernel, and not of a whole {word}'s"
-        if reader.has("kernels") or reader.has("kernel_rows", "kernels_per_row"):
+        if has_kernel_counts(reader):
             advice.insert(0, naming(kernel, heading, f"one kernel's, in {said.unit or 'mg'}"))
             reader.stop("kernel or ear", heading, f"{gist}. Which is it?", advice=advice)
         else:

@@ -31,8 +31,8 @@ def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> No
             marked[row[found]] = True
             reader.flag(marked, role, kind, lambda i: describe(plant[i]), WARNING)
 
-    when = week if np.isnan(date).all() else date
-    visit, first = numbered([field, pd.factorize(when, sort=True, use_na_sentinel=False)[0]])
+    by_week = [field, pd.factorize(week, sort=True)[0] + 1] if np.isnan(date).all() else None
+    visit, first = numbered(by_week or [samples.visit[row]])
     visits = pd.DataFrame({"field": field[first], "date": date[first], "week": week[first]})
     middle = visits.groupby("field")["date"].transform("median").to_numpy()
     stray = (np.abs(date[first] - middle) > LONGEST_SEASON_DAYS)[visit]
@@ -54,15 +54,12 @@ def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> No
         lambda i: f"this is {days[i]:,.0f} days before the sample. Is the year mistyped?",
     )
 
-    warn(
-        np.flatnonzero(np.isnan(days) & ~np.isnan(date) & (plants["has_grain"].to_numpy() == 0)),
-        event,
-        "barren and undated",
-        lambda _: (
-            "is blank for a plant without grain, which is left out of survival as never "
-            f"{reader.settings.counted_word}. If it was, give the date, or the yield reads high."
-        ),
+    message = (
+        "is blank for a plant without grain, which is left out of survival as never "
+        f"{reader.settings.counted_word}. If it was, give the date, or the yield reads high."
     )
+    undated = np.isnan(days) & ~np.isnan(date) & (plants["has_grain"].to_numpy() == 0)
+    warn(np.flatnonzero(undated), event, "barren and undated", lambda _: message)
     dated = plants.assign(days=np.where(old | stray, np.nan, days))
     for doubt in doubt_weights(dated, visit, first, names, reader.settings):
         messages = dict(zip(doubt.plants, doubt.messages, strict=True))

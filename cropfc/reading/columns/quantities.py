@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE, SQUARE_METRES
+from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_METRES
 from cropfc.files.headings import KEY, SHARED, Role, squash
 from cropfc.files.reader import figures_of, holds_dates
 from cropfc.files.table import Cells
-from cropfc.reading.columns.weights import GRAMS, weighed
+from cropfc.reading.columns.weights import GRAMS, plain_words, weighed
 from cropfc.settings.model import Settings
 
 
@@ -65,6 +66,42 @@ class Weight(Role):
         return weighed(heading).unit if weighed(heading).unit in GRAMS else None
 
 
+@dataclass(frozen=True)
+class Density(Role):
+    """A number of things on an area, as in `Pop/ac`, `pl/m2` or `Ears per 1/1000 acre`."""
+
+    def match(self, heading: str) -> tuple[int, str] | None:
+        if unit := self.codes.get(heading.strip()) or self.codes.get(heading.strip().upper()):
+            return 2, unit
+        found = _PER_AREA.search(plain_words(heading))
+        nouns = set(plain_words(heading)[: found.start()].split()) - _OF_ANY if found else set()
+        if found and nouns & set(self.stems) and nouns <= {*self.stems, *_STANDING}:
+            return len(nouns), found[0]
+        return None
+
+    def unit_in(self, heading: str) -> str | None:
+        return found[0] if (found := _PER_AREA.search(plain_words(heading))) else None
+
+    def factor(self, unit: str) -> float | None:
+        if not (found := _PER_AREA.fullmatch(unit)):
+            return None
+        thousands, thousandth, count, area = found.groups()
+        scale = 1000 if thousands or thousandth else 1
+        return scale * SQUARE_METRES["acre"] / SQUARE_METRES[area] / float(count or 1)
+
+
+def _density(name: str, nouns: str, **codes: str) -> Role:
+    known = {"peracre": 1, "perha": HECTARES_PER_ACRE}  # to name in an error
+    stems = tuple(nouns.split("|"))
+    return Density(name, stems, known, True, codes, large=True, down=SHARED, fits=_no_dates)
+
+
+_PER_AREA = re.compile(
+    r"(?:\b(?:x )?(1000|000)(?: s)? (?:plant )?)?"  # in thousands
+    r"\b(?:per (?:(1 per 1000|0.001)(?: th)? |(\d[\d.]*) )?)?(acre|ha|m2|ft2)\b"
+)
+_STANDING = ("plant", "stems", "tillers", "pop", "population", "density", "stand")
+_OF_ANY = {"no", "number", "count", "mean", "final", "harvest", "actual"}
 DRY, FRESH, UNSTATED = "dry_weight_g", "fresh_weight_g", "grain_weight_g"
 KERNEL_DRY, KERNEL_FRESH = "kernel_weight_mg", "fresh_kernel_weight_mg"
 WEIGHTS = ("y", DRY, FRESH, UNSTATED, KERNEL_DRY, KERNEL_FRESH, "row1_g")
@@ -76,15 +113,6 @@ _FEET |= _units({"m|metres|meters": 1 / 0.3048, "cm": 1 / 30.48, "mm": 1 / 304.8
 _INCHES = {unit: 12 * factor for unit, factor in _FEET.items()}
 _AREAS = _units({"sqft|ft2": SQUARE_METRES["ft2"], "m2|sqm": 1})
 _SQUARE_FEET = {unit: factor / SQUARE_METRES["ft2"] for unit, factor in _AREAS.items()}
-_NOUNS = "|plants|stalks|ears|no"
-_PER_ACRE = _units(
-    {
-        f"{_NOUNS} peracre|acre|perac|ac": 1,
-        f"{_NOUNS} perha|perhectare|ha|ha1": HECTARES_PER_ACRE,
-        f"{_NOUNS} perm2|m2|persqm": HECTARES_PER_ACRE * 10_000,
-        f"{_NOUNS} perft2|persqft": SQUARE_FEET_PER_ACRE,
-    }
-)
 _PERCENT = _units({"pct|percent|pctwb|wb|pctwetbasis|wetbasis|": 1})
 _PLANTS = "plants|stalks|stems|tillers|plant|stalk"
 _EARS = "ears|ear|heads|spikes|panicles|cobs"
@@ -95,11 +123,10 @@ _ID = "|id|no|number"
 _ELSEWHERE = r"^(?!.*\b(soil|air|relative|rh|cob|ear|stover|leaf|stalk|plant|standard|target"
 _ELSEWHERE += r"|harvest|final|irrigation|stress|db|basis|m?g|mm|ml)\b).*"
 _COUNT: dict[str, Any] = {"count": True, "fits": _no_dates}
-_DENSITY: dict[str, Any] = {"large": True, "needs_unit": True, "down": SHARED, "fits": _no_dates}
 _WATER: dict[str, Any] = {"percent": 1, "fits": _percents}
 _MEASURED = ("row_length_ft", "sample_area_m2")
 
-FIELD = _label("field", "field id|name|no|number, fl name", down=KEY)
+FIELD = _label("field", "field id|name|no|number, fl name, paddock", down=KEY)
 TIME = _number(
     "t",
     "t, time, days, day, days since|after silking|flowering|anthesis, daa, daf, dpa, das, dap,"
@@ -167,12 +194,15 @@ STAND = (
     _number("row_width_in", "row width|spacing|space", _INCHES, codes={"PLRS": "cm"}),  # ICASA's
     _number(
         "plants_counted",
-        f"{_PLANTS} counted|count, number|no of {_PLANTS}, stand count",
+        f"{_PLANTS} counted|count|in_quadrat, number|no of {_PLANTS}, stand count",
         beside=_MEASURED,
         **_COUNT,
     ),
     _number(
-        "ears_counted", f"{_EARS} counted|count, number|no of {_EARS}", beside=_MEASURED, **_COUNT
+        "ears_counted",
+        f"{_EARS} counted|count|in_quadrat, number|no of {_EARS}",
+        beside=_MEASURED,
+        **_COUNT,
     ),
     _number("plants_observed", f"{_PLANTS} observed, observed |{_PLANTS}"),
     _number(
@@ -181,15 +211,11 @@ STAND = (
         beside=("plants_observed", "plants_counted"),
         **_COUNT,
     ),
-    _number(
-        "plants_per_acre",
-        f"{_PLANTS}, plant| population|density, stand",
-        _PER_ACRE,
-        codes={"PLPOE": "perm2", "plant_pop_at_emergence": "perm2"},  # ICASA's
-        **_DENSITY,
+    _density("silked_per_acre", _STAGES),
+    _density("ears_per_acre", "ear|cob|head"),
+    _density(
+        "plants_per_acre", "|".join(_STANDING), PPA="acre", PLPOE="m2", plant_pop_at_emergence="m2"
     ),
-    _number("silked_per_acre", f"{_STAGES} |plants|stalks", _PER_ACRE, **_DENSITY),
-    _number("ears_per_acre", f"{_EARS}, ear count|population", _PER_ACRE, **_DENSITY),
 )
 DESIGN = (
     _number("expansion", "expansion |factor, sampling weight"),

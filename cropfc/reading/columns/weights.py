@@ -25,7 +25,8 @@ _SPELLINGS = {
     "kernel": "kernels seed seeds",
     "ear": "ears",
     "cob": "cobs husk husks",
-    "plant": "plants pl head heads spike spikes panicle panicles stalk stalks stem tiller",
+    "head": "heads spike spikes panicle panicles",
+    "plant": "plants pl stalk stalks stem tiller",
     "mean": "average avg ave",
     "subsample": "sub",
     "total": "sum bulk",
@@ -33,7 +34,7 @@ _SPELLINGS = {
     "lb": "lbs pounds",
     "oz": "ounces",
     "ha": "hectare",
-    "acre": "ac",
+    "acre": "ac acres",
     "m2": "sqm",
     "ft2": "sqft",
     "1": "one single individual",
@@ -54,10 +55,11 @@ _UNITS = "|".join(filter(None, GRAMS))
 _COUNT = r"(?:(\d+(?:\.\d+)?) )"
 _BASES = (
     (AREA, rf"(?:per |(?<=[gt] )){_COUNT}?(m2|ft2|ha|acre)\b"),
-    (EAR, rf"per {_COUNT}?(ear|plant|cob)\b"),
+    (EAR, rf"per {_COUNT}?(ear|head|plant|cob)\b"),
     (KERNEL, rf"(?:per {_COUNT}?|{_COUNT})(kernel|grain)\b"),
-    (EAR, rf"{_COUNT}(?=(ear|plant)\b)"),
+    (EAR, rf"{_COUNT}(?=(ear|head|plant)\b)"),
 )
+_AT_MOISTURE = re.compile(r"(?:adj\w* )?(?:at |to )?(\d\d?(?:\.\d+)?) pct(?: moisture| mc)?")
 _OF_GRAIN = {"weight", "dry", "fresh", "grain", "kernel", "mean", "subsample", *GRAMS}
 
 
@@ -71,6 +73,7 @@ class Weighed:
     per: str  # KERNEL, EAR or AREA; or "other", as for a weight per plot
     count: float  # how many kernels, ears or square metres
     is_grain: bool  # whether the heading is that of a weight of grain, and of nothing else
+    moisture_pct: float  # to which the weights were adjusted, as in `at 15.5%`; else 0
 
     @property
     def names_grain(self) -> bool:
@@ -88,7 +91,9 @@ class Weighed:
 
 @functools.lru_cache(maxsize=4096)
 def weighed(heading: str) -> Weighed:
-    text = _plain(heading)
+    text = re.sub(r"(?<=00 )k\b", "kernel", plain_words(heading))
+    stated = _AT_MOISTURE.search(text)
+    text = text.replace(stated[0], " ") if stated else text
     per, count = "", 1.0
     for basis, pattern in _BASES:
         if found := re.search(pattern, text):
@@ -104,18 +109,23 @@ def weighed(heading: str) -> Weighed:
     unit = unit or ("g" if per == KERNEL and count >= 100 else "")
 
     # An unknown word in brackets is a unit or a remark. Anywhere else it names another thing.
-    aside = set(_plain(" ".join(re.findall(r"[(\[](.*?)[)\]]", heading))).split())
+    aside = set(plain_words(" ".join(re.findall(r"[(\[](.*?)[)\]]", heading))).split())
+    aside &= set(text.split())
     aside -= (_KNOWN - {"per"}) | {"pct"}
     names_grain = bool(words & {"grain", "kernel"})
-    others = words - aside - _OF_GRAIN - ({"ear", "plant", "total"} if names_grain else set())
-    state = "fresh" if "fresh" in words else "dry" if "dry" in words else ""
-    is_weight = "weight" in words or state or (names_grain and unit)
+    others = (
+        words - aside - _OF_GRAIN - ({"ear", "head", "plant", "total"} if names_grain else set())
+    )
+    state = "fresh" if "fresh" in words else "dry" if "dry" in words or stated else ""
+    is_weight = words & {"weight", "dry", "fresh"} or (names_grain and unit)
     is_grain = bool(is_weight and not others and count > 0)
     unit = unit or " ".join(word for word in text.split() if word in aside)
-    return Weighed(words, state, unit, per, count, is_grain)
+    return Weighed(words, state, unit, per, count, is_grain, float(stated[1]) if stated else 0)
 
 
-def _plain(heading: str) -> str:
+@functools.lru_cache(maxsize=4096)
+def plain_words(heading: str) -> str:
+    """The heading's words, each in its plain spelling."""
     heading = re.sub(r"([a-z]+)\s?[-\u207b\u2212]\s?[1\u00b9]\b", r" per \1", heading)  # g plant-1
     text = re.sub(r"\b(?:(?:sq|square) (m|ft)|(m|ft) 2)\b", r"\1\g<2>2", words_of(heading))
     words: list[str] = []

@@ -15,7 +15,7 @@ from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader, figures_of, holds_dates
-from cropfc.reading.checks.missing import lacks_origin, lacks_time
+from cropfc.reading.checks.missing import lacks_origin, lacks_time, spare_dates
 from cropfc.reading.columns.quantities import event_columns
 from cropfc.settings.model import Settings
 
@@ -44,6 +44,8 @@ def read_ages(reader: Reader, witnesses: Sequence[Reader], of_plants: bool, unda
     dated, _, since = events = event_columns(reader.settings)
     unknown = np.full(len(reader), np.nan)
     timed = ["t"] if "t" in reader.schema.named else ["t", "sample_date", since]
+    if not any(map(reader.has, timed)) and len(found := spare_dates(reader)) == 1 < len(timed):
+        reader.assign("sample_date", reader.spare[found[0]])  # the only dates that there are
     if not any(map(reader.has, timed)):
         lacks_time(reader)
         return Ages(unknown, unknown, ())

@@ -16,8 +16,9 @@ from cropfc.errors import Advice, counted
 from cropfc.files.headings import words_of
 from cropfc.files.numbers import is_figure
 from cropfc.files.reader import Reader, figures_of
-from cropfc.reading.checks.missing import lacks_basis
+from cropfc.reading.checks.missing import has_kernel_counts, lacks_basis
 from cropfc.reading.columns.weights import AREA, EAR, KERNEL
+from cropfc.reading.samples.ages import usual_share
 from cropfc.reading.samples.grain import Grain
 
 SIZE = "ears_in_sample"
@@ -69,7 +70,7 @@ def on_a_basis(
     per = per or (basis.of if is_several and is_restated(reader) else "")
     if not per:
         return grain.dry, basis, ""
-    weight, of = grain.dry * grain.grams / basis.count, basis.of or EAR
+    weight, of = _times(grain.dry, grain.grams / basis.count), basis.of or EAR
     if of != per:
         ears_in = {EAR: 1.0, AREA: ears_per_m2}
         if KERNEL in (of, per):
@@ -80,18 +81,27 @@ def on_a_basis(
             per = of
         else:
             weight = np.where(weight == 0, np.nan if per == KERNEL else 0, weight * factor)
-    return (weight / GRAMS_IN[per], basis, per) if per in GRAMS_IN else (grain.dry, basis, "")
+    if per not in GRAMS_IN:
+        return grain.dry, basis, ""
+    return _times(weight, 1 / GRAMS_IN[per]), basis, per
+
+
+def _times(values: Array, factor: Array | float) -> Array:
+    """A long file that is in our unit already is not copied."""
+    return values if np.all(factor == 1) else values * factor
 
 
 def _basis(reader: Reader, grain: Grain) -> Basis:
     """The weight's own heading comes first, and then the columns that count what it held."""
     said = grain.said
-    if said.per or "mean" in said.words:
-        return Basis(said.per or EAR, said.count)
-    has_kernels = reader.has("kernels") or reader.has("kernel_rows", "kernels_per_row")
-    order = (KERNEL, EAR, AREA) if has_kernels or reader.settings.per == KERNEL else _ROLES
+    if said.per in _ROLES or "mean" in said.words:
+        return Basis(said.per if said.per in _ROLES else EAR, said.count)
+    by_kernel = has_kernel_counts(reader) or reader.settings.per == KERNEL
+    order = (KERNEL, EAR, AREA) if by_kernel else _ROLES
     of = next((of for of in order if reader.has(_ROLES[of])), None)
-    return Basis("") if of is None else Basis(of, read_count(reader, _ROLES[of], grain), _ROLES[of])
+    if of is None:  # to name a column as ours is to say that it is one ear's
+        return Basis("" if reader.name_given(grain.role) else said.per)
+    return Basis(of, read_count(reader, _ROLES[of], grain), _ROLES[of])
 
 
 def read_count(reader: Reader, role: str, grain: Grain) -> Array:
@@ -101,18 +111,15 @@ def read_count(reader: Reader, role: str, grain: Grain) -> Array:
     message = (
         "must say how much was weighed together: an area, or a whole number of up to 1,000 ears."
     )
-    reader.flag((grain.dry > 0) & ~sound, role, "bad sample size", lambda _: message)
+    reader.flag((grain.dry > 0) & ~sound, role, "bad sample size", message)
     is_constant = reader.name_given(role) in reader.settings.constants
     return np.where(sound & ~((grain.dry == 0) & is_constant), count, 1)
 
 
 def find_sample_size(
-    reader: Reader, grain: Grain, ripe_g: float, visit: Array, of_plants: bool
+    reader: Reader, grain: Grain, days: Array, visit: Array, of_plants: bool
 ) -> None:
-    """Settle by the weights whether a column counts the ears that were weighed together.
-
-    `ripe_g` is roughly what a row's grain would weigh when ripe.
-    """
+    """Settle by the weights whether a column counts the ears that were weighed together."""
     settings, said, heading = reader.settings, grain.said, reader.heading(grain.role)
     if not settings.weight_range or reader.is_named(SIZE) or said.per not in ("", EAR):
         return
@@ -123,6 +130,7 @@ def find_sample_size(
         usual = float(pd.Series(size[weighed]).median())
         if not usual > 1 or (not found and (usual > 100 or (size[weighed] % 1 > 0).any())):
             continue
+        ripe_g = _when_ripe(reader, grain, days)
         # Ten rows that each say 10 are more likely ten ears than a hundred.
         a_row_each = np.mean(np.bincount(visit, weighed)[visit][weighed] == size[weighed]) > 0.5
         as_one, as_many = (low <= grams <= high for grams in (ripe_g, ripe_g / usual))
@@ -141,6 +149,13 @@ def find_sample_size(
             return reader.stop("one ear or several", name, message, advice=advice)
         if as_many and not as_one and (of_plants or name.lower() != "n"):
             return reader.assign(SIZE, column)
+
+
+def _when_ripe(reader: Reader, grain: Grain, days: Array) -> float:
+    """Roughly what a row's grain would come to, in grams. NaN if it is all too young to say."""
+    share = usual_share(days, reader.settings)
+    formed = (grain.dry > 0) & (share > 0.15)
+    return float(pd.Series(grain.dry / share)[formed].median()) * grain.grams
 
 
 def _may_count(reader: Reader) -> dict[str, int]:

@@ -74,7 +74,7 @@ def _design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     if reader.has("expansion"):
         expansion = reader.number("expansion")
         message = "must be above zero on every row, or the column left out."
-        reader.flag(~(expansion > 0) & ~reader.bad, "expansion", "bad expansion", lambda _: message)
+        reader.flag(~(expansion > 0) & ~reader.bad, "expansion", "bad expansion", message)
         _flag_varying(reader, rows, "expansion", pd.factorize(expansion)[0])
     if reader.has("stratum"):
         cells = reader.label("stratum")
@@ -111,10 +111,10 @@ def _flag_unmatched(samples: Reader, register: Register, frame: pd.DataFrame) ->
         f"{fields.table.name} has no {settings.counted_word} {settings.plant_word}s in this "
         "field, yet this one was sampled. Correct the counts."
     )
-    samples.flag(silked == 0, "field", "field without counts", lambda _: message)
+    samples.flag(silked == 0, "field", "field without counts", message)
     if settings.skip_bad_rows:
         skipped, text = np.isnan(silked), "its field's rows were skipped."
-        samples.flag(skipped, "field", "field without counts", lambda _: text, follows=True)
+        samples.flag(skipped, "field", "field without counts", text, follows=True)
     is_empty = np.bincount(register.of_sample + 1, minlength=len(frame) + 1)[1:] == 0
     fields.flag(
         np.isin(np.arange(len(fields)), rows.first[is_empty & for_grain]),

@@ -40,20 +40,19 @@ def said_of(reader: Reader, role: str) -> Weighed:
     """What the heading says, and where it is silent, what the user's name for the column does."""
     heading = (reader.table.stacked or [reader.heading(role)])[0]
     said, name = weighed(heading), reader.name_given(role)
-    if not said.unit and (
-        units := find("units", reader.table.headings) or find("unit", reader.table.headings)
-    ):
-        words = reader.table.columns[units[0]].words  # a column that holds the unit, as `mg`
-        stated = weighed(f"{heading} {words[0]}")
-        said = stated if len(words) == 1 and stated.unit else said
+    for i in find("units", reader.table.headings) or find("unit", reader.table.headings):
+        words = reader.table.columns[i].words  # a column that holds the unit, as `mg`
+        if not said.unit and len(words) == 1 and weighed(f"{heading} {words[0]}").unit:
+            said = weighed(f"{heading} {words[0]}")
     ours = weighed(name) if name else said
-    per = KERNEL if ours.is_one_kernel and not said.per else said.per or ours.per
+    basis = said if said.per else ours
+    has_unit = said.unit in GRAMS and said.unit
     return replace(
         said,
         state=said.state or ours.state or ("dry" if role == KERNEL_DRY else ""),
-        unit=said.unit if said.unit in GRAMS and said.unit or not name else ours.unit,
-        per=per,
-        count=said.count if said.per else ours.count,
+        unit=said.unit if has_unit else ours.unit,
+        per=KERNEL if basis.is_one_kernel else basis.per,
+        count=basis.count,
     )
 
 
@@ -97,13 +96,11 @@ def read_grain(reader: Reader, visit: Array, time: Array, in_grams: bool) -> Gra
         reader.stop("unknown unit", reader.heading(role), message)
     grams = 1.0 if in_grams or (not dry_role and not said.per) else own
 
-    def column(role: str | None) -> Array:
-        if role is None or len({unit for _, unit in reader.found[role]}) > 1:
-            return unknown if role is None else reader.number(role, per=np.nan_to_num(grams, nan=1))
-        factor = GRAMS.get(said_of(reader, role).unit, math.nan) if role != dry_role else own
-        return reader.number(role, per=None) * (1 if math.isnan(factor / grams) else factor / grams)
-
-    (dry, row_variance), fresh = _with_kernel_rows(reader, column(dry_role)), column(fresh_role)
+    dry = _column(reader, dry_role, grams, own) if dry_role else unknown
+    dry, row_variance = _with_kernel_rows(reader, dry)
+    fresh = unknown
+    if fresh_role:
+        fresh = _column(reader, fresh_role, grams, GRAMS.get(said_of(reader, fresh_role).unit, 1))
     if dry_role and fresh_role and (other := said_of(reader, fresh_role)).per == said.per:
         fresh = fresh * (said.count / other.count)
     moisture, water = read_water(reader, time)
@@ -111,15 +108,26 @@ def read_grain(reader: Reader, visit: Array, time: Array, in_grams: bool) -> Gra
     if dry_role and not fresh_role and _was_fresh(reader, role, said, dry, moisture):
         dry, fresh, fresh_role, state = unknown, dry, role, "fresh"
     written = fresh if state == "fresh" else dry
+    if said.moisture_pct and state == "dry" and (in_grams or role != "y"):
+        dry = dry * (1 - said.moisture_pct / 100)
+        reader.settings = replace(reader.settings, lab_factor=1.0)
     if not water and np.isnan(dry).all() and not np.isnan(fresh).all():
         if role == "y" and not in_grams:  # fresh growth, as of fruit, is a fair thing to ask for
             return Grain(role, said, state, grams, written, fresh, unknown, ())
-        lacks_moisture(reader, role)
+        lacks_moisture(reader, role, time)
     if fresh_role:
         moisture = _shared(reader, moisture, np.isnan(dry) & (fresh > 0), visit)
         dry, moisture = _completed(reader, fresh_role, dry, fresh, moisture)
         water = water or (fresh_role,)
     return Grain(role, said, state, grams, written, dry, moisture, water, row_variance)
+
+
+def _column(reader: Reader, role: str, grams: float, own: float) -> Array:
+    """In a unit of so many `grams`, from its `own`. With either unknown, as it stands."""
+    if len(reader.found[role]) > 1 and not math.isnan(grams):  # each column may have its own
+        return reader.number(role, per=grams)
+    values = reader.number(role, per=None)
+    return values if own == grams or math.isnan(own / grams) else values * (own / grams)
 
 
 def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | None]:
@@ -131,7 +139,7 @@ def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | Non
     if one := int((np.isnan(weight) & (np.isnan(first) != np.isnan(second))).sum()):
         reader.note(f"{counted(one, 'ear')} with one kernel row weighed, which stands for both.")
     message = "is zero, yet a kernel row has a weight. Correct one of them."
-    reader.flag((count == 0) & (mean > 0), "kernel_rows", "kernels disagree", lambda _: message)
+    reader.flag((count == 0) & (mean > 0), "kernel_rows", "kernels disagree", message)
     ear = np.where((count == 0) | (mean == 0), 0, count * mean)
     return np.where(np.isnan(weight), ear, weight), ((first - second) / mean) ** 2 / 2
 
@@ -171,7 +179,7 @@ def _completed(
     """Dry weight and moisture. No laboratory factor reaches a weight that comes from moisture."""
     implied = 100 * (1 - dry / fresh)
     message = "is less than the dry weight. Are the two columns swapped?"
-    reader.flag(implied < 0, fresh_role, "dry above fresh", lambda _: message)
+    reader.flag(implied < 0, fresh_role, "dry above fresh", message)
     reader.flag(
         np.abs(implied - moisture) > AGREE_POINTS,
         quantities.MOISTURE,

@@ -138,10 +138,7 @@ def _loss(reader: Reader) -> Array | None:
         if reader.has("gleaned_area_sqft"):
             message = "must be above zero wherever gleanings were weighed."
             reader.flag(
-                ~np.isnan(grams) & ~(area > 0),
-                "gleaned_area_sqft",
-                "zero measure",
-                lambda _: message,
+                ~np.isnan(grams) & ~(area > 0), "gleaned_area_sqft", "zero measure", message
             )
         found.append(grams / area * SQUARE_FEET_PER_ACRE * settings.bushels_per_gram)
     return functools.reduce(lambda a, b: np.where(np.isnan(a), b, a), found) if found else None

@@ -38,11 +38,12 @@ def as_plants(samples: Samples) -> SurveyData | None:
         return None
 
     by_calendar = not reader.has("visit") and not np.isnan(samples.ages.date).all()
-    plants = plants.assign(group=samples.fields.group[plants["row"].to_numpy()], t=plants["days"])
+    week = plants["week"]
     if by_calendar:
-        plants["week"] = calendar_weeks(plants["group"].to_numpy(), plants["date"].to_numpy())
-    elif plants["week"].isna().all():
-        plants["week"] = plants.groupby("field")["days"].rank(method="dense")
+        week = calendar_weeks(plants["group"].to_numpy(), plants["date"].to_numpy())
+    elif week.isna().all():
+        week = plants.groupby("field")["days"].rank(method="dense").to_numpy()
+    plants = plants.assign(week=week, t=plants["days"])
     if samples.is_farm and len(fields.groups) < len(fields.frame):
         count = len(fields.frame)
         reader.note(f"its {count} fields are averaged. --by field gives each its own forecast.")
@@ -69,6 +70,7 @@ def _plants(samples: Samples) -> pd.DataFrame:
     weeks = [*filter(reader.has, ("visit", *(["week"] if np.isnan(date).all() else [])))]
     columns = {
         "row": np.arange(len(reader)),
+        "group": samples.fields.group,
         "field": field,
         "unit": reader.cells("unit").codes if reader.has("unit") else np.zeros(len(reader), int),
         "date": date,
@@ -146,9 +148,7 @@ def _has_grain(reader: Reader, weight: Array) -> Array:
         (stated == 1) & (weight == 0),
         "has_kernels",
         "kernels without weight",
-        lambda _: (
-            "says yes, yet the weight is 0. It counts as having grain, with its weight missing."
-        ),
+        ("says yes, yet the weight is 0. It counts as having grain, with its weight missing."),
         WARNING,
     )
     return np.where(np.isnan(stated), weighed, stated)

@@ -75,9 +75,10 @@ def as_points(samples: Samples) -> SurveyData | None:
 
 
 def _time_name(samples: Samples) -> str | None:
-    settings, heading = samples.reader.settings, samples.reader.heading(samples.ages.roles[0])
-    if settings.origin or samples.ages.roles[1:]:
+    settings, roles = samples.reader.settings, samples.ages.roles
+    if settings.origin or len(roles) != 1:
         return f"days since {settings.origin or settings.timed_from}"
+    heading = samples.reader.heading(roles[0])
     return None if squash(heading) == "t" else heading
 
 
@@ -101,7 +102,7 @@ def _columns(samples: Samples) -> dict[str, Array]:
         date, first_sampled = read_dates(reader, ["sample_date", "first_sampled"])
     survival, week = optional("survival"), next(filter(reader.has, ("week", "visit")), None)
     message = "is a share from 0 to 1, not a percent. Divide it by 100."
-    reader.flag(survival > 1, "survival", "not a share", lambda _: message)
+    reader.flag(survival > 1, "survival", "not a share", message)
     return {
         "date": date,
         "first_sampled": first_sampled,
@@ -162,7 +163,7 @@ def _weights(reader: Reader, role: str, y: Array) -> Array:
     if reader.has("weight"):
         message = "is blank. Give every row a weight, or leave the column out."
         blank = np.isnan(weight) & ~np.isnan(y) & ~reader.bad & (not reader.has("visit_date"))
-        reader.flag(blank, "weight", "blank weight", lambda _: message)
+        reader.flag(blank, "weight", "blank weight", message)
     return weight
 
 

@@ -52,7 +52,7 @@ def count_history(reader: Reader, unit: Array, name: Callable[[int], str]) -> Hi
         return None
     date = read_dates(reader, [role])[0]
     message = "is blank, so this count cannot be put in order with the others. Give its date."
-    reader.flag(np.isnan(date) & ~reader.bad, role, "blank date", lambda _: message)
+    reader.flag(np.isnan(date) & ~reader.bad, role, "blank date", message)
     gap = date - pd.Series(date).groupby(unit).transform("min").to_numpy()
     reader.flag(
         gap > LONGEST_SEASON_DAYS,

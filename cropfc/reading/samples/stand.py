@@ -11,6 +11,7 @@ from cropfc.files.problems import ERROR, WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks import counts as doubts
+from cropfc.reading.checks.missing import stands_among
 from cropfc.reading.samples.recounts import History, count_history, dated_counts, with_recounts
 from cropfc.survey.model import is_for_grain
 
@@ -38,7 +39,7 @@ def way_of(reader: Reader, required: bool) -> Way:
     if required and any(map(reader.has, _SILKS)) and not any(map(counts_silks, whole)):
         return WAYS[0]
     whole.sort(key=lambda way: not reader.is_named(way[0]) and not counts_silks(way))
-    begun = WAYS[0] if any(map(reader.has, _ROW)) else WAYS[2]
+    begun = ("plants_counted", *_ROW) if any(map(reader.has, _ROW)) else ("ears_per_acre",)
     return whole[0] if whole else begun if required else ()
 
 
@@ -80,14 +81,17 @@ def read_stand(
 
 def _densities(reader: Reader, way: Way, history: History | None) -> tuple[Array, Array]:
     """On each row, the plants an acre, and those of them that have silked or have an ear."""
-    remedy = "Name it with --column, or give ready figures in silked_per_acre or ears_per_acre."
+    remedy = "Name it with --column, or give silked_per_acre, ears_per_acre or plants_per_acre."
+    if not reader.has(way[0]) and (advice := stands_among(reader)):
+        reader.lacks(way[0], remedy, advice)
+        return np.full(len(reader), np.nan), np.full(len(reader), np.nan)
     also = ["plants_per_acre"] if way == WAYS[2] and reader.has("plants_per_acre") else []
     found = {role: reader.number(role, remedy) for role in (*way, *also)}
     if history is not None:  # the stand is often counted once, and only the silks again
         again = ("plants_silked", "silked_per_acre")
         found = {role: v if role in again else history.filled(v) for role, v in found.items()}
     for role in set(found) & {*_ROW, *_AREA}:
-        reader.flag(found[role] == 0, role, "zero measure", lambda _: "is zero. Give the measure.")
+        reader.flag(found[role] == 0, role, "zero measure", "is zero. Give the measure.")
     doubts.doubt_counts(reader, found)
     plants = silked = found[way[0]]
     if "row_length_ft" in way:
@@ -98,7 +102,7 @@ def _densities(reader: Reader, way: Way, history: History | None) -> tuple[Array
     if "plants_silked" in way:
         message = "is zero, so the share in flower is unknown. Give the number observed."
         none = (found["plants_observed"] == 0) & (plants > 0)
-        reader.flag(none, "plants_observed", "zero measure", lambda _: message)
+        reader.flag(none, "plants_observed", "zero measure", message)
         doubts.judge_silked(reader, *_SILKS, found, history)
         silked = np.where(
             plants == 0, 0, plants * found["plants_silked"] / found["plants_observed"]

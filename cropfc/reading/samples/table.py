@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from cropfc.files.reader import Reader
 from cropfc.reading.assembly.sheets import Register
 from cropfc.reading.checks.missing import ask_if_kernels
 from cropfc.reading.columns.quantities import DRY, FRESH, WEIGHTS, event_columns
-from cropfc.reading.columns.weights import EAR
+from cropfc.reading.columns.weights import AREA, EAR
 from cropfc.reading.samples.ages import Ages, dated_by_moisture, read_ages, usual_share
 from cropfc.reading.samples.basis import Basis, find_sample_size, is_restated, on_a_basis
 from cropfc.reading.samples.fields import Fields, read_fields
@@ -59,15 +58,18 @@ def read_samples(reader: Reader, register: Register | None) -> Samples:
     fields = read_fields(reader, register, way)
     can_date = has_water(reader) or reader.has(DRY, FRESH)
     ages = read_ages(reader, [counted] if register else [], of_plants, is_farm and can_date)
-    when = np.where(np.isnan(ages.date), ages.t, ages.date)
+    when = ages.t if np.isnan(ages.date).all() else ages.date
     unit = [] if of_plants or not reader.has("unit") else [reader.peek("unit").codes]
-    visit = numbered([fields.field + 1, *unit, pd.factorize(when, sort=True)[0] + 1])[0]
+    visit = numbered(
+        [fields.field + 1, *unit, pd.factorize(when, sort=True, use_na_sentinel=False)[0]]
+    )[0]
     per = reader.settings.per or (EAR if way else "")
     grain = read_grain(reader, visit, when, in_grams=bool(per))
     if reader.has("field") and not register:
         needed = ~np.isnan(grain.dry) | of_plants
         blank = ~reader.cells("field").filled & needed
-        reader.flag(blank, "field", "blank name", lambda _: "is blank. Fill it in on every row.")
+        reader.flag(blank, "field", "blank name", "is blank. Fill it in on every row.")
+    grain = _without_standard_moisture(reader, grain, ages)
     if is_farm:
         names = fields.frame["key"].to_numpy()
         t, undated = dated_by_moisture(reader, names, fields.field, ages, grain.dry, grain.moisture)
@@ -79,8 +81,10 @@ def read_samples(reader: Reader, register: Register | None) -> Samples:
     if of_plants:
         ask_if_kernels(reader, grain.role, grain.said, grain.dry)
     if is_restated(reader) and not reader.problems.fatal:
-        find_sample_size(reader, grain, _when_ripe(reader, grain, ages), visit, of_plants)
-    ears_per_m2 = fields.of_samples("silked_per_acre") / SQUARE_METRES["acre"] if way else np.nan
+        find_sample_size(reader, grain, ages.t, visit, of_plants)
+    ears_per_m2: Array | float = np.nan
+    if AREA in (per, grain.said.per) or reader.has("sample_area_m2"):
+        ears_per_m2 = fields.of_samples("silked_per_acre") / SQUARE_METRES["acre"]
     may_lack = of_plants and not register and not reader.settings.per
     weight, basis, per = on_a_basis(reader, grain, per, fields.field, ears_per_m2, may_lack)
     if way and per != EAR:
@@ -102,12 +106,14 @@ def _are_plants(reader: Reader) -> bool:
     return not reader.has("survival") and bool(settings.per or not as_they_stand)
 
 
-def _when_ripe(reader: Reader, grain: Grain, ages: Ages) -> float:
-    """Roughly what a row's grain would come to, in grams. NaN if it is all too young to say."""
-    share = usual_share(ages.t, reader.settings)
-    formed = (grain.dry > 0) & (share > 0.15)
-    return (
-        float(np.median(grain.dry[formed] / share[formed])) * grain.grams
-        if formed.any()
-        else math.nan
-    )
+def _without_standard_moisture(reader: Reader, grain: Grain, ages: Ages) -> Grain:
+    """A low moisture at every age is that of air-dried or adjusted grain."""
+    top = np.fmax.reduce(grain.moisture)
+    if (
+        not top < 20
+        or ages.roles == ("t",)
+        or not (usual_share(ages.t, reader.settings) < 0.8).any()
+    ):
+        return grain
+    reader.remark(f"young grain at {top:.3g}% was dried first, so that says nothing of its stage.")
+    return replace(grain, moisture=np.full(len(reader), np.nan))

@@ -106,7 +106,7 @@ def _from_parts(reader: Reader, month: Array, day: Array) -> Array:
         & (day <= np.where(month > 0, 31, 366))
     )
     message = "this row's date does not exist. Correct it, and write the year in full."
-    reader.flag(~sound & ~reader.bad, "year", "not a date", lambda _: message)
+    reader.flag(~sound & ~reader.bad, "year", "not a date", message)
     return np.where(
         sound, dates.in_year(np.where(sound, year, 1970), np.where(sound, month, 1), day), np.nan
     )
@@ -129,7 +129,7 @@ def weather_readings(reader: Reader, needed: Array) -> tuple[Array, Array, Array
         _celsius(reader, *pair, scale, needed) for pair in (("tmax_c", high), ("tmin_c", low))
     )
     message = "is above the day's high. Are the two columns swapped?"
-    reader.flag((low > high) & ~reader.bad & needed, "tmin_c", "low above high", lambda _: message)
+    reader.flag((low > high) & ~reader.bad & needed, "tmin_c", "low above high", message)
     return (
         high,
         low,

@@ -1,0 +1,120 @@
+"""Signs that the grain's water has been overlooked or misread. Each makes the result doubtful."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import Advice
+from cropfc.files.headings import words_of
+from cropfc.reading.checks.missing import naming, spare_figures
+from cropfc.reading.columns.quantities import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED
+from cropfc.reading.samples.ages import usual_moisture
+from cropfc.reading.samples.table import Samples
+
+NEAR_POINTS = 25  # of the moisture that is usual at an age
+CEILINGS = (20, 60)  # where a meter's range may end
+_SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
+
+
+def doubt_water(samples: Samples) -> None:
+    grain = samples.grain
+    if grain.role == DRY and not grain.said.unit:
+        _ask_if_percent(samples)
+    if grain.water:
+        _doubt_rising(samples)
+        _doubt_ceiling(samples)
+    elif grain.state == "dry" and not grain.said.state:
+        _doubt_dryness(samples)
+
+
+def _usual(samples: Samples) -> Array:
+    """Each row's moisture by its age, where that is known to be days since time zero."""
+    is_age = samples.ages.roles not in ((), ("t",))
+    days = samples.ages.t if is_age else np.full(len(samples.reader), np.nan)
+    return usual_moisture(days, samples.reader.settings)
+
+
+def _behaves_like(samples: Samples, values: Array) -> str | None:
+    """The role of moisture or of dry matter, if these values would do for one."""
+    rows = (samples.weight > 0) & (values > 0)
+    percent, t, usual = (
+        pd.Series(each[rows]) for each in (values, samples.ages.t, _usual(samples))
+    )
+    percent = percent * (100 if percent.max() <= 1 else 1)
+    is_score = (percent % 5 == 0).all() and percent.nunique() > 1  # such as a milk line
+    if not percent.between(3, 97).mean() > 0.95 or is_score:
+        return None
+    as_water, as_dry = (abs((each - usual).median()) for each in (percent, 100 - percent))
+    if not t.max() - t.min() >= 7:
+        return MOISTURE if as_water < NEAR_POINTS else None
+    trend = percent.corr(t) if percent.max() - percent.min() > 3 else 0
+    if trend < -0.6 and not as_water > NEAR_POINTS:
+        return MOISTURE
+    counts_days = (percent - t).std() < 0.5
+    return DRY_MATTER if trend > 0.6 and as_dry < NEAR_POINTS / 2 and not counts_days else None
+
+
+def _ask_if_percent(samples: Samples) -> None:
+    """`DM` beside another weight may be grams, or a percent of that one."""
+    reader, heading = samples.reader, samples.reader.heading(DRY)
+    if reader.is_named(DRY) or not re.search(r"\b(dm|matter)\b", words_of(heading)):
+        return
+    has_other = reader.has(FRESH) or reader.has(UNSTATED)
+    if has_other and _behaves_like(samples, samples.grain.written) == DRY_MATTER:
+        advice = [naming(DRY_MATTER, heading, "a percent"), naming(DRY, heading, "in grams")]
+        message = "could be the dry weight, or the dry matter as a percent. Which is it?"
+        reader.stop("weight or percent", heading, message, advice=advice)
+
+
+def _doubt_dryness(samples: Samples) -> None:
+    """A weight that is only supposed dry, beside what could be its moisture."""
+    reader, heading = samples.reader, samples.reader.heading(samples.grain.role)
+    for other, values in spare_figures(reader).items():
+        if role := _behaves_like(samples, values):
+            what = "its moisture" if role == MOISTURE else "its dry matter"
+            gist = f"{heading!r} is taken as dry, but {other!r} could be {what}"
+            advice = [naming(role, other, what), Advice("if not", {"ignore": (other,)})]
+            remedy = f"Say --column {role}=HEADING if so, or --ignore HEADING if not."
+            reader.doubt(heading, "fresh or dry", gist, remedy, advice)
+    for other, i in reader.spare.items():
+        cells = reader.table.columns[i]
+        if cells.numbers is None and _SAYS_FRESH.search("|".join(cells.words)):
+            gist = f"{heading!r} is taken as dry, but {other!r} speaks of a fresh weight"
+            reader.doubt(heading, "fresh or dry", gist, f"Fresh grain needs {MOISTURE}.")
+
+
+def _doubt_rising(samples: Samples) -> None:
+    reader, grain = samples.reader, samples.grain
+    if MOISTURE in grain.water and _behaves_like(samples, grain.moisture) == DRY_MATTER:
+        heading = reader.heading(MOISTURE)
+        gist = f"{heading!r} is taken as moisture, but rises with age as dry matter does"
+        advice = [naming(DRY_MATTER, heading, "dry matter")]
+        reader.doubt(heading, "moisture rises", gist, f"If so, name it {DRY_MATTER}.", advice)
+
+
+def _doubt_ceiling(samples: Samples) -> None:
+    """Many meters stop near 40%, and show that figure for any wetter grain."""
+    moisture, field, visit = samples.grain.moisture.round(2), samples.fields.field, samples.visit
+    top = pd.Series(moisture).groupby(field).transform("max").to_numpy()
+    rows = (moisture == top) & (top >= CEILINGS[0]) & (top <= CEILINGS[1])
+    if not rows.any():
+        return
+    when = np.where(np.isnan(samples.ages.date), samples.ages.t, samples.ages.date)
+    dates = pd.Series(np.where(rows, when, np.nan)).groupby(field)
+    stays = (dates.transform("max") - dates.transform("min")).to_numpy() >= 5
+
+    # A round figure, as 40 or 39.9, also counts if the grain is too young for it, or if it recurs.
+    is_round = np.isin((top % 5).round(1), (0, 4.9))
+    at_top, read = np.bincount(visit, rows)[visit], np.bincount(visit, moisture > 0)[visit]
+    alike = pd.Series(field).where(rows).groupby(top, dropna=False).transform("nunique").to_numpy()
+    recurs = ((at_top >= 3) & (at_top < read)) | (alike >= max(3, 0.4 * len(samples.fields.frame)))
+    rows &= stays | (is_round & (recurs | (_usual(samples) > top + 12)))
+    if rows.any():
+        gist = f"the moisture stops at {top[rows][0]:g}%, as if a meter were past its range"
+        remedy = "For wetter grain, dry a weighed handful. Leave such readings blank."
+        heading = samples.reader.heading(samples.grain.water[0])
+        samples.reader.doubt(heading, "moisture at a ceiling", gist, remedy, (), rows)
