@@ -14,19 +14,24 @@ Array = NDArray[Any]
 
 def combine(codes: Sequence[Array]) -> Array:
     """One number for each distinct combination, in the order of the given codes."""
-    combined, span = np.zeros(len(codes[0]), np.int64), 1
-    for part in codes:
+    combined, span = codes[0].astype(np.int64), int(codes[0].max(initial=0)) + 1
+    for part in codes[1:]:
         width = int(part.max(initial=0)) + 1
         if span * width > 2**62:
             combined = np.unique(combined, return_inverse=True)[1]
             span = int(combined.max()) + 1
-        combined, span = combined * width + part, span * width
+        combined *= width
+        combined += part
+        span *= width
     return combined
 
 
 def numbered(codes: Sequence[Array]) -> tuple[Array, Array]:
     """Number the distinct combinations from 0 in sorted order; also give each one's first row."""
     combined = combine(codes)
+    if len(combined) and (combined[1:] >= combined[:-1]).all():  # as most files are written
+        first = np.flatnonzero(np.append(True, combined[1:] != combined[:-1]))
+        return np.repeat(np.arange(len(first)), np.diff(first, append=len(combined))), first
     if combined.min(initial=0) >= 0 and combined.max(initial=0) < 16 * len(combined):
         rank = np.zeros(combined.max() + 1, np.int32)  # counting beats sorting on a narrow range
         rank[combined] = 1

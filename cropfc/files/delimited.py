@@ -7,8 +7,10 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,7 @@ from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_
 from cropfc.files.table import Cells, Table, tidy
 
 FAST_FROM = 100_000  # characters
+HALVED_FROM = 4_000_000  # bytes; the halves are parsed side by side
 HEAD = 10 * MAX_LINE  # the bytes within which the header is sought
 _CHUNK_ROWS = 100_000
 _BLANKS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())})
@@ -186,34 +189,60 @@ def _read_regular(table: Table, data: memoryview, above: int, schema: Schema) ->
     # Elsewhere a point may be a thousands separator, which takes the careful number reader.
     plain = [i for i, role in enumerate(roles) if role and role.numeric and not role.large]
     for numeric in ([plain] if separator == "," and plain else []) + [[]]:
-        # pandas 3.1 makes numbers of categories that all look like them, so that 007 becomes 7.
-        # A last row of plain text prevents that, at half the cost of reading strings.
-        guard = "\n" + separator.join("0" if i in numeric else "~guard~" for i in range(width))
+        parse = partial(_parsed, separator=separator, width=width, numeric=numeric)
         try:
-            frame = pd.read_csv(
-                io.BufferedReader(_Joined(data, guard.encode())),
-                sep=separator,
-                header=None,
-                dtype={i: float if i in numeric else "category" for i in range(width)},
-                keep_default_na=False,
-                na_values=dict.fromkeys(numeric, _BLANKS),
-                skipinitialspace=True,
-                skip_blank_lines=False,
-            )
+            with ThreadPoolExecutor() as pool:  # pandas' parser lets other threads run
+                parts = list(pool.map(parse, _halves(data)))
         except ValueError:
             continue
-        if frame.shape != (rows + 1, width):
+        if any(len(columns) != width for _, columns in parts) or sum(n for n, _ in parts) != rows:
             return None
-        columns = [
-            Cells(numbers=column.to_numpy()[:-1]) if i in numeric else _without_guard(column.array)
-            for i, column in frame.items()
-        ]
-        if any(cells is None for cells in columns):
-            return None
-        return replace(
-            table, columns=[c for c in columns if c is not None], lines=np.arange(rows) + above + 1
-        )
+        columns = [_end_to_end(each) for each in zip(*(part for _, part in parts), strict=True)]
+        return replace(table, columns=columns, lines=np.arange(rows) + above + 1)
     return None
+
+
+def _halves(data: memoryview) -> list[memoryview]:
+    """Of a long file, cut at a line's end."""
+    middle = len(data) // 2
+    end = bytes(data[middle : middle + MAX_LINE]).find(b"\n") if len(data) > HALVED_FROM else -1
+    return [data] if end < 0 else [data[: middle + end], data[middle + end + 1 :]]
+
+
+def _parsed(
+    data: memoryview, separator: str, width: int, numeric: list[int]
+) -> tuple[int, list[Cells]]:
+    """The number of rows, and those columns that came through unchanged."""
+    # pandas 3.1 makes numbers of categories that all look like them, so that 007 becomes 7.
+    # A last row of plain text prevents that, at half the cost of reading strings.
+    guard = "\n" + separator.join("0" if i in numeric else "~guard~" for i in range(width))
+    frame = pd.read_csv(
+        io.BufferedReader(_Joined(data, guard.encode())),
+        sep=separator,
+        header=None,
+        dtype={i: float if i in numeric else "category" for i in range(width)},
+        keep_default_na=False,
+        na_values=dict.fromkeys(numeric, _BLANKS),
+        skipinitialspace=True,
+        skip_blank_lines=False,
+    )
+    columns = [
+        Cells(numbers=column.to_numpy()[:-1]) if i in numeric else _without_guard(column.array)
+        for i, column in frame.items()
+        if frame.shape[1] == width
+    ]
+    return len(frame) - 1, [cells for cells in columns if cells is not None]
+
+
+def _end_to_end(parts: Sequence[Cells]) -> Cells:
+    first, last = parts[0], parts[-1]
+    if first is last:
+        return first
+    if first.coded is None or last.coded is None:
+        return Cells(numbers=np.concatenate([part.numbers for part in parts]))
+    (codes, words), (more_codes, more_words) = first.coded, last.coded
+    place, both = pd.factorize(np.array([*words, *more_words], object))
+    return Cells((np.concatenate([codes, place[len(words) :][more_codes]]), both))
 
 
 def _without_guard(column: pd.Categorical) -> Cells | None:

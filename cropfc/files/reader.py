@@ -274,8 +274,11 @@ class Reader:
         Where the two differ in the `figures`, skipping either would be a guess. That is fatal
         once it happens more often than `slips`.
         """
+        combined = combine(keys)
+        if (combined[1:] > combined[:-1]).all():
+            return
         rows = np.flatnonzero(~self.bad)
-        combined = combine(keys)[rows]
+        combined = combined[rows]
         if np.diff(np.sort(combined)).all():
             return
         order = np.argsort(combined, kind="stable")

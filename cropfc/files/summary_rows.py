@@ -25,6 +25,7 @@ _ANY = re.compile(
     r"mean|av[eg]|moyenne|promedio|mittel|total|sum|gesamt|median|st|s\.?[de]|c\.?[vd]|\u0304",
     re.IGNORECASE,
 )
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 STATISTIC = re.compile(
     r"(?<![a-z])(mean|avg|average|total|sum|sd|se|sem|std|stdev|cv)(?![a-z])", re.IGNORECASE
 )
@@ -33,9 +34,14 @@ STATISTIC = re.compile(
 def summary_rows(table: Table, schema: Schema) -> Array:
     found = np.zeros(len(table), bool)
     for heading, cells in zip(table.headings, table.columns, strict=True):
-        if cells.numbers is None and (len(cells.words) < 30 or _ANY.search("\n".join(cells.words))):
+        if cells.numbers is None and (len(cells.words) < 30 or _ANY.search(_letters(cells))):
             found |= _marked(table, cells, heading in schema.labels)
     return found
+
+
+def _letters(cells: Cells) -> str:
+    """Without their digits, thousands of names are a few."""
+    return "\n".join(set("\n".join(cells.words).translate(_NO_DIGITS).split("\n")))
 
 
 def _marked(table: Table, cells: Cells, is_group: bool) -> Array:

@@ -256,7 +256,7 @@ def _never_sampled(visits: pd.DataFrame, count: int) -> Array:
 def _in_order(case: Array, t: Array, *ties: Array) -> Array:
     """By case, time, field and date: the order that Rockwell's lags need, whatever the file's."""
     # Complex numbers sort by real part and then imaginary: two keys in one pass.
-    key = case + 1j * t
+    key = case + 1j * t if case.any() else t
     order = np.argsort(key, kind="stable")
     same = key[order[1:]] == key[order[:-1]]
     earlier, later = order[:-1][same], order[1:][same]

@@ -102,6 +102,7 @@ def read(write):
 def test_variant(read, monkeypatch, name, fast):
     clean, change = read(), VARIANTS[name]
     monkeypatch.setattr(delimited, "FAST_FROM", 0 if fast else 10**9)
+    monkeypatch.setattr(delimited, "HALVED_FROM", 0)
     assert read(plants=change(PLANTS)) == clean
     assert read(fields=change(FIELDS)) == clean
 
@@ -116,7 +117,9 @@ def test_names_that_all_look_like_numbers_stay_text_on_the_fast_path(write, monk
 def test_clean_files_keep_the_fast_path(samples, monkeypatch):
     monkeypatch.setattr(delimited, "FAST_FROM", 0)
     monkeypatch.setattr(delimited, "_read_any", None)
-    assert cropfc.read_survey(samples / "corn").accounting.growth > 5000
+    whole = cropfc.aggregate(samples / "corn").to_frame()
+    monkeypatch.setattr(delimited, "HALVED_FROM", 0)
+    assert len(whole) > 700 and cropfc.aggregate(samples / "corn").to_frame().equals(whole)
 
 
 def test_day_and_month_are_never_guessed(read):
