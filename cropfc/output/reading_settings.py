@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,7 +28,9 @@ def reading_yaml(result: CheckResult) -> str:
     if read_as := result.read_as:
         for label, text in read_as.rows(whole=True):
             lines += _comment(text if label != "Not used" else f"Not used: {text}")
-    questions = result.frame[result.frame["severity"] == "error"].drop_duplicates("kind")
+    questions = result.frame[result.frame["severity"] == "error"].drop_duplicates(
+        ["kind", "column"]
+    )
     for row in (
         questions.head(MOST_FINDINGS).astype(object).where(questions.notna(), None).itertuples()
     ):
@@ -40,13 +43,25 @@ def reading_yaml(result: CheckResult) -> str:
         lines += _entry(key, str(Path(plain[key]).resolve()) if is_path else plain[key])
     lines += ["columns:  # our name: your heading. A unit in the heading wins over one in our name"]
     lines += _columns(result)
-    lacking = result.frame.loc[result.frame["kind"] == "missing column", "column"].dropna()
-    lines += [f"  # {name}: YOUR HEADING" for name in lacking if name.isidentifier()]
-    for advice in (each for each in result.advice if each.settings):
-        lines += ["", *_comment(f"{advice.when[:1].upper()}{advice.when[1:]}, add above:")]
-        for key, value in advice.settings.items():
-            lines += [f"#   {line}" for line in _entry(key, value) if value is not None]
+    lines += _proposals(result)
     return "\n".join(lines) + "\n"
+
+
+def _proposals(result: CheckResult) -> list[str]:
+    """Lines to uncomment. Those of `columns` come first, so that they stay in its block."""
+    columns, others, offered = [], [], set()
+    for advice in result.advice:
+        when = _comment(f"{advice.when[:1].upper()}{advice.when[1:]}:")
+        for key, value in advice.settings.items():
+            if key == "columns":
+                offered |= set(value)
+                entries = [line for pair in value.items() for line in _entry(*pair)]
+                columns += [f"  {line}" for line in (*when, *(f"# {each}" for each in entries))]
+            elif value is not None:
+                others += ["", *when, *(f"# {line}" for line in _entry(key, value))]
+    lacking = result.frame.loc[result.frame["kind"] == "missing column", "column"].dropna()
+    blanks = [name for name in lacking if name.isidentifier() and name not in offered]
+    return [*columns, *(f"  # {name}: YOUR HEADING" for name in blanks), *others]
 
 
 def _columns(result: CheckResult) -> list[str]:
@@ -69,15 +84,8 @@ def _columns(result: CheckResult) -> list[str]:
 
 
 def _entry(key: str, value: Any) -> list[str]:
-    plain = (
-        {k: list(v) if isinstance(v, tuple) else v for k, v in value.items()}
-        if isinstance(value, dict)
-        else value
-    )
-    plain = list(plain) if isinstance(plain, tuple) else plain
-    return yaml.safe_dump(
-        {key: plain}, allow_unicode=True, width=10_000, sort_keys=False
-    ).splitlines()
+    plain = json.loads(json.dumps({key: value}, default=str))  # with lists in place of tuples
+    return yaml.safe_dump(plain, allow_unicode=True, width=10_000, sort_keys=False).splitlines()
 
 
 def _comment(text: str) -> list[str]:

@@ -59,7 +59,7 @@ def described(
     unused = [*dict.fromkeys(unused), *(f"the sheet {name!r}" for name in sheets)]
     line = None
     is_ours = all(re.fullmatch("[a-z][a-z0-9_]*", name) and schema.own(name) for name in used)
-    if is_ours and not settings.where and not weight.startswith(("grain_weight", "weight")):
+    if is_ours and not settings.where and "(assumed)" not in texts[0]:
         meaning = re.sub(r"'|, (at the|with its) moisture [^;]*", "", texts[0])
         idle = f"; not used: {listed(unused, 3)}" if unused else ""
         line = "" if is_plain and not unused else f"{weight}: {meaning}{idle}"
@@ -96,8 +96,8 @@ def _meaning(samples: Samples) -> str:
         text = f"grain adjusted to {grain.said.moisture_pct:g}% moisture"
     if basis.role:
         counts = np.asarray(basis.count)[samples.weight > 0]
-        least = f"{counts.min():g} to " if len(counts) and np.ptp(counts) else ""
-        text += f" of {least}{_amount(samples, counts.max(initial=1), basis.of)}"
+        least, most = (counts.min(), counts.max()) if len(counts) else (1, 1)
+        text += f" of {f'{least:g} to ' if least < most else ''}{_amount(samples, most, basis.of)}"
         text += f" ({reader.heading(basis.role)!r})"
     elif basis.of in (KERNEL, EAR, AREA) or samples.per:
         text += f" of {_amount(samples, float(np.max(basis.count)), basis.of)}"

@@ -13,7 +13,7 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.files.headings import Role, find
 from cropfc.files.problems import WARNING, Problems
-from cropfc.files.reader import Reader
+from cropfc.files.reader import Reader, figures_of
 from cropfc.files.source import Data, load
 from cropfc.reading.account import described
 from cropfc.reading.assembly.field_rows import row_groups
@@ -104,11 +104,10 @@ def _records(
     axes: tuple[str, str],
 ) -> Records:
     notes, row = tuple(reader.problems.brief()), int(np.isfinite(y).argmax())
-    meaning = (
-        f"the measure, as dry grain per {per}" if (per := reader.settings.per) else "the measure"
-    )
-    example = f"Line {reader.table.lines[row]}: {reader.cells(role)[row]} is used as {y[row]:,.5g}"
-    read_as = described([reader], reader.heading(role), (meaning, example, ""), is_plain=not per)
+    meaning, example, written = f"the measure, against {axes[0]!r}", "", reader.cells(role)[row]
+    if figures_of(reader.cells(role))[row] != y[row]:
+        example = f"Line {reader.table.lines[row]}: {written} is used as {y[row]:,.5g}"
+    read_as = described([reader], reader.heading(role), (meaning, example, ""), not example)
     return Records(reader.settings, notes, reader.table.name, groups, series, axes, read_as)
 
 

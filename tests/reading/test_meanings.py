@@ -203,3 +203,48 @@ def test_cornell_as_saved(shared):
     found = cropfc.forecast(data, by="entry", **asked)
     assert all("moisture" in each.rests_on and 30 < each.final.value < 60 for each in found)
     assert len(cropfc.compare(data, by="genotype", curve="logistic", **asked).plots) == 20
+
+
+@pytest.mark.parametrize(
+    ("heading", "count"),
+    [
+        ("Ears per 1/1000 acre", 32),
+        ("Ears (1000/ac)", 32),
+        ("Pop/ac", 32_000),
+        ("Final stand (plants/ha)", 79_074),
+        ("pl m-2", 7.9074),
+        ("Number of cobs/16m2", 126.518),
+    ],
+)
+def test_a_stand_on_any_area(heading, count):
+    sheet = EARS.drop(columns="ears_per_acre").assign(**{heading: count})
+    assert cropfc.forecast(sheet).biological_bu.value == approx(229, abs=0.5)
+
+
+def test_a_stand_without_a_unit_is_offered(run, write):
+    path = write("f.csv", EARS.rename(columns={"ears_per_acre": "Population"}))
+    said = run("forecast", path).stderr
+    assert "gives no yield" in said and "--column plants_per_acre=Population" in said
+
+
+def test_weights_at_a_standard_moisture():
+    dry = EARS["fresh_weight_g"] * (1 - EARS["grain_moisture_pct"] / 100)
+    expected = cropfc.forecast(
+        EARS[KEYS].assign(dry_weight_g=dry), lab_factor=1
+    ).biological_bu.value
+    for columns in (
+        {"Grain wt @15.5% (g)": dry / 0.845},
+        {"Grain wt": dry / 0.845, "Moisture": 15.5},
+    ):
+        assert cropfc.forecast(EARS[KEYS].assign(**columns)).biological_bu.value == approx(expected)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"% barren": 20}, {"Tare (g)": 12}, {"grain_moisture_pct": 100 - EARS["grain_moisture_pct"]}],
+)
+def test_other_figures_that_would_move_the_answer(columns):
+    found = cropfc.forecast(
+        EARS.rename(columns={"ears_per_acre": "plants_per_acre"}).assign(**columns)
+    )
+    assert found.status == "doubtful" and repr(*columns) in found.note

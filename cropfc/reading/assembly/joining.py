@@ -15,7 +15,6 @@ from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import FieldRows, identify
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
-_NAMES = ("field", "unit")  # the roles that name a plot
 # Ways in which two files come to spell one name differently, each with how to see past it.
 _SLIPS = {
     "leading zeros": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name),
@@ -64,19 +63,26 @@ def match_plots(samples: Reader, plots: Reader) -> tuple[FieldRows, Array]:
 
 
 def _shared(samples: Reader, plots: Reader) -> dict[int, int]:
-    """Columns of the plots, each with the samples' of that heading, or else that name the plot."""
+    """Columns of the plots, each with the samples' of that heading, or, while those do not tell
+    the plots apart, with the one that also names a plot.
+    """
     pairs = {
         i: found[0]
         for i, heading in enumerate(plots.table.headings)
         if squash(heading) not in _REMARKS and (found := find(heading, samples.table.headings))
     }
-    for theirs, ours in (*zip(_NAMES, _NAMES, strict=True), _NAMES, _NAMES[::-1]):
+    for theirs, ours in (
+        ("field", "field"),
+        ("unit", "unit"),
+        ("field", "unit"),
+        ("unit", "field"),
+    ):
+        keys = [plots.table.columns[i] for i in pairs]
+        if keys and len(FieldRows.of([], keys).first) == len(plots):
+            break
         if plots.has(theirs) and samples.has(ours):
             i, j = plots.found[theirs][0][0], samples.found[ours][0][0]
-            alike = not set(plots.table.columns[i].words).isdisjoint(samples.table.columns[j].words)
-            keys = FieldRows.of([], [plots.table.columns[k] for k in pairs]) if pairs else None
-            if alike and j not in pairs.values() and not (keys and len(keys.first) == len(plots)):
-                pairs.setdefault(i, j)
+            pairs |= {} if i in pairs or j in pairs.values() else {i: j}
     return pairs
 
 

@@ -99,7 +99,12 @@ def require_named(
 
 
 def lacks_weight(reader: Reader) -> None:
-    family = [] if reader.table.stacked else repeated_measure(reader.table, reader.spare)
+    figures = spare_figures(reader)
+    columns = {heading: reader.spare[heading] for heading in figures}
+    family = [] if reader.table.stacked else repeated_measure(reader.table, columns)
+    if family and len(spare_dates(reader)) >= len(family):
+        message = "has a date and a weight in pairs of columns. Give each weight a row of its own."
+        return reader.stop("wide table", None, message)
     if family:
         value = ",".join(name.replace(",", "*") for name in family)
         message = f"the table is wide ({listed(family, 2)}), so list its weights: --value {value}"
@@ -109,7 +114,6 @@ def lacks_weight(reader: Reader) -> None:
         return reader.stop("wide table", None, message, advice=advice)
     if reader.settings.value:
         return reader.lacks("y", "--value takes a column of the table.")
-    figures = spare_figures(reader)
     if whole := [heading for heading in figures if _is_whole_ear(weighed(heading))]:
         message = (
             "is the weight of whole ears. The cob's share falls all through fill, so no one factor "
@@ -222,7 +226,8 @@ def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) ->
     needs = "a heading that says what it is the weight of" if of == "other" else needs
     if may_lack:
         return reader.note(f"{heading!r} is not a weight per {word}. A yield needs {needs}.")
-    advice = [naming(KERNEL_DRY, heading, "one kernel's weight in mg")] if per == KERNEL else []
+    may_be_mg = per == KERNEL and weighed(heading).unit in ("", "mg")
+    advice = [naming(KERNEL_DRY, heading, "one kernel's weight in mg")] if may_be_mg else []
     if KERNEL in (of, per):
         whole = (
             h

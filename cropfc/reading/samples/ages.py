@@ -157,7 +157,7 @@ def dated_by_moisture(
         "no time zero",
         lambda i: f"field {names[field[i]]} has neither this nor a moisture. A rough date will do.",
     )
-    which = f" for {listed(names[undated])}" if len(names) > 1 else ""
+    which = f" for {listed(names[undated])}" if len(set(names)) > 1 else ""
     reader.remark(f"there is no {dated}{which}, so the grain's moisture stands in for it.")
     return np.where(undated[field], ages.date - start, ages.t), undated
 
