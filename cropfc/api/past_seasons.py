@@ -38,9 +38,7 @@ def calibrate(data: Input = None, *, truth: Data | None = None, **settings: Any)
 def _with_labels_used(read_as: ReadAs, notes: tuple[str, ...]) -> ReadAs:
     """Past seasons take up further columns, such as a harvest weight, and name them in a note."""
     said = " ".join(notes)
-    used = [
-        h for h in read_as.unused if f"{h} is taken as" in said or f"one {h[1:-1]} count" in said
-    ]
+    used = [h for h in read_as.unused if f"{h!r} is taken as" in said or f"one {h} count" in said]
     return replace(read_as, unused=tuple(h for h in read_as.unused if h not in used))
 
 

@@ -247,7 +247,7 @@ EXPECTING = (
     ),
     setting("--expected-pct", "P", "Its standard error, in percent. [default: 15]"),
     setting(
-        "--event-error", "DAYS", "How far off the silking date may be. [default: 0; 3 on one sheet]"
+        "--event-error", "DAYS", "How far off the silking date may be. [default: 0; 3 on a farm]"
     ),
 )
 SINCE = path("--since", "The JSON of the last forecast, to show what changed.")

@@ -1,4 +1,4 @@
-"""The report for one sheet from a farm: a short page in plain words."""
+"""The report for a farm: a short page in plain words."""
 
 from __future__ import annotations
 

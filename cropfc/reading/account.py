@@ -17,7 +17,7 @@ from cropfc.reading.columns.quantities import DRY, FRESH, MOISTURE, UNSTATED
 from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL
 from cropfc.reading.samples.table import Samples
 from cropfc.settings import layers
-from cropfc.survey.read_as import ReadAs
+from cropfc.survey.read_as import ReadAs, not_used
 
 
 def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -> ReadAs:
@@ -50,21 +50,21 @@ def described(
     used = [column["heading"] for column in columns]
     events = [role.name for event in settings.events for role in quantities.event_roles(event)]
     unused = [
-        repr(heading)
+        heading
         for reader in readers
         for heading, i in reader.unread.items()
         if i not in reader.consulted
         and not find(heading, [*used, *events, COLUMN, *also_used, *settings.where])
     ]
-    unused = [*dict.fromkeys(unused), *(f"the sheet {name!r}" for name in sheets)]
-    line = None
+    unused, line = list(dict.fromkeys(unused)), None
     is_ours = all(re.fullmatch("[a-z][a-z0-9_]*", name) and schema.own(name) for name in used)
     if is_ours and not settings.where and "(assumed)" not in texts[0]:
         meaning = re.sub(r"'|, (at the|with its) moisture [^;]*", "", texts[0])
-        idle = f"; not used: {listed(unused, 3)}" if unused else ""
-        line = "" if is_plain and not unused else f"{weight}: {meaning}{idle}"
+        idle = not_used(unused, sheets, 3)
+        line = f"{weight}: {meaning}" + (f"; not used: {idle}" if idle else "")
+        line = "" if is_plain and not idle else line
     remarks = tuple(dict.fromkeys(readers[0].problems.remarks))
-    return ReadAs(weight, *texts, tuple(unused), remarks, tuple(columns), line)
+    return ReadAs(weight, *texts, tuple(unused), tuple(sheets), remarks, tuple(columns), line)
 
 
 def _columns(reader: Reader, unstated_as: str) -> Iterator[dict[str, str]]:

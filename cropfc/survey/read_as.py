@@ -15,7 +15,8 @@ class ReadAs:
     meaning: str  # what that column is taken to be
     example: str  # one row, worked through
     stand: str  # blank if there is none
-    unused: tuple[str, ...]  # headings, and the other sheets of a workbook
+    unused: tuple[str, ...]  # headings
+    unused_sheets: tuple[str, ...]
     remarks: tuple[str, ...]  # on the layout, and on what was filled in. They are notes too
     columns: tuple[Mapping[str, str], ...]  # of each that was read: file, heading, and our name
     line: str | None  # in place of all this, for a file in our own names; blank if it is all plain
@@ -25,37 +26,39 @@ class ReadAs:
         """Labels and their texts. Unless it is asked for `whole`, a plain file has one at most."""
         if self.line is not None and not whole:
             return [("Read as", self.line or f"{self.weight}: {self.meaning}")]
-        texts = [f"{self.weight!r}: {self.meaning}", self.example, self.stand]
-        texts += [
-            remark.partition(": ")[2] if self._is_ours(remark) else remark
-            for remark in self.remarks
-        ]
-        rows = [
-            ("" if i else "Read as", text[:1].upper() + text[1:])
-            for i, text in enumerate(filter(None, texts))
-        ]
-        return rows + (
-            [("Not used", listed(self.unused, 99 if whole else 12))] if self.unused else []
-        )
-
-    def _is_ours(self, remark: str) -> bool:
-        return bool(self.columns) and remark.startswith(f"{self.columns[0]['file']}: ")
+        own = f"{self.columns[0]['file']}: " if self.columns else ""
+        more = [self.example, self.stand, *(_without(own, remark) for remark in self.remarks)]
+        rows = [("Read as", f"{self.weight!r}: {self.meaning}")]
+        rows += [("", text) for text in more if text]
+        idle = not_used(self.unused, self.unused_sheets, 2000 if whole else 12)
+        return [*rows, ("Not used", idle)] if idle else rows
 
     def as_plain(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "advice"}
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> ReadAs:
-        texts = (str(plain[name]) for name in ("weight", "meaning", "example", "stand"))
-        weight, meaning, example, stand = texts
-        unused, remarks = (tuple(map(str, plain[name])) for name in ("unused", "remarks"))
+        values: dict[str, Any] = {}
+        for name in ("weight", "meaning", "example", "stand"):
+            values[name] = str(plain[name])
+        for name in ("unused", "unused_sheets", "remarks"):
+            values[name] = tuple(map(str, plain[name]))
         keys = ("file", "heading", "name")
         columns = tuple({key: str(each[key]) for key in keys} for each in plain["columns"])
-        line = None if plain["line"] is None else str(plain["line"])
-        return cls(weight, meaning, example, stand, unused, remarks, columns, line)
+        return cls(**values, columns=columns, line=plain["line"] and str(plain["line"]))
 
     def __str__(self) -> str:
         return "\n".join(f"{label:10}{text}" for label, text in self.rows(whole=True))
+
+
+def _without(opening: str, remark: str) -> str:
+    """A remark on the samples' own file need not name it."""
+    rest = remark.removeprefix(opening)
+    return remark if rest == remark else rest[:1].upper() + rest[1:]
+
+
+def not_used(headings: Iterable[str], sheets: Iterable[str], most: int) -> str:
+    return listed([*map(repr, headings), *(f"the sheet {name!r}" for name in sheets)], most)
 
 
 def other_notes(notes: Iterable[str], read_as: ReadAs | None) -> list[str]:

@@ -110,7 +110,7 @@ def test_read_as_in_every_kind_of_output(run, write):
     for place in places:
         assert all(text in " ".join(place.split()) for text in said), place
     assert places[0].startswith("Read as") and "Read as" not in as_csv.stdout
-    assert json.loads(cropfc.render(result, "json"))["read_as"]["unused"] == ["'Milk line'", "'N'"]
+    assert json.loads(cropfc.render(result, "json"))["read_as"]["unused"] == ["Milk line", "N"]
     stored = write("fit.json", cropfc.render(cropfc.fit(path), "json"))
     assert cropfc.worksheet(stored).read_as == result.read_as
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from cropfc.survey.aggregate import AggregateResult
 
 MOST_OF_A_KIND = 100
+_QUOTED = re.compile(r"(?<!\w)'[^']{1,60}'")
 
 
 def aggregate_text(result: AggregateResult) -> str:
@@ -34,7 +36,11 @@ def read_as_text(read_as: ReadAs | None, whole: bool = False) -> str:
     """Nothing for a file that holds just what the manual describes."""
     if read_as is None or (read_as.line is not None and not whole):
         return f"Read as  {read_as.line}" if read_as and read_as.line else ""
-    return "\n".join(paragraph(text, label.ljust(10)) for label, text in read_as.rows(whole))
+    lines = []
+    for label, text in read_as.rows(whole):
+        kept_whole = _QUOTED.sub(lambda heading: heading[0].replace(" ", "\0"), text)
+        lines.append(paragraph(kept_whole, label.ljust(10)).replace("\0", " "))
+    return "\n".join(lines)
 
 
 def _columns_text(read_as: ReadAs) -> str | None:
