@@ -5,7 +5,7 @@ units: metric
 date_order: dmy
 decimal: comma
 lab_factor: 1  # the samples were oven-dried
-columns:       # our name: your heading. Our name carries the unit.
+columns:       # our name: your heading. Our name carries the unit, unless the heading has one.
   field: Schlag
   row_width_cm: Reihenabstand
   sample_date: Probedatum
