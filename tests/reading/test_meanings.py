@@ -107,6 +107,13 @@ def test_a_column_counts_the_ears_only_if_the_weights_bear_it_out(heading):
         cropfc.forecast(EARS.assign(**{heading: 3}))
 
 
+def test_a_nitrogen_rate_beside_totals_is_not_their_number():
+    found = cropfc.forecast(TOTALS.assign(N=60, Cobs=10))
+    assert found.biological_bu.value == approx(229, rel=0.01)
+    with pytest.raises(CropfcError, match="N: is 60"):
+        cropfc.forecast(TOTALS.assign(N=60))
+
+
 def test_a_meter_at_its_ceiling(case):
     row = case("forecast meter-at-40.csv --format csv").table().iloc[0]
     assert row["status"] == "doubtful" and "stops at 40%" in row["note"]

@@ -124,6 +124,7 @@ def find_sample_size(
     if not settings.weight_range or reader.is_named(SIZE) or said.per not in ("", EAR):
         return
     (low, high), weighed = settings.weight_range, grain.dry > 0
+    is_mean = bool(said.per) or "mean" in said.words
     found = {reader.heading(SIZE): reader.found[SIZE][0][0]} if reader.has(SIZE) else {}
     for name, column in (found or _may_count(reader)).items():
         size = figures_of(reader.table.columns[column])
@@ -133,13 +134,16 @@ def find_sample_size(
         ripe_g = _when_ripe(reader, grain, days)
         # Ten rows that each say 10 are more likely ten ears than a hundred.
         a_row_each = np.mean(np.bincount(visit, weighed)[visit][weighed] == size[weighed]) > 0.5
-        as_one, as_many = (low <= grams <= high for grams in (ripe_g, ripe_g / usual))
-        if said.per or "mean" in said.words:  # then the column only says how many made the mean
+        as_one, as_many = (
+            math.isnan(grams) or low <= grams <= high for grams in (ripe_g, ripe_g / usual)
+        )
+        if is_mean:  # then the column only says how many made the mean
             as_one, as_many = False, of_plants and usual <= 30 and not a_row_each
+        is_light = ripe_g / usual < math.sqrt(low * high) / 2
         if found:
-            is_open = as_one and (a_row_each or ripe_g / usual < math.sqrt(low * high) / 2)
+            is_open = as_one and (a_row_each or is_light)
         else:
-            is_open = as_one and as_many and not a_row_each
+            is_open = as_many and (as_one or (is_light and not is_mean)) and not a_row_each
         if is_open and of_plants:
             advice = [
                 Advice(f"if it is one {settings.plant_word}'s", {"ignore": (name,)}),
@@ -162,8 +166,9 @@ def _may_count(reader: Reader) -> dict[str, int]:
     """Where a row is a numbered plant, `ears` are that plant's own."""
     if reader.has("plant") or reader.has("ear"):
         return {}
-    spare = reader.spare.items()
-    return {h: i for h, i in spare if _MAY_COUNT.search(words_of(h)) or h.strip() in ("n", "N")}
+    worded = {h: i for h, i in reader.spare.items() if _MAY_COUNT.search(words_of(h))}
+    bare = {h: i for h, i in reader.spare.items() if words_of(h) in ("n", "count", "qty")}
+    return worded | bare
 
 
 def _kernels_an_ear(reader: Reader, grain: Grain, field: Array) -> Array:

@@ -73,10 +73,8 @@ def read_samples(reader: Reader, register: Register | None) -> Samples:
     if is_farm:
         names = fields.frame["key"].to_numpy()
         t, undated = dated_by_moisture(reader, names, fields.field, ages, grain.dry, grain.moisture)
-        ages, fields = (
-            ages._replace(t=t),
-            replace(fields, frame=fields.frame.assign(undated=undated)),
-        )
+        ages = ages._replace(t=t)
+        fields = replace(fields, frame=fields.frame.assign(undated=undated))
 
     if of_plants:
         ask_if_kernels(reader, grain.role, grain.said, grain.dry)
