@@ -5,20 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from cropfc.basics.arrays import Array, combine
-from cropfc.errors import Advice, CropfcError, counted, listed, nearest, respelling
+from cropfc.errors import Advice, CropfcError, listed, nearest, respelling
 from cropfc.files import dates, numbers
 from cropfc.files.headings import Schema, find, squash
-from cropfc.files.missing import MISSING_NUMBERS, is_missing
+from cropfc.files.missing import is_missing
+from cropfc.files.number_columns import read_numbers
 from cropfc.files.opening import open_table
 from cropfc.files.problems import ERROR, WARNING, Finding, Problems
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, Table
-from cropfc.files.workbooks.shown import UNCALCULATED
 from cropfc.settings.model import Settings
 
 TOO_MANY_TO_SKIP = 0.25  # one fault on more of the rows than this is a misread layout
@@ -220,7 +219,8 @@ class Reader:
         remedy = remedy or f"Add it, or name it with --column {name}=HEADING."
         self.stop(MISSING, wanted, f"there is no such column.{hint} {remedy}", advice=advice)
 
-    def _only(self, columns: Sequence[int]) -> Cells:
+    def only(self, columns: Sequence[int]) -> Cells:
+        """The cells of columns that go by one name, and so must agree."""
         filled = [i for i in columns if self.table.columns[i].filled.any()] or list(columns)
         first = self.table.columns[filled[0]]
         if any((self.table.columns[i].texts() != first.texts()).any() for i in filled[1:]):
@@ -239,7 +239,7 @@ class Reader:
             self.lacks(role, remedy)
             return Cells((np.zeros(len(self), int), [""]))
         self.read.add(role)
-        return self._only([i for i, _ in self.found[role]])
+        return self.only([i for i, _ in self.found[role]])
 
     def peek(self, role: str) -> Cells:
         """For a look at a column that may yet go unused."""
@@ -249,7 +249,7 @@ class Reader:
         """Any column, by its heading or by its role."""
         columns = find(name, self.table.headings)
         self.consulted.update(columns)
-        return self._only(columns) if columns else self.cells(name) if self.has(name) else None
+        return self.only(columns) if columns else self.cells(name) if self.has(name) else None
 
     def label(self, role: str) -> Cells:
         """Text that every row must have. `NA` and `007` are names like any other."""
@@ -313,139 +313,4 @@ class Reader:
             self.lacks(role, remedy)
             return np.full(len(self), np.nan)
         self.read.add(role)
-        units = self.schema[role].units
-        by_unit: dict[str, list[int]] = {}
-        for column, unit in self.found[role]:
-            by_unit.setdefault(unit, []).append(column)
-        result = None
-        for unit, columns in by_unit.items():
-            factor = self.schema[role].factor(unit)
-            if per and factor is None:
-                fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
-                usual = {factor: name for name, factor in reversed(list(units.items()))}
-                remedy = (
-                    f"Write one of {listed(filter(None, reversed(usual.values())))} in the heading."
-                )
-                message = (
-                    f"{fault}. {remedy}"
-                    if any(units)
-                    else ("must be a count, not a percent or a figure for another length or area.")
-                )
-                heading = self.table.headings[columns[0]]
-                self.stop("unknown unit", heading, message, advice=self._in_units(role, heading))
-            values = self._values(self._only(columns), role, unit, signed)
-            values = values * ((factor or 1) / per) if per else values
-            result = values if result is None else self._merged(result, values, role)
-        assert result is not None
-        return result
-
-    def _in_units(self, role: str, heading: str) -> list[Advice]:
-        """For a heading with no unit: our name carries one."""
-        stem = self.schema[role].stems[0].replace(" ", "_") if not self.unit(role) else ""
-        names = [role, *(f"{stem}_{unit}" for unit in ("m", "cm", "m2"))] if stem else []
-        return [
-            Advice(f"if it is in {name.rpartition('_')[2]}", {"columns": {name: heading}})
-            for name in dict.fromkeys(names)
-            if (self.schema[role].match(name) or (0, ""))[1] in set(self.schema[role].units) - {""}
-        ]
-
-    def _merged(self, first: Array, second: Array, role: str) -> Array:
-        """One measure given in two units: either may be filled in, but they must agree."""
-        differ = np.abs(first - second) > 0.03 * np.abs(first)
-        message = "another column gives this in other units, and disagrees. Keep one of them."
-        self.flag(differ, role, "columns disagree", message)
-        return np.where(np.isnan(first), second, first)
-
-    def _values(self, cells: Cells, role: str, unit: str, signed: bool) -> Array:
-        if cells.numbers is not None:
-            values, unreadable = cells.numbers, np.zeros(len(self), bool)
-        else:
-            units = self.schema[role].units
-            # Temperatures share one factor, so there only the heading's own letter may recur.
-            same = [
-                name
-                for name in units
-                if units[name] == units.get(unit) and name[:1] == (unit or "g")[:1]
-            ]
-            percent = self.schema[role].percent
-            readings = numbers.Readings.of(cells, [*same, *"%" * bool(percent)])
-            values = self._settled(readings, cells, role)
-            if percent and percent != 1:
-                values = values * [percent if word.endswith("%") else 1 for word in cells.words]
-            unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
-            values = values[cells.codes]
-        lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
-        if lowest < 0 and (marks := np.isin(values, MISSING_NUMBERS)).any():
-            self.note(
-                f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in "
-                f"{self.heading(role)} taken as missing."
-            )
-            values = np.where(marks, np.nan, values)
-        if max(-lowest, highest) > numbers.LARGEST:
-            unreadable = unreadable | (np.abs(values) > numbers.LARGEST)
-        if unreadable.any() and len(self.table.columns) > 1:
-            alone = np.add.reduce([each.filled for each in self.table.columns]) == 1
-            message = (
-                "stands alone on its row. If it heads a section, put it in a column of its own."
-            )
-            self.flag(
-                unreadable & alone,
-                role,
-                "section title",
-                lambda i: f"{cells[i][:60]!r} {message}",
-                fatal=True,
-            )
-            unreadable = unreadable & ~alone
-        self.flag(
-            unreadable,
-            role,
-            "not a number",
-            lambda i: _not_a_number(cells[i]),
-        )
-        if lowest < 0 and not signed:
-            negative = (values < 0) & ~unreadable
-            message = "is negative. Correct it, or leave it blank if unknown."
-            self.flag(negative, role, "negative value", lambda i: f"{cells[i]} {message}")
-            unreadable = unreadable | negative
-        return np.where(unreadable, np.nan, values) if unreadable.any() else values
-
-    def _settled(self, readings: numbers.Readings, cells: Cells, role: str) -> Array:
-        """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
-        ambiguous = readings.ambiguous
-        if not ambiguous.any() or self.settings.decimal:
-            return readings.values(self.settings.decimal or "point")
-        evidence = readings.evidence
-        if not evidence and self.schema[role].large and "m2" not in self.unit(role):
-            return np.fmax(readings.point, readings.comma)
-        evidence = evidence or self._file_evidence
-        with_commas = any("," in word for word in cells.words[ambiguous])
-        if len(evidence) == 1:
-            return readings.values(min(evidence))
-        if with_commas or self.table.separator == ";":
-            row = int(ambiguous[cells.codes].argmax())
-            self.stop(
-                "ambiguous number",
-                self.heading(role),
-                f"{cells[row]!r} could have a decimal mark or a thousands separator. "
-                "Say which with --decimal point or --decimal comma.",
-                int(self.table.lines[row]),
-                [Advice(f"if decimals follow a {m}", {"decimal": m}) for m in ("point", "comma")],
-            )
-        return readings.values("point")
-
-    @cached_property
-    def _file_evidence(self) -> set[str]:
-        numeric = [role.name for role in self.schema.roles if role.numeric and self.has(role.name)]
-        columns = [self.table.columns[self.found[name][0][0]] for name in numeric]
-        return {
-            mark for c in columns if c.numbers is None for mark in numbers.Readings.of(c).evidence
-        }
-
-
-def _not_a_number(word: str) -> str:
-    if word == UNCALCULATED:
-        return "is a formula that was never calculated. Open the workbook, and save it again."
-    if word.endswith("%"):
-        return f"{word[:60]} is a percent, where a count or a measure is needed. Give that."
-    kind = "a spreadsheet error" if word.startswith("#") else "not a number"
-    return f"{word[:60]!r} is {kind}. Correct it, write 0 for none, or leave it blank if unknown."
+        return read_numbers(self, role, signed, per)

@@ -1,0 +1,157 @@
+"""The columns of a table that hold numbers: their units, decimal marks and bad cells."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cropfc.basics.arrays import Array
+from cropfc.errors import Advice, counted, listed
+from cropfc.files import numbers
+from cropfc.files.missing import MISSING_NUMBERS
+from cropfc.files.table import Cells
+from cropfc.files.workbooks.shown import UNCALCULATED
+
+if TYPE_CHECKING:
+    from cropfc.files.reader import Reader
+
+
+def read_numbers(reader: Reader, role: str, signed: bool, per: float | None) -> Array:
+    """The role's columns in `per` of our unit, or with None as they stand."""
+    units = reader.schema[role].units
+    by_unit: dict[str, list[int]] = {}
+    for column, unit in reader.found[role]:
+        by_unit.setdefault(unit, []).append(column)
+    result = None
+    for unit, columns in by_unit.items():
+        factor = reader.schema[role].factor(unit)
+        if per and factor is None:
+            fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
+            usual = {factor: name for name, factor in reversed(list(units.items()))}
+            remedy = (
+                f"Write one of {listed(filter(None, reversed(usual.values())))} in the heading."
+            )
+            message = (
+                f"{fault}. {remedy}"
+                if any(units)
+                else ("must be a count, not a percent or a figure for another length or area.")
+            )
+            heading = reader.table.headings[columns[0]]
+            reader.stop("unknown unit", heading, message, advice=_in_units(reader, role, heading))
+        values = _values(reader, reader.only(columns), role, unit, signed)
+        values = values * ((factor or 1) / per) if per else values
+        result = values if result is None else _merged(reader, result, values, role)
+    assert result is not None
+    return result
+
+
+def _in_units(reader: Reader, role: str, heading: str) -> list[Advice]:
+    """For a heading with no unit: our name carries one."""
+    stem = reader.schema[role].stems[0].replace(" ", "_") if not reader.unit(role) else ""
+    names = [role, *(f"{stem}_{unit}" for unit in ("m", "cm", "m2"))] if stem else []
+    return [
+        Advice(f"if it is in {name.rpartition('_')[2]}", {"columns": {name: heading}})
+        for name in dict.fromkeys(names)
+        if (reader.schema[role].match(name) or (0, ""))[1] in set(reader.schema[role].units) - {""}
+    ]
+
+
+def _merged(reader: Reader, first: Array, second: Array, role: str) -> Array:
+    """One measure given in two units: either may be filled in, but they must agree."""
+    differ = np.abs(first - second) > 0.03 * np.abs(first)
+    message = "another column gives this in other units, and disagrees. Keep one of them."
+    reader.flag(differ, role, "columns disagree", message)
+    return np.where(np.isnan(first), second, first)
+
+
+def _values(reader: Reader, cells: Cells, role: str, unit: str, signed: bool) -> Array:
+    if cells.numbers is not None:
+        values, unreadable = cells.numbers, np.zeros(len(reader), bool)
+    else:
+        units = reader.schema[role].units
+        # Temperatures share one factor, so there only the heading's own letter may recur.
+        same = [
+            name
+            for name in units
+            if units[name] == units.get(unit) and name[:1] == (unit or "g")[:1]
+        ]
+        percent = reader.schema[role].percent
+        readings = numbers.Readings.of(cells, [*same, *"%" * bool(percent)])
+        values = _settled(reader, readings, cells, role)
+        if percent and percent != 1:
+            values = values * [percent if word.endswith("%") else 1 for word in cells.words]
+        unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
+        values = values[cells.codes]
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    if lowest < 0 and (marks := np.isin(values, MISSING_NUMBERS)).any():
+        reader.note(
+            f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in "
+            f"{reader.heading(role)} taken as missing."
+        )
+        values = np.where(marks, np.nan, values)
+    if max(-lowest, highest) > numbers.LARGEST:
+        unreadable = unreadable | (np.abs(values) > numbers.LARGEST)
+    if unreadable.any() and len(reader.table.columns) > 1:
+        alone = np.add.reduce([each.filled for each in reader.table.columns]) == 1
+        message = "stands alone on its row. If it heads a section, put it in a column of its own."
+        reader.flag(
+            unreadable & alone,
+            role,
+            "section title",
+            lambda i: f"{cells[i][:60]!r} {message}",
+            fatal=True,
+        )
+        unreadable = unreadable & ~alone
+    reader.flag(
+        unreadable,
+        role,
+        "not a number",
+        lambda i: _not_a_number(cells[i]),
+    )
+    if lowest < 0 and not signed:
+        negative = (values < 0) & ~unreadable
+        message = "is negative. Correct it, or leave it blank if unknown."
+        reader.flag(negative, role, "negative value", lambda i: f"{cells[i]} {message}")
+        unreadable = unreadable | negative
+    return np.where(unreadable, np.nan, values) if unreadable.any() else values
+
+
+def _settled(reader: Reader, readings: numbers.Readings, cells: Cells, role: str) -> Array:
+    """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
+    ambiguous = readings.ambiguous
+    if not ambiguous.any() or reader.settings.decimal:
+        return readings.values(reader.settings.decimal or "point")
+    evidence = readings.evidence
+    if not evidence and reader.schema[role].large and "m2" not in reader.unit(role):
+        return np.fmax(readings.point, readings.comma)
+    evidence = evidence or _file_evidence(reader)
+    with_commas = any("," in word for word in cells.words[ambiguous])
+    if len(evidence) == 1:
+        return readings.values(min(evidence))
+    if with_commas or reader.table.separator == ";":
+        row = int(ambiguous[cells.codes].argmax())
+        reader.stop(
+            "ambiguous number",
+            reader.heading(role),
+            f"{cells[row]!r} could have a decimal mark or a thousands separator. "
+            "Say which with --decimal point or --decimal comma.",
+            int(reader.table.lines[row]),
+            [Advice(f"if decimals follow a {m}", {"decimal": m}) for m in ("point", "comma")],
+        )
+    return readings.values("point")
+
+
+def _file_evidence(reader: Reader) -> set[str]:
+    numeric = [role.name for role in reader.schema.roles if role.numeric and reader.has(role.name)]
+    columns = [reader.table.columns[reader.found[name][0][0]] for name in numeric]
+    return {mark for c in columns if c.numbers is None for mark in numbers.Readings.of(c).evidence}
+
+
+def _not_a_number(word: str) -> str:
+    if word == UNCALCULATED:
+        return "is a formula that was never calculated. Open the workbook, and save it again."
+    if word.endswith("%"):
+        return f"{word[:60]} is a percent, where a count or a measure is needed. Give that."
+    kind = "a spreadsheet error" if word.startswith("#") else "not a number"
+    return f"{word[:60]!r} is {kind}. Correct it, write 0 for none, or leave it blank if unknown."
