@@ -255,3 +255,11 @@ def test_other_figures_that_would_move_the_answer(columns):
         EARS.rename(columns={"ears_per_acre": "plants_per_acre"}).assign(**columns)
     )
     assert found.status == "doubtful" and repr(*columns) in found.note
+
+
+@pytest.mark.parametrize("per", [None, "ear"])
+def test_wide_columns_in_two_units_are_refused(per):
+    sheet = pd.DataFrame({"A (g)": [65, 105, 140], "B (oz)": [2.3, 3.7, 4.9]})
+    sheet = sheet.assign(days_since_silking=[28, 38, 48], ears_per_acre=32_000)
+    with pytest.raises(CropfcError, match="differ in unit"):
+        cropfc.forecast(sheet, value="A (g),B (oz)", per=per)

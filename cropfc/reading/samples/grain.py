@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, counted
+from cropfc.errors import Advice, counted, listed
 from cropfc.files.headings import find
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
@@ -87,6 +87,9 @@ def read_grain(reader: Reader, visit: Array, time: Array, in_grams: bool) -> Gra
     if not reader.has(role):
         lacks_weight(reader)
         return Grain(role, weighed(""), "", 1.0, unknown, unknown, unknown, ())
+    if len({weighed(heading).unit for heading in reader.table.stacked} & set(GRAMS) - {""}) > 1:
+        message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
+        reader.stop("unknown unit", None, f"{message} Put them in one.")
     said = said_of(reader, role)
     own = GRAMS.get(said.unit, math.nan)
     if role == "y" and not said.unit and fresh_role:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
-from cropfc.errors import counted, listed
+from cropfc.errors import counted
 from cropfc.files.date_columns import read_dates
 from cropfc.files.headings import squash
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks.points import doubt_points
 from cropfc.reading.columns.times import likely_day, stated_day
-from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL, weighed
+from cropfc.reading.columns.weights import AREA, EAR, KERNEL
 from cropfc.reading.samples.ages import read_weeks
 from cropfc.reading.samples.basis import GRAMS_IN, read_kernels
 from cropfc.reading.samples.stand import AGREE
@@ -32,9 +32,6 @@ def as_points(samples: Samples) -> SurveyData | None:
     has_fields = reader.has("field")
     if "field" in reader.schema.named and not has_fields:
         reader.lacks("field", "--cluster takes a column of the table.")
-    if len({weighed(heading).unit for heading in reader.table.stacked} & set(GRAMS) - {""}) > 1:
-        message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
-        reader.stop("unknown unit", None, f"{message} Put them in one.")
     columns = _columns(samples)
     if reader.problems.fatal:
         return None
