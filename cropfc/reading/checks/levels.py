@@ -28,7 +28,8 @@ _REPLICATE = re.compile(r"\b(block|blk|rep|column|row|tube|bag|sample|subsample|
 def doubt_levels(samples: Samples) -> None:
     reader, fields = samples.reader, samples.fields
     keys = [key for key in fields.rows.keys if squash(key) not in SEASONS]
-    spare = {heading: i for heading, i in reader.spare.items() if not find(heading, keys)}
+    spare = {h: reader.table.columns[i] for h, i in reader.spare.items() if not find(h, keys)}
+    spare = {heading: cells for heading, cells in spare.items() if _may_split(heading, cells)}
     if not spare or not (rows := _formed(samples)).any():
         return
     # Two seasons of one field are two fields to the fit, but they are seldom meant to be pooled.
@@ -37,14 +38,10 @@ def doubt_levels(samples: Samples) -> None:
     own = [cells.codes[first][fields.field] for key, cells in parts if squash(key) not in SEASONS]
     unit = [reader.peek("unit").codes] if reader.has("unit") else []
     series = numbered([codes[rows] for codes in (fields.group, *own, *unit)])[0]
-    for heading, i in spare.items():
-        cells, is_factor = reader.table.columns[i], bool(_FACTOR.search(words_of(heading)))
-        if not is_factor and (_REPLICATE.search(words_of(heading)) or _is_varied(cells)):
-            continue
-        t, weight = samples.ages.t[rows], samples.weight[rows]
-        if len(cells.words) <= MOST_OF_A_FACTOR and _splits(
-            series, cells.codes[rows], t, weight, is_factor
-        ):
+    t, weight = samples.ages.t[rows], samples.weight[rows]
+    for heading, cells in spare.items():
+        is_factor = bool(_FACTOR.search(words_of(heading)))
+        if _splits(series, cells.codes[rows], t, weight, is_factor):
             levels = [word for word in cells.words if word]
             which = f"{heading!r} ({listed(levels, 3)})"
             gist = f"rows that differ in {which} are pooled, though their weights differ"
@@ -56,6 +53,13 @@ def doubt_levels(samples: Samples) -> None:
                 advice.insert(0, Advice("to keep them apart", {"by": (heading,)}))
             remedy = "Name it in --by, choose with --where, or pool them with --ignore."
             reader.doubt(heading, "levels pooled", gist, remedy, advice)
+
+
+def _may_split(heading: str, cells: Cells) -> bool:
+    words = words_of(heading)
+    if not _FACTOR.search(words) and (_REPLICATE.search(words) or _is_varied(cells)):
+        return False
+    return len(cells.words) <= MOST_OF_A_FACTOR
 
 
 def _formed(samples: Samples) -> Array:

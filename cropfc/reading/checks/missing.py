@@ -36,9 +36,10 @@ def naming(role: str, heading: str, meaning: str) -> Advice:
     return Advice(f"if {heading!r} is {meaning}", {"columns": {role: heading}})
 
 
-def spare_figures(reader: Reader) -> dict[str, Array]:
-    """The spare columns that hold numbers."""
-    columns = {heading: reader.table.columns[i] for heading, i in reader.spare.items()}
+def spare_figures(reader: Reader, like: str = "") -> dict[str, Array]:
+    """The spare columns that hold numbers, among those whose words are `like` a pattern."""
+    spare = {h: i for h, i in reader.spare.items() if re.search(like, words_of(h))}
+    columns = {heading: reader.table.columns[i] for heading, i in spare.items()}
     found = {h: figures_of(cells) for h, cells in columns.items() if not holds_dates(cells)}
     return {h: v for h, v in found.items() if 2 * np.isfinite(v).sum() > columns[h].filled.sum()}
 

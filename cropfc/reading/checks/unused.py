@@ -17,6 +17,8 @@ from cropfc.reading.samples.stand import way_of
 from cropfc.reading.samples.table import Samples
 
 FEW_PERCENT = 0.03
+_TARE, _BARREN = r"\btare|\bbag (wt|weight)", "barren"
+_PROLIFIC = r"\b(ears|cobs|heads|spikes|tillers) per pl"
 
 
 def doubt_unused(samples: Samples) -> None:
@@ -26,7 +28,7 @@ def doubt_unused(samples: Samples) -> None:
     if not grain.said.names_grain and not reader.is_named(grain.role):
         _doubt_rivals(samples)
     for table in dict.fromkeys((reader, samples.fields.reader)):
-        for heading, values in spare_figures(table).items():
+        for heading, values in spare_figures(table, f"{_TARE}|{_BARREN}|{_PROLIFIC}").items():
             if remedy := _to_work_in(samples, words_of(heading), float(np.nanmean(values))):
                 gist = f"{heading!r} bears on the answer, and is not used"
                 advice = [Advice("if it is allowed for already", {"ignore": (heading,)})]
@@ -55,13 +57,13 @@ def _doubt_rivals(samples: Samples) -> None:
 def _to_work_in(samples: Samples, words: str, mean: float) -> str | None:
     """The remedy, for a figure that cropfc has no column for."""
     weight = words_of(samples.reader.heading(samples.grain.role)).split()
-    is_tare = re.search(r"\btare|\bbag (wt|weight)", words) and "net" not in weight
+    is_tare = re.search(_TARE, words) and "net" not in weight
     if is_tare and mean > FEW_PERCENT * np.nanmean(samples.grain.written):
         return "Take it off the weights."
     if not samples.is_farm or "plants" not in samples.way[0] or (samples.weight == 0).any():
         return None
-    is_prolific = re.search(r"\b(ears|cobs|heads|spikes|tillers) per pl", words) and "ear" in weight
-    if ("barren" in words and mean > 0) or (is_prolific and abs(mean - 1) > FEW_PERCENT):
+    is_prolific = re.search(_PROLIFIC, words) and "ear" in weight
+    if (_BARREN in words and mean > 0) or (is_prolific and abs(mean - 1) > FEW_PERCENT):
         return "Give the ears in place of the plants, as ears_per_acre or ears_per_ha."
     return None
 
