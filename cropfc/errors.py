@@ -20,6 +20,11 @@ class Advice:
     respelt: Mapping[str, str] = field(default_factory=dict)  # in whichever setting they stand
     command: str | None = None  # to run in place of the one that failed
 
+    @property
+    def lead(self) -> str:
+        """`when`, as the opening of a line."""
+        return f"{self.when[:1].upper()}{self.when[1:]}:"
+
     def applied(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         changed = {key: self._respell(value) for key, value in settings.items()}
         for key, value in self.settings.items():
@@ -37,7 +42,7 @@ class Advice:
         changes = [f"{key}={value!r}" for key, value in self.settings.items()]
         changes += [f"{new!r} for {old!r}" for old, new in self.respelt.items()]
         changes += [f"cropfc.{self.command}"] if self.command else []
-        return f"{self.when[:1].upper()}{self.when[1:]}: {', '.join(changes)}"
+        return f"{self.lead} {', '.join(changes)}"
 
     def _respell(self, value: Any) -> Any:
         if isinstance(value, Mapping):

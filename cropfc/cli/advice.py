@@ -30,7 +30,7 @@ def advised(ctx: click.Context, advice: Iterable[Advice]) -> Iterator[str]:
         if each.command:
             yield f"Run `{line}` {each.when}."
         else:
-            yield f"{each.when[:1].upper()}{each.when[1:]}:\n  {line}"
+            yield f"{each.lead}\n  {line}"
 
 
 def _words(option: click.Parameter, values: Mapping[str, Any]) -> list[str]:

@@ -228,7 +228,9 @@ class Reader:
             message = f"columns {places} both go by this name, and differ. Rename or remove one."
             headings = [self.table.headings[i] for i in filled]
             advice = [
-                Advice(f"if it is {heading!r}", {"ignore": tuple(set(headings) - {heading})})
+                Advice(
+                    f"if it is {heading!r}", {"ignore": tuple(h for h in headings if h != heading)}
+                )
                 for heading in (headings if len(set(map(squash, headings))) == len(filled) else ())
             ]
             self.stop("repeated column", headings[0], message, advice=advice)
@@ -255,9 +257,7 @@ class Reader:
         """Text that every row must have. `NA` and `007` are names like any other."""
         cells = self.cells(role)
         if self.has(role):
-            self.flag(
-                ~cells.filled, role, "blank name", lambda _: "is blank. Fill it in on every row."
-            )
+            self.flag(~cells.filled, role, "blank name", "is blank. Fill it in on every row.")
         return cells
 
     def repeated(

@@ -76,7 +76,7 @@ def settings_yaml(settings: Settings, chosen: Collection[str]) -> str:
         for key, value in layers.as_plain(settings).items()
         if value != defaults[key] or (key in chosen and value is not None)
     }
-    for key in ("crop", "anchor", "weather", "second_opinion", "areas", "plots"):
+    for key in layers.FILE_KEYS:
         if key in stated:
             stated[key] = Path(stated[key]).name
     content = {"format_version": layers.FORMAT_VERSION, **stated}

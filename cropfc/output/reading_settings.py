@@ -15,7 +15,6 @@ from cropfc.settings import layers
 if TYPE_CHECKING:
     from cropfc.reading.checks.listing import CheckResult
 
-_PATHS = ("crop", "weather", "areas", "plots", "anchor")
 # Naming these would answer an open question, so while there is one they are only comments.
 _IN_QUESTION = ("weight", "ears_in_sample", "y")
 MOST_FINDINGS = 12
@@ -39,7 +38,7 @@ def reading_yaml(result: CheckResult) -> str:
 
     plain = layers.as_plain(result.settings)
     for key in (key for key in result.asked if key != "columns"):
-        is_path = key in _PATHS and Path(plain[key]).is_file()
+        is_path = key in layers.FILE_KEYS and Path(plain[key]).is_file()
         lines += _entry(key, str(Path(plain[key]).resolve()) if is_path else plain[key])
     lines += ["columns:  # our name: your heading. A unit in the heading wins over one in our name"]
     lines += _columns(result)
@@ -51,7 +50,7 @@ def _proposals(result: CheckResult) -> list[str]:
     """Lines to uncomment. Those of `columns` come first, so that they stay in its block."""
     columns, others, offered = [], [], set()
     for advice in result.advice:
-        when = _comment(f"{advice.when[:1].upper()}{advice.when[1:]}:")
+        when = _comment(advice.lead)
         for key, value in advice.settings.items():
             if key == "columns":
                 offered |= set(value)

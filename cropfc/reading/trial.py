@@ -29,9 +29,8 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     design = _design(asked, request)
     headings, designed = [], replace(asked, by=design)
     with contextlib.suppress(CropfcError):  # the reading proper will say what is wrong
-        headings = assemble(request.sources, schema_of(designed), designed, Problems())[
-            0
-        ].table.headings
+        reader, _ = assemble(request.sources, schema_of(designed), designed, Problems())
+        headings = reader.table.headings
     given = [asked.columns[name] for name in ("plot", "unit", "field") if name in asked.columns]
     named = (headings[i] for name in (*given, *_PLOT_HEADINGS) for i in find(name, headings))
     plot = asked.cluster or next((name for name in named if not find(name, design)), None)

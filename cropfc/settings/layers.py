@@ -17,7 +17,7 @@ from cropfc.settings.yamlfile import read_mapping
 FORMAT_VERSION = 1
 PACKAGE = Path(__file__).parent.parent
 # Keys that may name a file, and the package folder of the built-in names that they may use instead.
-_FILE_KEYS = {
+FILE_KEYS = {
     "crop": "settings/crops",
     "anchor": "anchors",
     "second_opinion": "anchors",
@@ -36,12 +36,12 @@ def built_in(folder: str | None) -> dict[str, Path]:
 
 
 def is_built_in(name: str) -> bool:
-    return name.lower() in (*built_in(_FILE_KEYS["crop"]), *_CROP_SYNONYMS)
+    return name.lower() in (*built_in(FILE_KEYS["crop"]), *_CROP_SYNONYMS)
 
 
 def find(key: str, name: str) -> Path:
     """The file behind a built-in name or a path."""
-    known = built_in(_FILE_KEYS[key])
+    known = built_in(FILE_KEYS[key])
     word = _CROP_SYNONYMS.get(name.lower(), name.lower())
     if word in known:
         return known[word]
@@ -91,7 +91,7 @@ def read_layer(path: Path) -> dict[str, Any]:
     version = values.pop("format_version", FORMAT_VERSION)
     require_version(version, FORMAT_VERSION, str(path), lines.get("format_version"))
     layer = checked(values, str(path), lines)
-    for key, folder in _FILE_KEYS.items():
+    for key, folder in FILE_KEYS.items():
         if key in layer and layer[key].lower() not in (*built_in(folder), *_CROP_SYNONYMS):
             layer[key] = str(path.parent / layer[key])
             if not Path(layer[key]).is_file():

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
 from cropfc.yields.cutoffs import Cutoffs
@@ -68,8 +68,10 @@ def beyond_the_crop(
             )
             yield i, f"{text}, so check the unit, how many were weighed together, and --crop"
     if settings.highest_yield_t_per_ha and "biological_bu" in columns:
-        tonnes_a_bushel = settings.lb_per_bushel * GRAMS_PER_LB / 1e6
-        most = settings.highest_yield_t_per_ha * HECTARES_PER_ACRE / tonnes_a_bushel
+        most = (
+            settings.highest_yield_t_per_ha
+            / YieldScale.of(replace(settings, units="metric")).factor
+        )
         for i in _outside(columns, "biological_bu", 1, (-math.inf, most), runs_low_early):
             text = f"{crop} hardly ever yields over {most * scale.factor:.0f} {scale.unit}"
             yield i, f"{text}, so check the counts, the units, and that the grain was dry"

@@ -38,7 +38,8 @@ def check_files(request: Request) -> CheckResult:
     """List every problem in one pass. Bad data are reported in the result, not raised."""
     problems = Problems()
     reading = interpret(request, problems)
-    steps = [each for each in next_steps(request, problems) if problems.fatal and not each.command]
+    tried = next_steps(request, problems) if problems.fatal else []
+    steps = [each for each in tried if not each.command]
     findings = sorted(
         problems.findings, key=lambda finding: (finding.severity != ERROR, finding.kind)
     )

@@ -169,7 +169,7 @@ def lacks_time(reader: Reader) -> None:
         advice = [
             naming("sample_date", late, "the date of sampling") + _naming_origin(reader, early)
             for late, early in pairs
-            if len(reader.column(late).words) > 1  # type: ignore[union-attr]
+            if len(reader.table.columns[reader.spare[late]].words) > 1
         ]
     advice += _times_among(reader)
     remedy = f"Give it with {dated}, or give {since}, or name any other time with --time."
@@ -212,7 +212,7 @@ def lacks_moisture(reader: Reader, role: str, time: Array) -> None:
             advice.append(naming(DRY_MATTER, other, "its dry matter, in percent"))
         elif trend < -0.5 or not np.nanmax(time) > np.nanmin(time):
             advice.append(naming(MOISTURE, other, "its moisture, in percent"))
-    if not advice and reader.schema.measures:
+    if not advice:
         advice = [Advice("to fit it as it stands, with no yield", {"value": heading})]
     message = (
         f"is a fresh weight, and young grain is mostly water. Add {MOISTURE}, or the weight after "

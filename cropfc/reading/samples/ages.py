@@ -43,8 +43,9 @@ def read_ages(reader: Reader, witnesses: Sequence[Reader], of_plants: bool, unda
     """`witnesses` help to settle the order of dates. If `undated`, time zero may be unknown."""
     dated, _, since = events = event_columns(reader.settings)
     unknown = np.full(len(reader), np.nan)
-    timed = ["t"] if "t" in reader.schema.named else ["t", "sample_date", since]
-    if not any(map(reader.has, timed)) and len(found := spare_dates(reader)) == 1 < len(timed):
+    is_asked = "t" in reader.schema.named
+    timed = ["t"] if is_asked else ["t", "sample_date", since]
+    if not is_asked and not any(map(reader.has, timed)) and len(found := spare_dates(reader)) == 1:
         reader.assign("sample_date", reader.spare[found[0]])  # the only dates that there are
     if not any(map(reader.has, timed)):
         lacks_time(reader)

@@ -25,7 +25,8 @@ def read_water(reader: Reader, time: Array) -> tuple[Array, tuple[str, ...]]:
         is_known = reader.is_named(role) or reader.schema[role].match(reader.heading(role))
         if reader.has(role) and not is_known:  # only a hint, and grain does not get wetter
             trend = pd.Series(figures_of(reader.peek(role))).corr(pd.Series(time))
-            reader.release(*([role] if direction * trend > 0.3 else []))
+            if direction * trend > 0.3:
+                reader.release(role)
     moisture = np.full(len(reader), np.nan)
     used: list[str] = []
     for roles in (roles for roles in _WAYS if reader.has(*roles)):
