@@ -41,7 +41,7 @@ from cropfc.api.wrapping import unwrap
 from cropfc.stats import bootstrap, sde
 from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, Recipe
-from cropfc.yields.cutoffs import cut_off
+from cropfc.yields.shared.cutoffs import cut_off
 
 CROPFC = [sys.executable, "-m", "cropfc"]
 IMPORTS = "import pandas, scipy.special, click, yaml"

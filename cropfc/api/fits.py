@@ -12,7 +12,7 @@ from cropfc.basics.frames import known
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.reading.survey import Reading, read
-from cropfc.yields.fits import FitResult, fit_surveys
+from cropfc.yields.method_1976.fits import FitResult, fit_surveys
 
 
 @dataclass(frozen=True)

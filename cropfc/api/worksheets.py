@@ -15,10 +15,10 @@ from cropfc.reading.stored import StoredFit, fit_or_data
 from cropfc.reading.survey import read
 from cropfc.settings import layers
 from cropfc.survey.read_as import ReadAs
-from cropfc.yields.by_hand import FLAGS, checked_figures, per_acre_or_ha
-from cropfc.yields.fits import FitResult
-from cropfc.yields.restating import with_settings
-from cropfc.yields.worksheet import FACTORS, from_figures, from_fit
+from cropfc.yields.method_1976.by_hand import FLAGS, checked_figures, per_acre_or_ha
+from cropfc.yields.method_1976.fits import FitResult
+from cropfc.yields.method_1976.restating import with_settings
+from cropfc.yields.method_1976.worksheet import FACTORS, from_figures, from_fit
 
 
 @dataclass(frozen=True, eq=False)

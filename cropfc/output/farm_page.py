@@ -16,7 +16,7 @@ from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
 from cropfc.yields.forecast.estimates import COUNTS, FILL
 from cropfc.yields.forecast.result import ForecastResult
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale
 
 
 def farm_page(found: ForecastResult, paths: Collection[str], read_as: ReadAs) -> tuple[str, str]:

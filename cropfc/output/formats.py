@@ -29,8 +29,8 @@ from cropfc.settings import layers
 from cropfc.settings.registry import FIT_FORMAT, FORECAST_FORMAT, JSON_VERSION
 from cropfc.survey.read_as import ReadAs, other_notes
 from cropfc.version import __version__
-from cropfc.yields import fitted_values
-from cropfc.yields.fits import FitResult
+from cropfc.yields.method_1976 import fitted_values
+from cropfc.yields.method_1976.fits import FitResult
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 

@@ -33,8 +33,8 @@ from cropfc.version import __version__
 from cropfc.yields.forecast.estimates import FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.uncertainty import uncertainty
-from cropfc.yields.scale import YieldScale
 from cropfc.yields.season_report import SeasonReport
+from cropfc.yields.shared.scale import YieldScale
 
 MOST_SECTIONS = 12
 _FLAG_HINT = re.compile(

@@ -10,8 +10,8 @@ import pandas as pd
 
 from cropfc.errors import counted, opening
 from cropfc.settings.model import Settings
-from cropfc.yields.fits import FitResult
 from cropfc.yields.forecast.result import ForecastResult
+from cropfc.yields.method_1976.fits import FitResult
 
 Result: TypeAlias = FitResult | ForecastResult
 _CLOCKS = {"days": "days", "gdd": "degree days (°C)", "stress-free": "stress-free days"}

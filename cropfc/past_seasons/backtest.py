@@ -23,10 +23,10 @@ from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import BLEND, BLENDED, NO_FIT, OK
 from cropfc.survey.model import SurveyData, Truth
-from cropfc.yields.cutoffs import Cutoffs, cut_off
 from cropfc.yields.forecast.result import forecast_cases
-from cropfc.yields.methods import MethodFits, fit_methods, fit_with_anchor
-from cropfc.yields.plants_with_grain import PlantsWithGrain
+from cropfc.yields.method_1976.methods import MethodFits, fit_methods, fit_with_anchor
+from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 CALIBRATED, FORECAST = "calibrated", "forecast"
 FOLDS = 10

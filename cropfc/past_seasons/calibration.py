@@ -17,8 +17,8 @@ from cropfc.settings.model import Settings
 from cropfc.stats.fill.posterior import weigh_loosely
 from cropfc.survey.clocks import CLOCK_SETTINGS
 from cropfc.survey.model import SurveyData, Truth
-from cropfc.yields.cutoffs import Cutoffs, cut_off
 from cropfc.yields.forecast.fill import evidence_of
+from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
 
 SLOWED = 0.75  # of the final weight
 

@@ -19,8 +19,8 @@ from cropfc.stats.batch import Points, Segments
 from cropfc.stats.fill.mixture import Mixture
 from cropfc.stats.fill.posterior import Posterior, weigh_shapes
 from cropfc.stats.fill.shapes import USUAL_CORNERS, WILD
-from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.forecast.fill import TRIAL_HARVEST_SPREAD, evidence_of, outside
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 ROUNDS = 8
 # Before any series is seen: the spread of half time in spans, that of span, and their correlation.

@@ -11,8 +11,8 @@ import pandas as pd
 
 from cropfc.past_seasons.learning import Past
 from cropfc.survey.model import SurveyData, Truth
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 _EXPERIMENTS = ("experiment", "trial", "environment", "siteyear", "season", "year")
 

@@ -16,8 +16,8 @@ from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe
 from cropfc.stats.linalg import with_errors
 from cropfc.stats.pooling import pool
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.status import covered, judge
+from cropfc.yields.method_1976.status import covered, judge
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 FINISHED = 0.85  # of the fitted final weight
 

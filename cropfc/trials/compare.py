@@ -18,11 +18,16 @@ from cropfc.stats.anova import Model, letters, tukey
 from cropfc.stats.curves import FILL_TRAITS
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.survey.model import SurveyData
-from cropfc.yields.columns import fill_columns
-from cropfc.yields.fits import FitResult, fit_surveys
-from cropfc.yields.notes import NO_FIELD_COLUMN, unstudied_note
-from cropfc.yields.plants_with_grain import Columns
-from cropfc.yields.status import LAST_TIME_ONLY, NEARLY_FULL, UNCLEAR_PLATEAU, UNDER_PLATEAU
+from cropfc.yields.method_1976.columns import fill_columns
+from cropfc.yields.method_1976.fits import FitResult, fit_surveys
+from cropfc.yields.method_1976.status import (
+    LAST_TIME_ONLY,
+    NEARLY_FULL,
+    UNCLEAR_PLATEAU,
+    UNDER_PLATEAU,
+)
+from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note
+from cropfc.yields.shared.plants_with_grain import Columns
 
 COMPARED = ("final", *FILL_TRAITS)
 MOST_TREATMENTS = 200

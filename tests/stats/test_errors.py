@@ -11,7 +11,7 @@ from cropfc.api.wrapping import unwrap
 from cropfc.stats import bootstrap
 from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, Recipe
-from cropfc.yields.cutoffs import cut_off
+from cropfc.yields.shared.cutoffs import cut_off
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,8 @@ from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
 from cropfc.output.plots.trials import trial_figure
 from cropfc.output.text.layout import sentence
 from cropfc.output.text.past_seasons import MEASURES
-from cropfc.yields.fits import FitResult
 from cropfc.yields.forecast.result import ForecastResult
+from cropfc.yields.method_1976.fits import FitResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from cropfc.past_seasons.backtest import BacktestResult
     from cropfc.plants.competition import CompetitionResult
     from cropfc.plants.track import TrackResult
-    from cropfc.yields.worksheet import WorksheetResult
+    from cropfc.yields.method_1976.worksheet import WorksheetResult
 
 
 def figure_of(result: Any) -> Figure | None:

@@ -12,9 +12,9 @@ from cropfc.output import wording
 from cropfc.output.plots.canvas import COLOURS, GREY, dots, empty, label, style
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import OK
-from cropfc.yields import fitted_values
-from cropfc.yields.fits import FitResult
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.method_1976 import fitted_values
+from cropfc.yields.method_1976.fits import FitResult
+from cropfc.yields.shared.scale import YieldScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

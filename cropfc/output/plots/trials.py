@@ -11,7 +11,7 @@ from cropfc.basics.arrays import Array
 from cropfc.output import wording
 from cropfc.output.plots.canvas import COLOURS, MOST_PANELS, style
 from cropfc.settings.registry import NO_FIT
-from cropfc.yields.fitted_values import fitted_at
+from cropfc.yields.method_1976.fitted_values import fitted_at
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

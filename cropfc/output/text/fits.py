@@ -28,9 +28,9 @@ from cropfc.output.text.layout import (
 )
 from cropfc.settings.registry import NO_FIT
 from cropfc.stats.curves import curve_named
-from cropfc.yields import fitted_values
-from cropfc.yields.fits import FitResult
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.method_1976 import fitted_values
+from cropfc.yields.method_1976.fits import FitResult
+from cropfc.yields.shared.scale import YieldScale
 
 
 def forecasts_text(result: FitResult) -> str:

@@ -30,7 +30,7 @@ from cropfc.output.text.layout import (
 )
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.result import ForecastResult
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale
 
 _CHANGES = {
     "previous": "before",

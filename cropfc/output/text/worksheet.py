@@ -23,7 +23,7 @@ from cropfc.output.text.layout import (
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.yields.forecast.second_opinion import FILL_CURVE
-from cropfc.yields.worksheet import Item, Sheet, WorksheetResult
+from cropfc.yields.method_1976.worksheet import Item, Sheet, WorksheetResult
 
 NO_RATIO = "give --harvest-ratio to have it"
 

@@ -21,15 +21,15 @@ from cropfc.stats.design import Design
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.age_means import scatter_at
 from cropfc.stats.fill.mixture import Mixture
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.doubts import beyond_the_crop, marked
 from cropfc.yields.forecast.columns import production_columns, with_limits
 from cropfc.yields.forecast.estimates import COUNTS, FILL, RIPE, Estimates, steadied
 from cropfc.yields.forecast.fill import GrainFill
 from cropfc.yields.forecast.status import TOO_FEW, WIDEST_SD
-from cropfc.yields.harvest_loss import harvested_columns
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.status import Statuses
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.doubts import beyond_the_crop, marked
+from cropfc.yields.shared.harvest_loss import harvested_columns
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.statuses import Statuses
 
 PACE_SPREAD = 0.12  # areas differ in pace: this share of the weight still to come, as an error
 AREA_SPREAD = 0.15  # the error of giving an area the other areas' figure

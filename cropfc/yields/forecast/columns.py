@@ -13,15 +13,15 @@ from cropfc.basics.days import all_written
 from cropfc.settings.model import Settings
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Mixture, limit_shares
-from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.forecast.dates import mature_dates, next_dates
 from cropfc.yields.forecast.estimates import FILL, RIPE, Estimates
 from cropfc.yields.forecast.fill import GrainFill
 from cropfc.yields.forecast.status import rests_on
-from cropfc.yields.harvest_loss import harvested_columns
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.scale import YieldScale
-from cropfc.yields.status import Statuses
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.harvest_loss import harvested_columns
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.scale import YieldScale
+from cropfc.yields.shared.statuses import Statuses
 
 
 def with_limits(name: str, mixture: Mixture, factor: Array, level: float) -> Columns:

@@ -9,7 +9,7 @@ from cropfc.basics.days import all_written
 from cropfc.stats.fill.mixture import limit_shares
 from cropfc.yields.forecast.estimates import COUNTS, FILL, Estimates
 from cropfc.yields.forecast.fill import GrainFill, day_in_clock
-from cropfc.yields.plants_with_grain import Columns
+from cropfc.yields.shared.plants_with_grain import Columns
 
 FULL = 0.95
 

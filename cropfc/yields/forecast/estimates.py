@@ -15,9 +15,9 @@ from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Informed, Mixture
 from cropfc.yields.forecast.fill import GrainFill, sample_spread
 from cropfc.yields.forecast.ripe import RipeMeans, ripe_means
-from cropfc.yields.kernels import TIP_BACK, KernelCounts, kernel_counts, usual_kernel
-from cropfc.yields.plants_with_grain import PlantsWithGrain
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.shared.kernels import TIP_BACK, KernelCounts, kernel_counts, usual_kernel
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.scale import YieldScale
 
 MODEL_DF = 3  # the model's own figure for the sampling error is worth this many fields
 PLAIN_DF = 4  # with this many degrees of freedom, ripe samples need no such help

@@ -17,9 +17,9 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import listed
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT, OK
 from cropfc.survey.model import SEASONS, SurveyData
-from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.forecast.columns import production_columns
-from cropfc.yields.plants_with_grain import Columns
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.plants_with_grain import Columns
 
 SHARED = 0.7  # the correlation between two fields' errors of the season; an assumption
 _ENDS = ("_low", "_high")

@@ -14,7 +14,7 @@ from cropfc.stats.batch import Points
 from cropfc.stats.fill.posterior import Evidence, Posterior, usual_end, weigh_loosely, weigh_shapes
 from cropfc.stats.fill.shapes import WILD, FillPrior
 from cropfc.survey.model import SurveyData
-from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 # Small samples from a trial's plots, however ripe, miss the plots' own harvest by about this much.
 TRIAL_HARVEST_SPREAD = 0.08

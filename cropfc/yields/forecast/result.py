@@ -15,8 +15,6 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.frames import labelled
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SEASONS, Areas, SurveyData
-from cropfc.yields.cutoffs import Cutoffs, cut_off
-from cropfc.yields.doubts import with_doubts
 from cropfc.yields.forecast.areas import (
     AREA_SPREAD,
     Rows,
@@ -35,10 +33,12 @@ from cropfc.yields.forecast.farm import (
 )
 from cropfc.yields.forecast.fill import GrainFill, grain_fill
 from cropfc.yields.forecast.status import judge_forecast
-from cropfc.yields.kernels import kernel_named, usual_kernel
-from cropfc.yields.notes import ONE_AREA, harvest_ratio_notes
-from cropfc.yields.plants_with_grain import PlantsWithGrain
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
+from cropfc.yields.shared.doubts import with_doubts
+from cropfc.yields.shared.kernels import kernel_named, usual_kernel
+from cropfc.yields.shared.notes import ONE_AREA, harvest_ratio_notes
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.scale import YieldScale
 
 
 @dataclass(frozen=True, eq=False)

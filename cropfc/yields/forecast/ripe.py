@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.yields.cutoffs import Cutoffs
 from cropfc.yields.forecast.fill import sample_spread
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 FIELD_SPREAD = 0.2  # how much fields differ, for a survey of too few to show it
 

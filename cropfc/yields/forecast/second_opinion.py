@@ -8,9 +8,9 @@ from cropfc.anchors.anchor import load_anchor, mismatch
 from cropfc.anchors.choice import choose_anchor
 from cropfc.settings import layers
 from cropfc.survey.model import SurveyData
-from cropfc.yields.cutoffs import cut_off
 from cropfc.yields.forecast.result import forecast_cases
-from cropfc.yields.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.cutoffs import cut_off
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 FILL_CURVE = "fill"
 

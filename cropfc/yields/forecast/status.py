@@ -8,8 +8,8 @@ from cropfc.basics.arrays import Array
 from cropfc.stats.fill.shapes import CUT_SHORT, STRETCHED, WILD
 from cropfc.yields.forecast.estimates import COUNTS, FILL, RIPE, Estimates
 from cropfc.yields.forecast.fill import FEWEST_TIMES_ALONE, LEAST_FILLED, GrainFill
-from cropfc.yields.kernels import kernel_named, usual_kernel
-from cropfc.yields.status import Statuses
+from cropfc.yields.shared.kernels import kernel_named, usual_kernel
+from cropfc.yields.shared.statuses import Statuses
 
 WIDEST_SD = 0.18  # of the logarithm; at this, the chance of being a third off is about 1 in 15
 TOO_FEW = "from so few samples the answer could be a third off"  # and waiting will not help

@@ -17,12 +17,12 @@ from cropfc.errors import CropfcError, listed
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.stats.diagnostics import log_interval
-from cropfc.yields.by_hand import Figure
-from cropfc.yields.doubts import beyond_the_crop, marked
-from cropfc.yields.fits import FitResult
 from cropfc.yields.forecast.second_opinion import FILL_CURVE
-from cropfc.yields.harvest_loss import harvested
-from cropfc.yields.notes import ONE_AREA, harvest_ratio_notes
+from cropfc.yields.method_1976.by_hand import Figure
+from cropfc.yields.method_1976.fits import FitResult
+from cropfc.yields.shared.doubts import beyond_the_crop, marked
+from cropfc.yields.shared.harvest_loss import harvested
+from cropfc.yields.shared.notes import ONE_AREA, harvest_ratio_notes
 
 Row = Mapping[str, Any]
 FACTORS = ("silked_per_acre", "survival", "final")

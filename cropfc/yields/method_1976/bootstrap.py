@@ -8,8 +8,8 @@ from cropfc.errors import CropfcError
 from cropfc.progress import steps
 from cropfc.stats.bootstrap import normality_p, refit
 from cropfc.stats.growth import Fitter
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.status import Statuses
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.statuses import Statuses
 
 MOST_FAILED = 0.1  # beyond this share the refits that worked are no fair sample
 FEWEST_FIELDS = 10

@@ -11,10 +11,11 @@ from cropfc.stats.curves import FILL_TRAITS, TRAITS
 from cropfc.stats.diagnostics import log_interval, t_quantile
 from cropfc.stats.growth import GrowthFits
 from cropfc.stats.linalg import delta_errors, slopes, with_errors
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.harvest_loss import harvested_columns
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.status import Statuses, covered
+from cropfc.yields.method_1976.status import covered
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.harvest_loss import harvested_columns
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.statuses import Statuses
 
 
 def _growth_columns(cutoffs: Cutoffs, fits: GrowthFits) -> Columns:

@@ -11,10 +11,15 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.stats.diagnostics import log_interval
 from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
-from cropfc.yields.corrections import DatedLosses, departure_note, loss_note, with_dated_losses
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.harvest_loss import mean_loss
-from cropfc.yields.status import Statuses
+from cropfc.yields.shared.corrections import (
+    DatedLosses,
+    departure_note,
+    loss_note,
+    with_dated_losses,
+)
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.harvest_loss import mean_loss
+from cropfc.yields.shared.statuses import Statuses
 
 Columns = dict[str, Array]
 

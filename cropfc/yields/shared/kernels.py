@@ -10,7 +10,7 @@ from cropfc.anchors.fill import Fill
 from cropfc.basics.arrays import Array
 from cropfc.errors import rounded
 from cropfc.settings.model import Settings
-from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 TIP_BACK = 0.05  # the error from kernels that are miscounted, or that abort after the count
 EAR_SPREAD, EAR_DF = 0.15, 4  # how much ears' counts vary until their own show it, and its worth

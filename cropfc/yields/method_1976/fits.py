@@ -15,11 +15,11 @@ from cropfc.errors import CropfcError
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import OK
 from cropfc.survey.model import SurveyData
-from cropfc.yields.cutoffs import cut_off
 from cropfc.yields.forecast.second_opinion import second_opinion
-from cropfc.yields.methods import MethodFits, fit_methods
-from cropfc.yields.notes import NO_FIELD_COLUMN, harvest_ratio_notes, unstudied_note
-from cropfc.yields.plants_with_grain import PlantsWithGrain
+from cropfc.yields.method_1976.methods import MethodFits, fit_methods
+from cropfc.yields.shared.cutoffs import cut_off
+from cropfc.yields.shared.notes import NO_FIELD_COLUMN, harvest_ratio_notes, unstudied_note
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 
 @dataclass(frozen=True, eq=False)

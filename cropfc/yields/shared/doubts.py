@@ -12,9 +12,9 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.kernels import kernel_counts
-from cropfc.yields.scale import YieldScale
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.kernels import kernel_counts
+from cropfc.yields.shared.scale import YieldScale
 
 LEAST_CUT = 0.015  # of the highest yield. With no plants, a cut has no other sign of a wrong unit
 Doubts = Iterator[tuple[int, str]]  # a row, and what to check there

@@ -25,10 +25,10 @@ from cropfc.survey.visits import (
     sampled_by,
     visit_means,
 )
-from cropfc.yields.corrections import Departed, departed_fields
-from cropfc.yields.counts import Counts, counts_as_of
-from cropfc.yields.fates import Sample, sample_as_of
-from cropfc.yields.mature_weight import mature_weight
+from cropfc.yields.shared.corrections import Departed, departed_fields
+from cropfc.yields.shared.counts import Counts, counts_as_of
+from cropfc.yields.shared.fates import Sample, sample_as_of
+from cropfc.yields.shared.mature_weight import mature_weight
 
 MOST_CELLS = 60_000_000  # visit means × cutoffs
 

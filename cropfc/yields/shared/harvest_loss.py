@@ -12,7 +12,7 @@ from cropfc.settings.model import Settings
 from cropfc.stats.batch import Segments
 from cropfc.stats.design import Design
 from cropfc.stats.diagnostics import t_quantile
-from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.shared.cutoffs import Cutoffs
 
 LONE_GLEANING_ERROR = 0.5  # the relative error assumed where just one field was gleaned
 

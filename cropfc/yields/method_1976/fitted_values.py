@@ -17,7 +17,7 @@ from cropfc.stats.fitting import Pass
 from cropfc.stats.linalg import sandwich, slopes, with_errors
 from cropfc.stats.survival import DATED, OLDEST, OLDEST_SHARE
 from cropfc.survey.visits import labelled_report
-from cropfc.yields.fits import FitResult
+from cropfc.yields.method_1976.fits import FitResult
 
 
 @dataclass(frozen=True)

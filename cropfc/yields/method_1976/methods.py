@@ -16,12 +16,13 @@ from cropfc.stats.batch import Scale
 from cropfc.stats.curves import SLOPE, curve_named
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe, StopRule
 from cropfc.stats.levels import with_level_error
-from cropfc.yields.bootstrap import bootstrap_columns
-from cropfc.yields.columns import result_columns
-from cropfc.yields.cutoffs import Cutoffs
-from cropfc.yields.doubts import with_doubts
-from cropfc.yields.plants_with_grain import Columns, PlantsWithGrain
-from cropfc.yields.status import Statuses, judge, judge_anchored
+from cropfc.yields.method_1976.bootstrap import bootstrap_columns
+from cropfc.yields.method_1976.columns import result_columns
+from cropfc.yields.method_1976.status import judge, judge_anchored
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.doubts import with_doubts
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.statuses import Statuses
 
 ANCHORED = "anchored"
 SHORT_SERIES = 30  # points; with fewer, a variance function fits noise

@@ -13,8 +13,8 @@ from cropfc.errors import CropfcError, listed
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.stats.diagnostics import t_quantile
-from cropfc.yields.fits import FitResult
-from cropfc.yields.notes import harvest_ratio_notes
+from cropfc.yields.method_1976.fits import FitResult
+from cropfc.yields.shared.notes import harvest_ratio_notes
 
 # What the worksheet applies after the fit, so that a stored fit can take new values.
 _AFTER_FITTING = {

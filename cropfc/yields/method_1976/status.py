@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
-from cropfc.settings.registry import EARLY, NO_FIT, OK
 from cropfc.stats.batch import Points
 from cropfc.stats.curves import EXTRAS, SLOPE
 from cropfc.stats.diagnostics import f_test
 from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
 from cropfc.stats.linalg import with_errors
-from cropfc.yields.cutoffs import Cutoffs
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.statuses import Statuses
 
 # docs/method.md gives the reason for each of these.
 COVERED, COVERED_WITH_ANCHOR = 0.92, 0.5
@@ -30,56 +28,6 @@ PLATEAU_Z, PLATEAU_EXCESS = 1.5, 1.15
 UNCLEAR_PLATEAU = "it is not clear that the rise had ended by the last sample"
 LAST_TIME_ONLY = "only the last sampling time shows any levelling off"
 UNDER_PLATEAU = "the curve levels off far under the samples, as a few light ones outweigh the rest"
-
-
-@dataclass
-class Statuses:
-    """A status and a note for each case. Reasons for the worst status come first."""
-
-    count: int
-    level: Array = field(init=False)
-    _sentences: list[tuple[int, Array, str | Callable[[int], str]]] = field(default_factory=list)
-    _among: Array | bool = True
-
-    def __post_init__(self) -> None:
-        self.level = np.zeros(self.count, int)
-
-    def among(self, cases: Array) -> Statuses:
-        """The same statuses, through which only the marked cases can be judged."""
-        view = Statuses(self.count, self._sentences, cases)
-        view.level = self.level
-        return view
-
-    def _add(self, level: int, where: Array, sentence: str | Callable[[int], str]) -> None:
-        where = where & self._among
-        if level:
-            where = where & (self.level < level)  # one reason is enough
-            self.level[where] = level
-        self._sentences.append((level, where, sentence))
-
-    def no_fit(self, where: Array, sentence: str | Callable[[int], str]) -> None:
-        self._add(2, where, sentence)
-
-    def early(self, where: Array, sentence: str | Callable[[int], str]) -> None:
-        self._add(1, where, sentence)
-
-    def remark(self, where: Array, sentence: str | Callable[[int], str]) -> None:
-        self._add(0, where, sentence)
-
-    @property
-    def failed(self) -> Array:
-        return self.level == 2
-
-    def statuses(self) -> Array:
-        return np.array([OK, EARLY, NO_FIT], object)[self.level]
-
-    def notes(self) -> Array:
-        notes = [""] * self.count
-        for level, where, sentence in sorted(self._sentences, key=lambda entry: -entry[0]):
-            for i in np.flatnonzero(where & (~self.failed | (level == 2))).tolist():
-                text = sentence if isinstance(sentence, str) else sentence(i)
-                notes[i] = f"{notes[i]}; {text}" if notes[i] else text
-        return np.array(notes, object)
 
 
 def covered(fits: GrowthFits, points: Points) -> Array:

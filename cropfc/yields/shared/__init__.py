@@ -1,0 +1,1 @@
+"""What every yield rests on: cutoffs, counts, survival, harvest loss and status."""
