@@ -116,3 +116,28 @@ def scored():
         return frame.assign(error=frame["biological_bu"] / true - 1, held=held)
 
     return scored
+
+
+@pytest.fixture(scope="session")
+def yields_by_hand():
+    """Each field's own yield from its plants past day 55, its weighing error, and its weight."""
+
+    def of(made):
+        units, plants = made.fields, made.plants
+        square_feet = units["row_length_ft"] * units["row_width_in"] / 12
+        silked = units["plants_counted"] * 43_560 / square_feet * units["plants_silked"] / 100
+        age = (pd.to_datetime(plants["sample_date"]) - pd.to_datetime(plants["silk_date"])).dt.days
+        weight, field = plants["dry_weight_g"], plants["field"]
+        ears = weight[(age > 55) & (weight > 0)].groupby(field)
+        bearing = (weight > 0)[age > 6].groupby(field).mean()
+        bushels = silked.groupby(units["field"]).mean() * bearing * 0.982 / 0.845 / 453.59 / 56
+        own = (
+            units.groupby("field").first().assign(bu=bushels * ears.mean(), se=bushels * ears.sem())
+        )
+        own["weight"] = own.get("field_acres", 1.0)
+        if made.areas is not None:
+            acres = own["district"].map(made.areas.set_index("district")["acres"])
+            own["weight"] *= acres / own.groupby("district")["weight"].transform("sum")
+        return own.dropna(subset="bu")
+
+    return of

@@ -112,6 +112,13 @@ def simulate(
     plant_count: int = 4,
     unit_spread: float = 0.0,
     kernel_rows: int = 0,
+    drought: float = 0.0,
+    dry_districts: int = 0,
+    late: float = 0.0,
+    late_days: float = 25.0,
+    count_day: float | None = None,
+    size_effect: float | None = None,
+    silage_week: int | None = None,
 ) -> Simulation:
     """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
 

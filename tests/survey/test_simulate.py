@@ -36,6 +36,24 @@ def test_the_truth_is_what_a_huge_survey_weighs():
     )
 
 
+@pytest.mark.parametrize(
+    "scene",
+    [{"drought": 0.3, "late": 0.3}, {"size_effect": 0.2}, {"districts": 2, "dry_districts": 1}],
+)
+def test_the_truth_of_unlike_fields_is_the_mean_of_very_many(scene, yields_by_hand):
+    made = cropfc.simulate(field_count=2500, weeks=14, ending="straight", **scene)
+    own = yields_by_hand(made)
+    assert np.average(own["bu"], weights=own["weight"]) == pytest.approx(
+        made.truth["biological_bu"][0], rel=0.025
+    )
+
+
+def test_a_count_made_during_silking_misses_the_later_silks():
+    made = cropfc.simulate(field_count=400, count_day=5)
+    out = (made.plants["silk_date"] <= made.fields["visit_date"][0]).mean()
+    assert made.fields["plants_silked"].mean() == pytest.approx(95 * out, rel=0.02) and out < 0.9
+
+
 def test_a_survey_is_never_overwritten_unasked(small, write):
     folder = write("s/Fields.CSV", "mine").parent
     with pytest.raises(cropfc.CropfcError, match="--force"):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import written
@@ -44,6 +45,15 @@ def draw_fields(
         "plants_silked": rng.binomial(100, SILKED_SHARE, count * units),
     }
     return pd.DataFrame(table), vigour
+
+
+def counted_once(
+    fields: pd.DataFrame, day: float, silking: Array, spread: float, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The silks that are out on that day, given each field's mean date and its plants' spread."""
+    out = special.ndtr((day + 0.5 - silking) / spread)[pd.factorize(fields["field"])[0]]
+    silked = rng.binomial(fields["plants_silked"], out)
+    return fields.assign(visit_date=written(day), plants_silked=silked)
 
 
 def counted_thrice(fields: pd.DataFrame, monday: float, rng: np.random.Generator) -> pd.DataFrame:

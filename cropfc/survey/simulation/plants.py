@@ -9,6 +9,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import day_number
+from cropfc.survey.simulation.differences import Differences
 from cropfc.survey.simulation.fields import PLANT_SPREAD, lognormal
 from cropfc.survey.simulation.fill import filled, heat_age, moisture
 from cropfc.survey.simulation.scene import Crop, Scene
@@ -23,23 +24,32 @@ def first_monday(crop: Crop, year: int) -> int:
     return day_number(start) - start.weekday()
 
 
+def usual_silking(crop: Crop, year: int) -> float:
+    return first_monday(crop, year) - 8 * crop.half_time / 32.5
+
+
 def draw_plants(
     scene: Scene,
     crop: Crop,
     year: int,
     vigour: Array,
     pace: Array,
+    unlike: Differences,
     rng: np.random.Generator,
     weather: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """Each visit works through a block of ten plants until it has enough with kernels."""
+) -> tuple[pd.DataFrame, Array]:
+    """The plants, and each field's mean date of silking.
+
+    Each visit works through a block of ten plants until it has enough with kernels.
+    """
     count, extra = len(vigour), rng.spawn(1)[0]  # so that an event leaves the other draws alone
     shape = (count, crop.weeks, scene.unit_count, BLOCK + scene.field_only)
     field, week, unit, place = np.indices(shape, sparse=True)
     monday = first_monday(crop, year)
     sampled = monday + 7 * week + rng.integers(0, 5, count)[field]
     between, within = crop.age_spread
-    field_silking = monday - 8 * crop.half_time / 32.5 + between * rng.standard_normal(count)[field]
+    silking = usual_silking(crop, year) + between * rng.standard_normal(count) + unlike.delay
+    field_silking = silking[field]
     silked = np.round(field_silking + within * rng.standard_normal(shape))
     age = sampled - silked
 
@@ -49,9 +59,8 @@ def draw_plants(
     lost = (rng.random(shape) < scene.loss) & (
         age > 6 + rng.exponential(crop.half_time / 2.5, shape)
     )
-    kernels = (
-        tagged & (age >= rng.integers(3, 7, shape)) & (rng.random(shape) < scene.survival) & ~lost
-    )
+    kernels = tagged & (age >= rng.integers(3, 7, shape)) & ~lost
+    kernels &= rng.random(shape) < scene.survival * unlike.bearing[field]
     if scene.hail or scene.storm or scene.dropout:
         visited, spared = _events(scene, crop, vigour, shape, extra)
         tagged, kernels = tagged & visited, kernels & spared
@@ -103,9 +112,8 @@ def draw_plants(
             "has_kernels": kernels.astype(int),
             "ear_length_cm": np.where(kernels, length, np.nan),
         }
-    return pd.DataFrame(
-        {name: np.broadcast_to(values, shape)[examined] for name, values in columns.items()}
-    )
+    rows = {name: np.broadcast_to(values, shape)[examined] for name, values in columns.items()}
+    return pd.DataFrame(rows), silking
 
 
 def _events(

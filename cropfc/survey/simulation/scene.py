@@ -106,6 +106,13 @@ class Scene:
     plant_count: int = _checked(whole(1, 8))
     unit_spread: float = _checked(number(0, 1))
     kernel_rows: int = _checked(whole(0, 2))
+    drought: float = _checked(number(0, 1))
+    dry_districts: int = _checked(whole(0, 200))
+    late: float = _checked(number(0, 1))
+    late_days: float = _checked(number(0, 60))
+    count_day: float | None = _checked(number(-10, 100))
+    size_effect: float | None = _checked(number(-1, 1))
+    silage_week: int | None = _checked(whole(1, 26))
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Scene:
@@ -127,6 +134,7 @@ class Scene:
             "survival",
             "correlation",
             "hail_loss",
+            "late_days",
             "unit_count",
             "plant_count",
             "house",
@@ -138,7 +146,11 @@ class Scene:
             )
         if scene.field_count < 2 * scene.districts:
             raise CropfcError("each district needs two fields or more.", column="districts")
-        for name in ("hail_week", "storm_week", "dropout_week"):
+        if scene.dry_districts > scene.districts:
+            raise CropfcError("needs at least as many --districts.", column="dry_districts")
+        if scene.recounts and scene.count_day is not None:
+            raise CropfcError("is for a single count, so leave out --recounts.", column="count_day")
+        for name in ("hail_week", "storm_week", "dropout_week", "silage_week"):
             if (values[name] or 0) > scene.plan.weeks:
                 raise CropfcError(f"there are only {scene.plan.weeks} weeks.", column=name)
         return scene

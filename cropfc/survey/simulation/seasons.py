@@ -13,11 +13,12 @@ from cropfc.basics.days import all_written
 from cropfc.errors import CropfcError
 from cropfc.settings import layers
 from cropfc.survey.model import REFUSED, SILAGE
-from cropfc.survey.simulation.fields import SILKED_SHARE, counted_thrice, draw_fields
+from cropfc.survey.simulation.differences import draw_differences, true_factors
+from cropfc.survey.simulation.fields import SILKED_SHARE, counted_once, counted_thrice, draw_fields
 from cropfc.survey.simulation.fill import LINE_ERROR, draw_weather
-from cropfc.survey.simulation.plants import draw_plants, first_monday
+from cropfc.survey.simulation.plants import draw_plants, first_monday, usual_silking
 from cropfc.survey.simulation.scene import ENDINGS, Crop, Scene
-from cropfc.survey.simulation.state import draw_districts, draw_outcomes
+from cropfc.survey.simulation.state import Districts, draw_districts, draw_outcomes
 
 ILLUSTRATIVE_HARVEST_RATIO = 0.92
 LAST_SEASON, MOST_ROWS = 2025, 20_000_000
@@ -80,26 +81,24 @@ def _season(
     crop, weather = _this_season(scene, crop, year)
     fields, vigour = draw_fields(crop, scene.field_count, scene.unit_count, rng)
     own, pace = np.random.default_rng([scene.seed, year, 1]), np.ones(scene.field_count)
-    if (
-        districts := draw_districts(scene.districts, scene.field_count, own)
-        if scene.districts
-        else None
-    ):
-        vigour, pace = (
-            vigour * districts.table["level"].to_numpy()[districts.of_field],
-            districts.pace,
-        )
-        fields.insert(
-            1,
-            "district",
-            districts.table["district"].to_numpy()[districts.of_field].repeat(scene.unit_count),
-        )
+    districts, district = None, np.zeros(scene.field_count, int)
+    if scene.districts:
+        districts = draw_districts(scene.districts, scene.field_count, own)
+        district, pace = districts.of_field, districts.pace
+        vigour = vigour * districts.table["level"].to_numpy()[district]
+        labels = districts.table["district"].to_numpy()[district]
+        fields.insert(1, "district", labels.repeat(scene.unit_count))
+    apart = np.random.default_rng([scene.seed, year, 2])  # so that these leave the others alone
+    unlike = draw_differences(scene, district < scene.dry_districts, apart)
+    vigour = vigour * unlike.ear
     names = fields["field"].to_numpy()[:: scene.unit_count]
-    plants, kept, silked = (
-        draw_plants(scene, crop, year, vigour, pace, rng, weather),
-        scene.kept,
-        crop.density * SILKED_SHARE,
-    )
+    plants, silking = draw_plants(scene, crop, year, vigour, pace, unlike, rng, weather)
+    kept, silked = scene.kept, crop.density * SILKED_SHARE
+    if scene.size_effect is not None:
+        fields["field_acres"] = unlike.acres.repeat(scene.unit_count)
+    if scene.count_day is not None:
+        counted_on = round(usual_silking(crop, year) + scene.count_day)
+        fields = counted_once(fields, counted_on, silking, crop.age_spread[1], apart)
     if scene.house:
         alpha, beta, rho = HOUSE_CURVE
         rate = -np.log(rho)
@@ -111,10 +110,9 @@ def _season(
     crop = replace(crop, final=crop.final * (scene.early_end or 1))
     bushels = silked * kept * crop.final * to_bushels
     if scene.silage or scene.refusals or scene.gleaned:
-        day = first_monday(crop, year) + 7 * (crop.weeks // 2)
-        outcomes = draw_outcomes(
-            scene, day, bushels * (1 - ILLUSTRATIVE_HARVEST_RATIO) * vigour, own
-        )
+        day = first_monday(crop, year) + 7 * ((scene.silage_week or crop.weeks // 2 + 1) - 1)
+        loss = bushels * (1 - ILLUSTRATIVE_HARVEST_RATIO) * vigour * unlike.bearing
+        outcomes = draw_outcomes(scene, day, loss, own)
         fields, plants = _with_outcomes(fields, plants, outcomes, day)
     plants = _as_recorded(plants.assign(field=names[plants["field"]]), scene.crop, rng)
     if scene.recounts:
@@ -122,25 +120,40 @@ def _season(
 
     truth = {name: getattr(crop, name) for name in ("final", "half_time", "span", "m")}
     truth |= {"silked_per_acre": silked, "survival": kept, "biological_bu": bushels}
-    truth["harvested_bu"] = bushels * ILLUSTRATIVE_HARVEST_RATIO
+    truth, areas = _truths(scene, truth, districts)
     truth |= {"ending": crop.ending} if scene.ending else {}
+    if districts:
+        truth |= areas[["harvested_acres", "production_bu"]].sum().to_dict()
     daily = (
         pd.DataFrame()
         if weather is None
         else weather.assign(date=all_written(weather["date"].to_numpy(float)))
     )
-    areas = pd.DataFrame()
-    if districts:
-        areas = districts.table.assign(
-            **{
-                name: truth[name] * districts.table["level"]
-                for name in ("biological_bu", "harvested_bu")
-            }
-        ).drop(columns="level")
-        areas["harvested_acres"] = areas["acres"] * (1 - scene.silage)
-        areas["production_bu"] = areas["harvested_acres"] * areas["harvested_bu"]
-        truth |= areas[["harvested_acres", "production_bu"]].sum().to_dict()
     return fields, plants, pd.DataFrame([truth]), areas, daily
+
+
+def _truths(
+    scene: Scene, ordinary: dict[str, Any], districts: Districts | None
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """The whole population's truth and the districts', from that of ordinary fields."""
+    areas = districts.table if districts else pd.DataFrame({"acres": [1], "level": [1.0]})
+    bearing, yields = true_factors(scene, np.arange(len(areas)) < scene.dry_districts)
+    mean_bearing = np.average(bearing, weights=areas["acres"])
+    mean_yield = np.average(yields, weights=areas["acres"] * areas["level"])
+    truth = ordinary | {
+        "final": ordinary["final"] * mean_yield / mean_bearing,
+        "survival": ordinary["survival"] * mean_bearing,
+        "biological_bu": ordinary["biological_bu"] * mean_yield,
+    }
+    truth["harvested_bu"] = truth["biological_bu"] * ILLUSTRATIVE_HARVEST_RATIO
+    if not districts:
+        return truth, pd.DataFrame()
+    own = ordinary["biological_bu"] * yields * areas["level"]
+    areas = areas.drop(columns="level").assign(biological_bu=own)
+    areas["harvested_bu"] = areas["biological_bu"] * ILLUSTRATIVE_HARVEST_RATIO
+    areas["harvested_acres"] = areas["acres"] * (1 - scene.silage)
+    areas["production_bu"] = areas["harvested_acres"] * areas["harvested_bu"]
+    return truth, areas
 
 
 def _with_outcomes(
