@@ -14,7 +14,7 @@ from cropfc.output.templates import best_status, reading_for_page, template
 from cropfc.output.text.layout import figure, sentence
 from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
-from cropfc.yields.forecast.estimates import COUNTS, FILL
+from cropfc.yields.forecast.levels import COUNTS, FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.shared.scale import YieldScale
 

@@ -30,7 +30,7 @@ from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT
 from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
-from cropfc.yields.forecast.estimates import FILL
+from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.uncertainty import uncertainty
 from cropfc.yields.season_report import SeasonReport

@@ -16,6 +16,7 @@ from cropfc.stats.curves import Logistic
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe
 from cropfc.stats.linalg import with_errors
 from cropfc.stats.pooling import pool
+from cropfc.yields.method_1976.departures import departed_fields, points_to_fit
 from cropfc.yields.method_1976.status import covered, judge
 from cropfc.yields.shared.cutoffs import Cutoffs
 
@@ -32,9 +33,9 @@ _LOOSE = Anchor(40.0, 0.4, 20.0, 0.6, USUAL_M[0], 1.0, correlation=0.0)
 
 def measure_seasons(cutoffs: Cutoffs) -> pd.DataFrame:
     """Each case's shape with its error, from its own data alone."""
-    points, segments = cutoffs.growth, cutoffs.growth.segments
+    points, segments = points_to_fit(cutoffs, departed_fields(cutoffs)), cutoffs.growth.segments
     rough = Fitter(points, cutoffs.design, Recipe(Logistic())).fit("none")
-    status = judge(cutoffs, rough, "")
+    status = judge(cutoffs, points, rough, "")
     early, half, late = (
         rough.curve.time_of(rough.theta, rough.scale, share) for share in (0.25, 0.5, 0.75)
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from cropfc.survey.model import SurveyData
 from cropfc.yields.forecast.change import Published, with_change
-from cropfc.yields.forecast.estimates import FILL
+from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
 from cropfc.yields.method_1976.worksheet import WorksheetResult, from_fit

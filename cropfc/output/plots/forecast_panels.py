@@ -11,7 +11,7 @@ from cropfc.output.plots.canvas import COLOURS, dots, empty, label
 from cropfc.output.text.forecast import with_total_named
 from cropfc.output.text.layout import figure, sentence
 from cropfc.settings.registry import NO_FIT
-from cropfc.yields.forecast.estimates import FILL, RIPE
+from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.forecast.result import ForecastResult
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def fill_panel(
     """The samples, the likeliest course of fill, and a fan from the oldest samples to the
     interval.
     """
-    row, points = result.cases.iloc[case], result.plants.cutoffs.as_weighed
+    row, points = result.cases.iloc[case], result.plants.cutoffs.growth
     t, y = (values[points.segments.rows(case)] for values in (points.t, points.y))
     basis = result.estimates.basis[case]
     if basis != FILL and row["status"] != NO_FIT:
@@ -39,6 +39,8 @@ def fill_panel(
     share = posterior.share_at(np.full(len(time), case), time)
     # The curve passes through the samples, and only what is still to come follows the answer.
     seen = share * np.exp(posterior.log_final.mean[case])
+    if fields := result.estimates.fields:  # of the mean plant that has grain
+        seen = seen * np.nan_to_num(fields.level.value[case], nan=1)
     now, ahead = np.interp(reach, time, share), time >= reach
     progress = np.clip((share - now) / max(share[-1] - now, 0.02), 0, 1)
     middle, low, high = (
@@ -74,7 +76,9 @@ def _samples_panel(axes: Axes, result: ForecastResult, case: int, title: str, le
     means = found.ripe if found.basis[case] == RIPE else found.counts
     assert means is not None and design is not None
     is_ripe, own = means is found.ripe, means.of_field[design.fields.rows(case)]
-    own = np.sort(own[~np.isnan(own)]) * (1 if is_ripe else row["final"] / means.mean[case])
+    own = np.sort(own[~np.isnan(own)])
+    if not is_ripe and found.fields:
+        own = own * row["final"] / found.fields.level.value[case]
     dots(axes, np.arange(1, len(own) + 1), own, "Field means" if is_ripe else "By kernel counts")
     name = f"At harvest {figure(row['final'], 3)}, with {100 * result.settings.level:g}% interval"
     axes.axhspan(row["final_low"], row["final_high"], color=COLOURS[1], alpha=0.13, linewidth=0)

@@ -73,6 +73,7 @@ class AgeMeans:
     sampling: Array  # (cases, classes, classes): the covariance of `value`
     noise: Array  # of one point
     scores: Array | None  # (fields, classes); `sampling` @ these is each field's influence
+    expected: Array  # for each point, the weight of a field of the mean level at its age
 
     def take(self, cases: Array) -> AgeMeans:
         names = ("value", "scatter", "filled", "sampling", "noise")
@@ -122,6 +123,7 @@ def age_means(
         inverse * variance[:, None, None],
         np.sqrt(variance),
         scores,
+        (pilot.at_points + shift.ravel()[classes.cell] * scatter) * segments.spread(pilot.final),
     )
 
 

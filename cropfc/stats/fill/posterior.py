@@ -90,6 +90,7 @@ class Posterior:
     noise: Array
     grid: Array  # (cases, 2): the first and last time of each mean curve
     influence: Array  # each field's, on log final
+    expected: Array  # for each point, the mean weight at its age, whatever the shape
 
     @cached_property
     def log_final(self) -> Mixture:
@@ -110,7 +111,7 @@ class Posterior:
         """The time by which fill has ended, with this chance."""
         return time_along(self.weighed.ended, self.grid, chance)
 
-    def patched(self, cases: Array, other: Posterior, design: Design | None) -> Posterior:
+    def patched(self, cases: Array, other: Posterior, whole: Evidence) -> Posterior:
         """With these cases taken from another, which holds just them."""
 
         def patch(own: Array, new: Array, where: Array = cases) -> Array:
@@ -120,13 +121,14 @@ class Posterior:
 
         # Its classes may be fewer, and only `weigh_shapes` needs the sensitivity to them.
         weighed = other.weighed._replace(sensitivity=self.weighed.sensitivity[cases])
-        fields = cases[:0] if design is None else design.fields.take(cases)[1]
+        fields = cases[:0] if whole.design is None else whole.design.fields.take(cases)[1]
         return Posterior(
             Weighed(*map(patch, self.weighed, weighed)),
             patch(self.sampling_variance, other.sampling_variance),
             patch(self.noise, other.noise),
             patch(self.grid, other.grid),
             patch(self.influence, other.influence, fields),
+            patch(self.expected, other.expected, whole.points.segments.take(cases)[1]),
         )
 
 
@@ -164,7 +166,8 @@ def weigh_shapes(evidence: Evidence, prior: FillPrior) -> Posterior:
     log_final = weighed.centres + np.log(pilot.final)[:, None]
     sampling = (pull * weighed.sensitivity).sum(axis=1)
     grid = np.tile(shapes.times[[0, -1]], (len(cases), 1))
-    return Posterior(weighed._replace(centres=log_final), sampling, means.noise, grid, influence)
+    weighed = weighed._replace(centres=log_final)
+    return Posterior(weighed, sampling, means.noise, grid, influence, means.expected)
 
 
 def _dryness(shares: Array | None, classes: Classes, pilot: Pilot) -> Dryness | None:

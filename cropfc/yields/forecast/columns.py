@@ -14,10 +14,12 @@ from cropfc.settings.model import Settings
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Mixture, limit_shares
 from cropfc.yields.forecast.dates import mature_dates, next_dates
-from cropfc.yields.forecast.estimates import FILL, RIPE, Estimates
+from cropfc.yields.forecast.estimates import Estimates
 from cropfc.yields.forecast.fill import GrainFill
+from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.forecast.status import rests_on
 from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.field_yields import FieldYields
 from cropfc.yields.shared.harvest_loss import harvested_columns
 from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.shared.scale import YieldScale
@@ -83,11 +85,22 @@ def case_columns(
         **{name: column * blank for name, column in further.items()},
         "n": cutoffs.growth.segments.sizes,
         **{name: plants.columns[name] for name in kept if name in plants.columns},
+        **(factor_columns(found.fields) if found.fields else {}),
         **{name: np.full(len(cutoffs), np.nan) for name in no_stand},
         "weighed_through": all_written(cutoffs.weighed_through),
         "recorded_through": all_written(_latest_record(cutoffs)),
         **(next_dates(fill, found, status.failed) if cutoffs.survey.one_sheet else {}),
         **mature_dates(fill, found, status.failed),
+    }
+
+
+def factor_columns(fields: FieldYields) -> Columns:
+    stand = fields.stand
+    error = np.sqrt(fields.design.se(stand.influence) ** 2 + stand.borrowed_variance)
+    return {
+        "silked_per_acre": stand.value,
+        "silked_per_acre_se": stand.value * error,
+        "survival": fields.survival.value,
     }
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import all_written
 from cropfc.stats.fill.mixture import limit_shares
-from cropfc.yields.forecast.estimates import COUNTS, FILL, Estimates
+from cropfc.yields.forecast.estimates import Estimates
 from cropfc.yields.forecast.fill import GrainFill, day_in_clock
+from cropfc.yields.forecast.levels import COUNTS, FILL
 from cropfc.yields.shared.plants_with_grain import Columns
 
 FULL = 0.95

@@ -10,38 +10,38 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.stats.design import Design
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Informed, Mixture
+from cropfc.stats.survival import MEAN
+from cropfc.survey.model import SurveyData
 from cropfc.yields.forecast.fill import GrainFill, sample_spread
+from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE, influence_by_shape, yields_of_fields
 from cropfc.yields.forecast.ripe import RipeMeans, ripe_means
+from cropfc.yields.shared.field_yields import FieldYields, field_yields
 from cropfc.yields.shared.kernels import TIP_BACK, KernelCounts, kernel_counts, usual_kernel
-from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.shared.scale import YieldScale
 
 MODEL_DF = 3  # the model's own figure for the sampling error is worth this many fields
 PLAIN_DF = 4  # with this many degrees of freedom, ripe samples need no such help
 BY_NUMBER = 0.5  # of the variance in ears' weights, the share owed to their numbers of kernels
-FILL, RIPE, COUNTS = range(3)  # what a case's final weight comes from
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
-    """Each case's final weight, before the fields' own scatter is looked at."""
+class Unit:
+    """What a level of 1 weighs at harvest in each case, before the fields' scatter is looked at."""
 
     basis: Array  # FILL, RIPE or COUNTS
-    log_final: Mixture
+    log_weight: Mixture
     sampling: Array  # the part of its variance that the model puts down to sampling
     df: Array  # between the fields
-    influence: Array  # each field's
 
-    def patched(self, cases: Array, design: Design, new: Level) -> Level:
-        return Level(
+    def patched(self, cases: Array, new: Unit) -> Unit:
+        return Unit(
             np.where(cases, new.basis, self.basis),
-            self.log_final.patched(cases, new.log_final),
+            self.log_weight.patched(cases, new.log_weight),
             np.where(cases, new.sampling, self.sampling),
             np.where(cases, new.df, self.df),
-            np.where(design.fields.spread(cases), new.influence, self.influence),
         )
 
 
@@ -53,7 +53,8 @@ class Estimates:
     log_final: Mixture
     log_yield: Mixture  # as log_final, with the errors of the counts and of survival too
     per_gram: Array  # bushels an acre; NaN where there is no yield
-    influence: Array  # each field's, on log_final
+    fields: FieldYields | None  # where there is a yield
+    influences: Columns  # there, each field's on the logarithm of each factor
     shape_variance: Array  # the part of either's variance that no number of samples removes
     counts: KernelCounts | None
     ripe: RipeMeans | None
@@ -63,7 +64,7 @@ class Estimates:
     @property
     def has_failed(self) -> Array:
         """Whether ripe samples had no grain at all."""
-        return (self.basis == RIPE) & (self.ripe.mean == 0 if self.ripe else False)
+        return (self.basis == RIPE) & (~self.ripe.has_grain if self.ripe else False)
 
     @property
     def on_kernels(self) -> Array:
@@ -95,105 +96,112 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
     cutoffs = plants.cutoffs
     counts, ripe = kernel_counts(cutoffs), ripe_means(cutoffs)
     settings, design = cutoffs.survey.settings, cutoffs.design
-    level = _level(plants, fill, counts, ripe)
-    whole, model = level.log_final, level.sampling
-    final = in_yield = whole
-    per_gram = np.full(len(cutoffs), np.nan)
+    unit = _unit(plants, fill, counts, ripe)
+    final = in_yield = whole = unit.log_weight
+    per_gram, fields, influences = np.full(len(cutoffs), np.nan), None, {}
 
     def added(by_field: Array) -> Array:
-        is_ripe = level.basis == RIPE
-        return _sampling_variance(by_field, level.df, model, is_ripe, settings.level) - model
+        """To the model's variance, for the fields' own to take its place."""
+        own = _sampling_variance(
+            by_field, unit.df, unit.sampling, unit.basis == RIPE, settings.level
+        )
+        return own - unit.sampling
 
-    if design is not None:
-        final = in_yield = whole.moved(0, added(design.se(level.influence) ** 2))
-        if plants.has_yield:
-            influence = np.nan_to_num(sum(plants.influences(level.influence).values()))
-            by_field = design.se(influence) ** 2 + _lone_variance(plants, influence)
-            one_field = (level.df <= 0) * _one_field_variance(plants, level.basis)
-            in_yield = whole.moved(0, added(by_field) + one_field)
-            per_gram = (
-                plants.columns["silked_per_acre"]
-                * plants.columns["survival"]
-                * settings.bushels_per_gram
-            )
-    shape = np.maximum(whole.sd**2 - model, 0)
-    found = Estimates(level.basis, final, in_yield, per_gram, level.influence, shape, counts, ripe)
+    if design is not None and plants.has_yield:
+        fields = yields_of_fields(plants, fill, unit.basis, counts, ripe)
+        influences = _influences(plants, fill, fields, unit.basis)
+        # Where nothing bore, survival makes the yield 0 whatever stands here.
+        level = np.log(np.where(fields.level.value > 0, fields.level.value, 1))
+        by_field = design.se(influences["weight"]) ** 2
+        final = whole.moved(level, added(by_field) + fields.level.borrowed_variance)
+        influence = np.add.reduce(list(influences.values()))
+        by_field = design.se(influence) ** 2 + _lone_variance(fields, influence)
+        one_field = (unit.df <= 0) * _one_field_variance(plants, unit.basis)
+        in_yield = whole.moved(level, added(by_field) + one_field + fields.borrowed_variance)
+        per_gram = fields.stand.value * fields.survival.value * settings.bushels_per_gram
+    elif design is not None:
+        final = in_yield = whole.moved(0, added(design.se(fill.posterior.influence) ** 2))
+    shape = np.maximum(whole.sd**2 - unit.sampling, 0)
+    found = Estimates(
+        unit.basis, final, in_yield, per_gram, fields, influences, shape, counts, ripe
+    )
     return informed(found, fill, plants.columns.get("loss_bu"))
 
 
-def _level(
+def _influences(
+    plants: PlantsWithGrain, fill: GrainFill, fields: FieldYields, basis: Array
+) -> Columns:
+    """Beside its own figures, a field moves the curve of fill, and any curve of survival."""
+    each, fits = fields.design.fields.spread, plants.survival
+    assert fits is not None and fits.influence is not None
+    is_fitted = each((fits.method != MEAN) & (basis != RIPE))
+    by_shape = np.where(each(basis == FILL), influence_by_shape(fill, fields), 0)
+    return {
+        "counts": fields.stand.influence,
+        "survival": np.where(is_fitted, np.nan_to_num(fits.influence), fields.survival.influence),
+        "weight": fields.level.influence + np.nan_to_num(by_shape),
+    }
+
+
+def _unit(
     plants: PlantsWithGrain, fill: GrainFill, counts: KernelCounts | None, ripe: RipeMeans | None
-) -> Level:
-    """From the course of fill, unless the grain is ripe, or only its kernels say anything yet."""
+) -> Unit:
+    """The curve's final weight; a gram, if the grain is ripe; a kernel, if only counts tell yet."""
     cutoffs, posterior, design = fill.cutoffs, fill.posterior, fill.cutoffs.design
     harvest = math.log(fill.harvest_factor), fill.harvest_spread**2
-    level = Level(
+    unit = Unit(
         np.full(len(cutoffs), FILL),
         posterior.log_final.moved(*harvest),
         posterior.sampling_variance,
         np.zeros(len(cutoffs)) if design is None else design.df(cutoffs.growth),
-        fill.influence,
     )
     if design is None or not plants.has_yield:
-        return level
-    if counts and (by_kernels := _by_kernels(fill, counts)):
-        log_final, spread = by_kernels
-        new = Level(
+        return unit
+    if counts and (kernel := _kernel(fill, counts)):
+        log_grams, spread = kernel
+        new = Unit(
             np.full(len(cutoffs), COUNTS),
-            Mixture.normal(log_final, spread**2),
+            Mixture.normal(np.full(len(cutoffs), log_grams), spread**2),
             counts.variance,
             design.df_of(counts.fields),
-            counts.influence,
         )
-        level = level.patched(np.isfinite(log_final) & ~fill.is_telling, design, new)
+        unit = unit.patched((counts.mean > 0) & ~fill.is_telling, new)
     if ripe:
-        level = level.patched(ripe.is_ripe, design, _ripe_level(plants, design, ripe, harvest))
-    return level
+        variance = _ripe_variance(cutoffs.survey, ripe)
+        new = Unit(
+            np.full(len(cutoffs), RIPE),
+            Mixture.normal(np.zeros(len(cutoffs)), variance).moved(*harvest),
+            variance,
+            design.df_of(ripe.fields),
+        )
+        unit = unit.patched(ripe.is_ripe, new)
+    return unit
 
 
-def _ripe_level(
-    plants: PlantsWithGrain, design: Design, ripe: RipeMeans, harvest: tuple[float, float]
-) -> Level:
-    survey = plants.cutoffs.survey
+def _ripe_variance(survey: SurveyData, ripe: RipeMeans) -> Array:
     usual = sample_spread(survey) ** 2 / (ripe.samples_df + 1)
     model = np.where(ripe.samples_df > 0, usual, ripe.variance)
     lone = _sampling_variance(
         ripe.variance, ripe.samples_df, model, ripe.is_ripe, survey.settings.level
     )
-    variance = np.where(ripe.mean > 0, np.where(ripe.fields > 1, ripe.variance, lone), 0) + 1e-12
-    # The plain mean takes in the barren plants, and the yield multiplies by survival again.
-    # Where nothing bore, survival makes the yield 0 whatever stands here.
-    bearing = np.where(ripe.mean > 0, ripe.mean / plants.columns["survival"], 1)
-    survival = plants.influences(0 * ripe.influence)["survival"]
-    return Level(
-        np.full(len(bearing), RIPE),
-        Mixture.normal(np.log(bearing), variance).moved(*harvest),
-        variance,
-        design.df_of(ripe.fields),
-        ripe.influence - np.nan_to_num(survival),
-    )
+    return np.where(ripe.has_grain, np.where(ripe.fields > 1, ripe.variance, lone), 0) + 1e-12
 
 
-def _by_kernels(fill: GrainFill, counts: KernelCounts) -> tuple[Array, Array] | None:
-    """The logarithm of the final weight that the counts give, and its error."""
+def _kernel(fill: GrainFill, counts: KernelCounts) -> tuple[float, Array] | None:
+    """The logarithm of the usual kernel's grams, and the error of a final weight made from it."""
     settings = fill.cutoffs.survey.settings
     mg, spread = usual_kernel(settings, fill.chosen.fill)
     if not mg:
         return None
-    grams = counts.mean * mg / 1000 / settings.lab_factor  # the usual kernel is oven-dry
-    return np.log(grams), np.sqrt(spread**2 + TIP_BACK**2 + counts.variance)
+    grams = mg / 1000 / settings.lab_factor  # the usual kernel is oven-dry
+    return math.log(grams), np.sqrt(spread**2 + TIP_BACK**2 + counts.variance)
 
 
-def _lone_variance(plants: PlantsWithGrain, influence: Array) -> Array | float:
+def _lone_variance(yields: FieldYields, influence: Array) -> Array | float:
     """A field alone in its stratum may lie near the mean by luck, so it varies as the others do."""
-    cutoffs, design = plants.cutoffs, plants.cutoffs.design
-    assert design is not None
+    design, fields, size = yields.design, yields.design.fields, yields.plants
     if not design.lone_fields.any():
         return 0.0
-    fields = design.fields
-    size = np.nan_to_num(
-        cutoffs.field_values("expansion") * cutoffs.field_values("silked_per_acre")
-    )
     share = size / fields.spread(fields.sum(size))
     usual = fields.spread(fields.mean(np.nan_to_num(influence / share) ** 2, share > 0))
     shortfall = np.maximum(share**2 * usual - influence**2, 0)
@@ -215,8 +223,12 @@ def _one_field_variance(plants: PlantsWithGrain, basis: Array) -> Array:
 def informed(found: Estimates, fill: GrainFill, loss_bu: Array | None) -> Estimates:
     """With the kernel counts, and then the expected level."""
     cutoffs, settings = fill.cutoffs, fill.cutoffs.survey.settings
-    if found.counts and (by_kernels := _by_kernels(fill, found.counts)):
-        found = _with_counts(found, found.counts, *by_kernels)
+    if (counts := found.counts) and (kernel := _kernel(fill, counts)):
+        kernels = counts.mean
+        if found.fields:
+            counted = field_yields(cutoffs, found.fields.survivals.value, counts.of_field)
+            kernels = counted.level.value
+        found = _with_counts(found, counts, kernel[0] + np.log(kernels), kernel[1])
     if settings.expected:
         expected = np.full(len(cutoffs), settings.expected)
         if cutoffs.survey.has_counts:  # back from the answer's unit to grams a plant

@@ -53,11 +53,6 @@ class GrainFill:
         return weighed & (self.posterior.log_final.sd < 1) & (self.reached >= LEAST_FILLED)
 
     @cached_property
-    def influence(self) -> Array:
-        departed = self.cutoffs.departed
-        return self.posterior.influence + (departed.influence if departed else 0)
-
-    @cached_property
     def reached(self) -> Array:
         """The share filled in the oldest samples."""
         return self.posterior.share_at(np.arange(len(self.cutoffs)), self.cutoffs.growth.reach)
@@ -132,17 +127,13 @@ def grain_fill(cutoffs: Cutoffs, chosen: Chosen) -> GrainFill:
             )
         ):
             free = replace(prior, event_error=UNKNOWN_EVENT_ERROR * day_in_clock(survey, fill))
-            posterior = posterior.patched(
-                cases, weigh_shapes(evidence.take(cases), free), cutoffs.design
-            )
+            posterior = posterior.patched(cases, weigh_shapes(evidence.take(cases), free), evidence)
         # A bare table may be another crop, or count its time from another day.
         if not survey.has_counts:
             unlike = (posterior.misfit_p < UNLIKE_P) | (posterior.weighed.kinds[:, WILD] > 0.5)
             loose = outside(points, fill) | (unlike & (points.distinct_times > FEWEST_TIMES_ALONE))
         if len(cases := np.flatnonzero(loose)):
-            posterior = posterior.patched(
-                cases, weigh_loosely(evidence.take(cases)), cutoffs.design
-            )
+            posterior = posterior.patched(cases, weigh_loosely(evidence.take(cases)), evidence)
     moist = (
         np.zeros(len(cutoffs), bool)
         if evidence.dryness is None

@@ -20,10 +20,9 @@ from cropfc.yields.forecast.areas import (
     Rows,
     area_columns,
     total_columns,
-    unsampled_share,
 )
 from cropfc.yields.forecast.columns import case_columns, production_columns
-from cropfc.yields.forecast.estimates import FILL, RIPE, Estimates, estimates_of
+from cropfc.yields.forecast.estimates import Estimates, estimates_of
 from cropfc.yields.forecast.farm import (
     field_column,
     has_sizes,
@@ -32,6 +31,7 @@ from cropfc.yields.forecast.farm import (
     total_row,
 )
 from cropfc.yields.forecast.fill import GrainFill, grain_fill
+from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.forecast.status import judge_forecast
 from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
 from cropfc.yields.shared.doubts import with_doubts
@@ -90,9 +90,11 @@ def forecast_cases(
     fill = grain_fill(cutoffs, chosen)
     found = estimates_of(plants, fill)
     has_acres = bool(survey.areas and survey.areas.whole)
-    imputed = unsampled_share(cutoffs) if has_acres else np.zeros(len(cutoffs))
-    if imputed.any():
-        found = replace(found, log_yield=found.log_yield.moved(0, (AREA_SPREAD * imputed) ** 2))
+    imputed = np.zeros(len(cutoffs))
+    if has_acres:
+        rows = Rows.of(cutoffs, ())
+        imputed, bare = rows.unweighed_acres / rows.acres, rows.bare_acres / rows.acres
+        found = replace(found, log_yield=found.log_yield.moved(0, (AREA_SPREAD * bare) ** 2))
     status = judge_forecast(fill, found, plants.columns.get("loss_bu"))
     status.remark(
         imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
@@ -109,10 +111,10 @@ def forecast_cases(
     names = survey.groups.iloc[cutoffs.group].reset_index(drop=True)
     table = cases = Listing(names, pd.DataFrame(columns), np.ones(len(cutoffs), bool))
     parts: Collection[str] = ()
-    if survey.areas and plants.has_yield and (own := area_names(survey.areas, settings.by)):
+    if survey.areas and found.fields and (own := area_names(survey.areas, settings.by)):
         rows = Rows.of(cutoffs, list(own.values()))
         labels = {by: rows.names[name].to_numpy() for by, name in own.items()}
-        figures = pd.DataFrame(area_columns(plants, fill, found, columns, rows))
+        figures = pd.DataFrame(area_columns(fill, found, found.fields, columns, rows))
         table, parts = cases.after(names.iloc[rows.case].assign(**labels), figures, rows.case), own
     elif stand_alone(survey) and (settings.dates or not weekly) and (name := field_column(survey)):
         table, parts = _with_totals(cases, name, name in settings.by, cutoffs, found)

@@ -1,4 +1,4 @@
-"""Ripe grain has no fill to forecast: its yield is the plain mean of the fields, by the design."""
+"""Ripe grain has no fill to forecast: each field has the plain mean of its samples."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.yields.forecast.fill import sample_spread
 from cropfc.yields.shared.cutoffs import Cutoffs
-
-FIELD_SPREAD = 0.2  # how much fields differ, for a survey of too few to show it
+from cropfc.yields.shared.field_yields import LEVEL_SPREAD
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +17,11 @@ class RipeMeans:
     """By case, unless said. Means are of grams a plant, counting those with no grain."""
 
     is_ripe: Array
-    mean: Array
+    has_grain: Array
     variance: Array  # of its logarithm: between a lone field's samples, or else as usual for fields
     samples_df: Array  # behind that, for a lone field
     fields: Array  # how many have ripe samples
     of_field: Array  # for each of the design's fields
-    influence: Array  # each field's, on the logarithm of the mean
 
 
 def ripe_means(cutoffs: Cutoffs) -> RipeMeans | None:
@@ -40,8 +38,6 @@ def ripe_means(cutoffs: Cutoffs) -> RipeMeans | None:
     count, filling = by_field(visits["ripe"]), by_field(is_weighed & ~is_ripe) > 0
     waiting = filling & (count == 0) if cutoffs.survey.per_m2 else filling
     of_field = by_field(visits["ripe"] * visits["ripe_y"]) / count
-    weight = np.where(count > 0, cutoffs.plants_stood_for, 0)
-    mean, influence = design.mean(np.nan_to_num(of_field), weight)
     sampled = fields.sum(count > 0)
 
     # A lone field's samples vary within its visits, and between them.
@@ -53,11 +49,10 @@ def ripe_means(cutoffs: Cutoffs) -> RipeMeans | None:
     usual = sample_spread(cutoffs.survey) ** 2
     lone = np.where(df > 0, squares / df, usual) / fields.sum(by_field(weighed))
     return RipeMeans(
-        is_ripe=(fields.sum(waiting) == 0) & (mean >= 0),
-        mean=mean,
-        variance=np.where(sampled > 1, FIELD_SPREAD**2 / sampled, lone),
+        is_ripe=(fields.sum(waiting) == 0) & (sampled > 0),
+        has_grain=fields.sum(of_field > 0) > 0,
+        variance=np.where(sampled > 1, LEVEL_SPREAD**2 / sampled, lone),
         samples_df=np.maximum(df, 0),
         fields=sampled,
         of_field=of_field,
-        influence=np.nan_to_num(influence),
     )

@@ -6,8 +6,9 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.stats.fill.shapes import CUT_SHORT, STRETCHED, WILD
-from cropfc.yields.forecast.estimates import COUNTS, FILL, RIPE, Estimates
+from cropfc.yields.forecast.estimates import Estimates
 from cropfc.yields.forecast.fill import FEWEST_TIMES_ALONE, LEAST_FILLED, GrainFill
+from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE
 from cropfc.yields.shared.kernels import kernel_named, usual_kernel
 from cropfc.yields.shared.statuses import Statuses
 

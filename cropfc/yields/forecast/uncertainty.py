@@ -32,10 +32,14 @@ def uncertainty(result: ForecastResult, case: int) -> Uncertainty | None:
     figures, cutoffs, settings = result.cases.iloc[case], result.plants.cutoffs, result.settings
     if not figures["biological_bu"] > 0 or cutoffs.design is None or figures["fields"] < 2:
         return None
-    influences = result.plants.influences(result.estimates.influence)
+    influences = result.estimates.influences
     variances = {name: cutoffs.design.se(values)[case] ** 2 for name, values in influences.items()}
+    lacking = result.estimates.fields.borrowed_variance[case] if result.estimates.fields else 0
+    variances["weight"] += lacking
     borrowed = variances["shape"] = result.estimates.shape_variance[case]
-    total = borrowed + cutoffs.design.se(np.add.reduce(list(influences.values())))[case] ** 2
+    total = (
+        borrowed + lacking + cutoffs.design.se(np.add.reduce(list(influences.values())))[case] ** 2
+    )
     shares = {name: 100 * variance / total for name, variance in variances.items()}
 
     rows = cutoffs.design.fields.rows(case)

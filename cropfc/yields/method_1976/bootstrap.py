@@ -8,6 +8,7 @@ from cropfc.errors import CropfcError
 from cropfc.progress import steps
 from cropfc.stats.bootstrap import normality_p, refit
 from cropfc.stats.growth import Fitter
+from cropfc.yields.method_1976.departures import Departed
 from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
 from cropfc.yields.shared.statuses import Statuses
 
@@ -20,7 +21,12 @@ _YIELD_NAMES = ("biological_bu_boot_low", "biological_bu_boot_high")
 
 
 def bootstrap_columns(
-    plants: PlantsWithGrain, fitter: Fitter, variance: str, wanted: np.ndarray, status: Statuses
+    plants: PlantsWithGrain,
+    departed: Departed | None,
+    fitter: Fitter,
+    variance: str,
+    wanted: np.ndarray,
+    status: Statuses,
 ) -> Columns:
     cutoffs, settings = plants.cutoffs, plants.cutoffs.survey.settings
     design, fits = cutoffs.design, fitter.fit(variance)
@@ -49,8 +55,8 @@ def bootstrap_columns(
         if (~sound).mean() > MOST_FAILED:
             continue
         final, beta, rho = fits.curve.reported(theta[:, sound], fits.scale.take(case))[:3]
-        if cutoffs.departed:  # the refits hold the mean level fixed
-            level = cutoffs.departed.influence[design.fields.rows(case)]
+        if departed:  # the refits hold the mean level fixed
+            level = departed.influence[design.fields.rows(case)]
             final = final * np.exp((counts[sound] - 1) @ level)
         values = [final.std(ddof=1), *np.percentile(final, tails), (~sound).sum()]
         values += [normality_p(estimates) for estimates in (final, beta, rho)]

@@ -44,7 +44,7 @@ class Residuals:
 
 def growth_points(result: FitResult, row: int) -> Scatter:
     run, case = result.behind(row)
-    points = run.plants.cutoffs.as_weighed
+    points = run.plants.cutoffs.growth
     return Scatter(points.t[points.segments.rows(case)], points.y[points.segments.rows(case)])
 
 
@@ -87,7 +87,7 @@ def residuals(result: FitResult, row: int) -> Residuals | None:
     run, case = result.behind(row)
     if result.frame["status"].iloc[row] == NO_FIT:
         return None
-    fits, points = run.fits, run.plants.cutoffs.growth
+    fits, points = run.fits, run.points
     rows, scale = points.segments.rows(case), fits.scale.take(case)
     t = points.t[rows]
     if not fits.passes:  # anchored

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +13,18 @@ from cropfc.errors import CropfcError, listed
 from cropfc.progress import steps
 from cropfc.settings.model import Settings
 from cropfc.stats.anchored import fit_anchored
-from cropfc.stats.batch import Scale
+from cropfc.stats.batch import Points, Scale
 from cropfc.stats.curves import SLOPE, curve_named
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe, StopRule
 from cropfc.stats.levels import with_level_error
 from cropfc.yields.method_1976.bootstrap import bootstrap_columns
 from cropfc.yields.method_1976.columns import result_columns
+from cropfc.yields.method_1976.departures import (
+    Departed,
+    departed_fields,
+    departure_note,
+    points_to_fit,
+)
 from cropfc.yields.method_1976.status import judge, judge_anchored
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import with_doubts
@@ -34,6 +41,7 @@ class MethodFits:
     """One method over a batch of cases, of which `kept` are reported."""
 
     plants: PlantsWithGrain
+    points: Points  # those that were fitted
     fits: GrowthFits
     columns: Columns
     kept: Array
@@ -54,13 +62,13 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
     elif not cutoffs.survey.has_counts:
         pointer = " (see `cropfc forecast`)"
     runs: list[MethodFits] = []
+    departed = departed_fields(cutoffs)
+    points = points_to_fit(cutoffs, departed)
     for curve in settings.curve:
-        fitter = Fitter(
-            cutoffs.growth, cutoffs.design, _recipe(settings, curve, _interval_width(cutoffs))
-        )
+        fitter = Fitter(points, cutoffs.design, _recipe(settings, curve, _interval_width(cutoffs)))
         for variance, kept in steps(plan, "Fitting"):
-            fits = _with_levels(cutoffs, fitter.fit(variance))
-            status = judge(cutoffs, fits, pointer)
+            fits = _with_levels(cutoffs, departed, fitter.fit(variance))
+            status = judge(cutoffs, points, fits, pointer)
             if not settings.variance:
                 status.remark(short, f"under {SHORT_SERIES} points, so no variance adjustment")
             elif variance != "none":
@@ -68,14 +76,14 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
                     short, f"under {SHORT_SERIES} points, so the adjustment may be fitting noise"
                 )
             extra = (
-                bootstrap_columns(plants, fitter, variance, kept, status)
+                bootstrap_columns(plants, departed, fitter, variance, kept, status)
                 if settings.bootstrap
                 else {}
             )
-            columns = _columns(plants, fits, status, weekly, curve, variance) | extra
+            columns = _columns(plants, departed, fits, status, weekly, curve, variance) | extra
             if curve == "richards" and settings.richards_m is not None:
                 columns["m"] = np.full(len(cutoffs), settings.richards_m)
-            runs.append(MethodFits(plants, fits, columns, kept))
+            runs.append(MethodFits(plants, points, fits, columns, kept))
     return runs
 
 
@@ -83,24 +91,28 @@ def fit_with_anchor(
     plants: PlantsWithGrain, anchor: Anchor, weekly: bool, name: str = ANCHORED
 ) -> MethodFits:
     cutoffs = plants.cutoffs
-    fits = _with_levels(cutoffs, fit_anchored(cutoffs.growth, cutoffs.design, prior_of(anchor)))
+    departed = departed_fields(cutoffs)
+    points = points_to_fit(cutoffs, departed)
+    fits = _with_levels(cutoffs, departed, fit_anchored(points, cutoffs.design, prior_of(anchor)))
     status = judge_anchored(cutoffs, fits, anchor.half_time, anchor.span)
     return MethodFits(
         plants,
+        points,
         fits,
-        _columns(plants, fits, status, weekly, "richards", name),
+        _columns(plants, departed, fits, status, weekly, "richards", name),
         np.ones(len(cutoffs), bool),
     )
 
 
-def _with_levels(cutoffs: Cutoffs, fits: GrowthFits) -> GrowthFits:
-    if cutoffs.departed is None or cutoffs.design is None:
+def _with_levels(cutoffs: Cutoffs, departed: Departed | None, fits: GrowthFits) -> GrowthFits:
+    if departed is None or cutoffs.design is None:
         return fits
-    return with_level_error(fits, cutoffs.design, cutoffs.departed.influence)
+    return with_level_error(fits, cutoffs.design, departed.influence)
 
 
 def _columns(
     plants: PlantsWithGrain,
+    departed: Departed | None,
     fits: GrowthFits,
     status: Statuses,
     weekly: bool,
@@ -112,6 +124,8 @@ def _columns(
         remarks[sentence] = applies | remarks.get(sentence, False)
     for sentence, applies in remarks.items():
         status.remark(applies, sentence)
+    if departed:
+        status.remark(departed.departures.found, partial(departure_note, departed))
     plants.remark(status)
     names = {
         "curve": curve,

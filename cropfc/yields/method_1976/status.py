@@ -35,11 +35,10 @@ def covered(fits: GrowthFits, points: Points) -> Array:
     return fits.curve.share_at(fits.theta, fits.scale, points.reach)
 
 
-def judge(cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> Statuses:
+def judge(cutoffs: Cutoffs, points: Points, fits: GrowthFits, pointer: str) -> Statuses:
     """For a curve fitted to the data alone. `pointer` is added to an early one's reason."""
-    status, points = Statuses(len(cutoffs)), cutoffs.growth
-    rise = _rise(points, fits)
-    _judge_failure(status, cutoffs, fits, rise, pointer)
+    status, rise = Statuses(len(cutoffs)), _rise(points, fits)
+    _judge_failure(status, cutoffs, points, fits, rise, pointer)
     _judge_plateau(status, points, fits)
     _judge_reach(status, cutoffs, fits, pointer)
     _judge_precision(status, fits, rise, pointer)
@@ -47,10 +46,9 @@ def judge(cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> Statuses:
 
 
 def _judge_failure(
-    status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, rise: Rise, pointer: str
+    status: Statuses, cutoffs: Cutoffs, points: Points, fits: GrowthFits, rise: Rise, pointer: str
 ) -> None:
-    points, k = cutoffs.growth, fits.curve.size
-    segments, times = points.segments, points.distinct_times
+    segments, times, k = points.segments, points.distinct_times, fits.curve.size
     status.no_fit(times == 0, "there are no weights yet")
     status.no_fit(
         times < k,

@@ -12,7 +12,7 @@ from cropfc.basics.arrays import numbered
 from cropfc.errors import CropfcError
 from cropfc.stats.nested import nested_components
 from cropfc.survey.visits import rows_in_scope
-from cropfc.yields.forecast.areas import field_level
+from cropfc.yields.forecast.levels import weighed_levels
 from cropfc.yields.forecast.result import ForecastResult
 
 FILLED_FROM = 0.5  # lighter ears vary with their age more than with their size
@@ -90,7 +90,8 @@ def measure_components(found: ForecastResult) -> tuple[Protocol, Components]:
     own = Components(0, units, between_visits / protocol.units, ears, rows)
 
     # A field's measured yield holds all of the above too.
-    level, weight = field_level(found.fill)[0], cutoffs.field_values("expansion")
+    level = weighed_levels(found.fill, recent=np.inf).level
+    weight = cutoffs.field_values("expansion")
     yields = level * cutoffs.field_values("silked_per_acre")
     known = ~np.isnan(yields)
     yields = yields[known] / np.average(yields[known], weights=weight[known])

@@ -25,7 +25,6 @@ from cropfc.survey.visits import (
     sampled_by,
     visit_means,
 )
-from cropfc.yields.shared.corrections import Departed, departed_fields
 from cropfc.yields.shared.counts import Counts, counts_as_of
 from cropfc.yields.shared.fates import Sample, sample_as_of
 from cropfc.yields.shared.mature_weight import mature_weight
@@ -67,20 +66,8 @@ class Cutoffs:
         return _ordered(self.visits, "survival_t", "survival")
 
     @cached_property
-    def as_weighed(self) -> Points:
-        return self._points(self.growth_rows, "t", self.visits["y"])
-
-    @cached_property
-    def departed(self) -> Departed | None:
-        """Where fields that left differ from the rest."""
-        if not (self.is_corrected and self.design and len(self.growth_rows)):
-            return None
-        return departed_fields(self.as_weighed, self.design, self.visits, self.growth_rows)
-
-    @property
     def growth(self) -> Points:
-        """The points that the curves are fitted to."""
-        return self.departed.points if self.departed else self.as_weighed
+        return self._points(self.growth_rows, "t", self.visits["y"])
 
     @cached_property
     def survival(self) -> Points:
@@ -126,6 +113,12 @@ class Cutoffs:
             np.isnan(stand), self.design.fields.spread(np.nan_to_num(usual, nan=1)), stand
         )
         return self.field_values("expansion") * stand * self.sample.harvested
+
+    @cached_property
+    def silking(self) -> Array:
+        """For each of the design's fields, its plants' mean day number of time zero, or NaN."""
+        assert self.design is not None
+        return mean_silking(self.survey, self.visits, len(self.design.stratum))
 
     @property
     def age(self) -> Array:
@@ -205,6 +198,15 @@ def _with_fields(
     rescaled = 1 if sample is None else sample.rescaled[visits["cluster"]]
     visits["s"] = np.sqrt(rescaled * fitting_weight(survey, visits["field"], visits["weight"]))
     return visits, sample, counts
+
+
+def mean_silking(survey: SurveyData, visits: dict[str, Array], fields: int) -> Array:
+    days = visits["survival_t"]
+    if survey.settings.clock == "days":  # the youngest plants are weighed before they are judged
+        days = np.where(np.isnan(days), visits["t"], days)
+    date = visits["date"] - days
+    sums = (np.nan_to_num(date), ~np.isnan(date))
+    return np.divide(*(np.bincount(visits["cluster"], each, fields) for each in sums))
 
 
 def _last_day(survey: SurveyData, through: Array, week: Array, day: Array) -> Array:

@@ -26,7 +26,6 @@ class KernelCounts:
     paired: Array  # the share of the ears that were counted at a visit with weights
     age: Array  # days, at the latest count; NaN if that is not known
     of_field: Array  # for each of the design's fields
-    influence: Array  # each field's, on the logarithm of the mean
 
 
 def kernel_counts(cutoffs: Cutoffs) -> KernelCounts | None:
@@ -43,7 +42,7 @@ def kernel_counts(cutoffs: Cutoffs) -> KernelCounts | None:
     count = by_field(ears)
     of_field = by_field(ears * visits["kernels"]) / count
     weight = np.where(count > 0, cutoffs.plants_stood_for, 0)
-    mean, influence = design.mean(np.nan_to_num(of_field), weight)
+    mean = design.fields.mean(np.nan_to_num(of_field), weight)
     squares, df = (
         design.fields.sum(by_field(visits.get(name, 0 * ears)))
         for name in ("kernel_squares", "kernel_df")
@@ -60,7 +59,6 @@ def kernel_counts(cutoffs: Cutoffs) -> KernelCounts | None:
         paired=design.fields.sum(by_field(ears * (visits["y"] > 0))) / design.fields.sum(count),
         age=age,
         of_field=of_field,
-        influence=np.nan_to_num(influence),
     )
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.stats.diagnostics import log_interval
-from cropfc.stats.survival import LATEST, OLDEST, SurvivalFits, fit_survival
-from cropfc.yields.shared.corrections import (
+from cropfc.stats.losses import AGE_BAND_DAYS
+from cropfc.stats.survival import DATED, LATEST, MEAN, OLDEST, SurvivalFits, fit_survival
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.dated_losses import (
     DatedLosses,
-    departure_note,
     loss_note,
     with_dated_losses,
 )
-from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.harvest_loss import mean_loss
 from cropfc.yields.shared.statuses import Statuses
 
@@ -91,24 +91,31 @@ class PlantsWithGrain:
             found |= mean_loss(cutoffs) if cutoffs.survey.settings.gleanings else {}
         return found
 
-    def field_survival(self) -> Array:
-        """Each field's own share with grain, or NaN: as last seen after a dated loss, else its
-        mean.
-        """
-        points, design, dated = (
-            self.cutoffs.survival,
-            self.cutoffs.design,
-            self._survival_and_losses[1],
-        )
+    @cached_property
+    def seen_survival(self) -> Array:
+        """Each field's mean share with grain over its visits, or NaN."""
+        points, design = self.cutoffs.survival, self.cutoffs.design
         assert design is not None
-        mean = design.totals(points, points.y) / design.totals(points, np.ones(len(points.y)))
-        return (
-            mean
-            if dated is None
-            else np.where(
-                design.fields.spread(dated.losses.any), dated.carried.shares + 0 * mean, mean
-            )
-        )
+        return design.totals(points, points.y) / design.totals(points, np.ones(len(points.y)))
+
+    @cached_property
+    def field_survival(self) -> Array:
+        """Each field's share with grain at harvest, or NaN.
+
+        After a dated loss it is the share last seen. Where survival falls with age, it is the
+        fitted survival times how the field compares with the others at equal age.
+        """
+        points, design, seen = self.cutoffs.survival, self.cutoffs.design, self.seen_survival
+        fits, dated = self._survival_and_losses
+        assert design is not None and fits is not None
+        method = design.fields.spread(fits.method)
+        if (method == MEAN).all():
+            return seen
+        bands = points.segments.runs(np.floor(points.t / AGE_BAND_DAYS)).rows
+        usual = design.totals(points, bands.spread(bands.mean(points.y, points.s**2)))
+        by_age = design.fields.spread(fits.value) * design.totals(points, points.y) / usual
+        found = np.where((method == MEAN) | (seen == 0), seen, by_age)
+        return np.where(method == DATED, dated.carried.shares + 0 * seen, found) if dated else found
 
     def remark(
         self, status: Statuses, lone_field: bool = True, is_fitted: Array | None = None
@@ -176,8 +183,6 @@ class PlantsWithGrain:
     def _remark_on_events(self, status: Statuses) -> None:
         cutoffs, dated = self.cutoffs, self._survival_and_losses[1]
         word = cutoffs.survey.settings.counted_word
-        if departed := cutoffs.departed:
-            status.remark(departed.departures.found, partial(departure_note, departed))
         if dated:
             status.remark(dated.losses.any, partial(loss_note, dated))
             status.early(
