@@ -79,7 +79,7 @@ def visit_table(survey: SurveyData, reserved: Callable[[str, list[str]], bool]) 
             applies = np.isin(fields["group"], doubt.groups)
             carried["doubt"] = np.where(applies, doubt.gist, carried.get("doubt", ""))
     for name in filter(
-        fields.__contains__, ("fate", "fate_date", "loss_bu_per_acre", "gleaned_date")
+        fields.__contains__, ("stand_date", "fate", "fate_date", "loss_bu_per_acre", "gleaned_date")
     ):
         carried[name] = (
             all_written(fields[name].to_numpy()) if name.endswith("date") else fields[name]

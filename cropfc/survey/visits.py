@@ -90,8 +90,11 @@ def visit_means(survey: SurveyData, rows: pd.DataFrame) -> Visits:
     mature = growing & (column["days"] > settings.mature_after_days)
     means = {name: column[name][first] for name in ("group", "field", "date", "week")}
     means |= {"t": mean("t", growing), "y": mean("weight", growing)}
-    silked = survey.fields["silked_per_acre"]  # a field that is not for grain may have no count
-    means["weight"] = silked.fillna(silked.mean()).to_numpy()[means["field"]] / WEIGHT_DIVISOR
+    # A field may have no count if it is not for grain, and one of 0 if it had yet to silk.
+    silked = survey.fields["silked_per_acre"]
+    means["weight"] = (
+        silked.where(silked > 0, silked.mean()).to_numpy()[means["field"]] / WEIGHT_DIVISOR
+    )
     means |= {"survival_t": mean("days", judged), "survival": mean("has_grain", judged)}
     means |= {"mature_plants": total(mature), "mature_y": mean("weight", mature)}
     means["examined"] = total(judged)

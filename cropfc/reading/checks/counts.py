@@ -62,10 +62,7 @@ def judge_silked(
         share < LOW_SHARE,
         role,
         "unlikely share",
-        lambda i: (
-            f"only {share[i]:.1%} have {word}, and the yield is in proportion. Was it counted "
-            "too early, or in another unit?"
-        ),
+        lambda i: f"only {share[i]:.1%} have {word}. Was it counted too early, or in another unit?",
         WARNING,
     )
 

@@ -280,6 +280,7 @@ MEANS = (
     _number("survival", percent=0.01),
     *map(_number, ("survival_t", "mature_plants", "mature_y", "examined", "stopping_bias")),
     _label("first_sampled"),
+    _label("stand_date", beside=("survival_t",)),
     _label("doubt", beside=("survival_t",)),
 )
 

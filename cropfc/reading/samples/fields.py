@@ -137,10 +137,13 @@ def _flag_unmatched(samples: Reader, register: Register, frame: pd.DataFrame) ->
     if samples.problems.fatal:
         return
     for_grain = is_for_grain(frame)
-    silked = np.append(np.where(for_grain, frame["silked_per_acre"], 1), 1)[register.of_sample]
+    stand = frame["silked_per_acre"]
+    may_be_early = ((frame["plants_per_acre"] > 0) | ("stand_date" in frame)) & (stand > 0).any()
+    stand = stand.mask((stand == 0) & may_be_early, 1)  # the cutoffs judge those
+    silked = np.append(np.where(for_grain, stand, 1), 1)[register.of_sample]
     message = (
         f"{fields.table.name} has no {settings.counted_word} {settings.plant_word}s in this "
-        "field, yet this one was sampled. Correct the counts."
+        "field, yet this one was sampled. Correct the counts, or give their visit_date."
     )
     samples.flag(silked == 0, "field", "field without counts", message)
     if settings.skip_bad_rows:

@@ -185,4 +185,5 @@ def _by_counts(samples: Samples, weight: Array) -> Array:
                 f"{reader.heading('weight')!r} does not follow the counts, which are used in its "
                 "place. --weight makes it count."
             )
-    return np.where(weight == 0, 0, np.nan_to_num(house, nan=float(np.nanmean(house))))
+    usual = np.where(house > 0, house, np.nanmean(house))  # a count of 0 came before silking
+    return np.where((weight == 0) & (house != 0), 0, usual)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,7 +12,9 @@ import pandas as pd
 from cropfc.basics.arrays import Array, combine
 from cropfc.basics.days import LONGEST_SEASON_DAYS
 from cropfc.files.date_columns import read_dates
+from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
+from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.survey.recounts import COUNTS
 
 
@@ -43,9 +46,13 @@ class History:
         return held.groupby(["field", "date"], as_index=False)[list(COUNTS)].mean()
 
 
+def _date_role(register: Reader) -> str:
+    return "visit_date" if register.has("visit_date") else "sample_date"
+
+
 def count_history(reader: Reader, unit: Array, name: Callable[[int], str]) -> History | None:
     """None where no unit has two dates, and the dates then need not be readable."""
-    role = "visit_date" if reader.has("visit_date") else "sample_date"
+    role = _date_role(reader)
     if not reader.has(role):
         return None
     if len(np.unique(combine([unit, reader.cells(role).codes]))) == len(np.unique(unit)):
@@ -68,6 +75,20 @@ def count_history(reader: Reader, unit: Array, name: Callable[[int], str]) -> Hi
         "fields were counted more than once, so each cutoff uses the latest count by its date."
     )
     return History(unit, date)
+
+
+def single_count_dates(reader: Reader, rows: FieldRows, is_register: bool) -> dict[str, Array]:
+    """Of counts that hold all season. They serve only as a check, so a bad one stops nothing."""
+    role = _date_role(reader) if is_register else "stand_date"
+    if not reader.has(role) or not reader.cells(role).filled.any():
+        return {}
+    trial = copy.copy(reader)
+    trial.problems, trial.bad = Problems(), reader.bad.copy()
+    date = read_dates(trial, [role])[0]
+    if faults := trial.problems.stopping(False):
+        reader.note(f"the counts are taken as undated. {faults[0].first()}")
+        return {}
+    return {"stand_date": rows.mean(date, ~np.isnan(date)).round()}
 
 
 def dated_counts(reader: Reader, unit: Array, role: str) -> History | None:

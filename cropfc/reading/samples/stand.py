@@ -14,7 +14,13 @@ from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks import counts as doubts
 from cropfc.reading.checks.land import row_measure, stands_among
 from cropfc.reading.columns.quantities import ROW, WEIGHTS
-from cropfc.reading.samples.recounts import History, count_history, dated_counts, with_recounts
+from cropfc.reading.samples.recounts import (
+    History,
+    count_history,
+    dated_counts,
+    single_count_dates,
+    with_recounts,
+)
 from cropfc.survey.model import is_for_grain
 
 AGREE = 0.005  # two figures this near are one figure, rounded
@@ -98,7 +104,9 @@ def read_stand(
         return with_recounts(fields, history.by_field(rows.number, plants, silked, usable))
     if by_unit and not is_register:
         usable &= ~pd.DataFrame({"unit": unit, "count": silked}).duplicated().to_numpy()
-    if not counts_silks(way):
+    if counts_silks(way):
+        fields = fields.assign(**single_count_dates(reader, rows, is_register))
+    else:
         fields = fields.assign(stand_variance=_variance_of_mean(reader, rows, silked, usable))
     plants, mean = rows.mean(plants, usable & ~np.isnan(plants)), rows.mean(silked, usable)
     fields = fields.assign(plants_per_acre=plants, silked_per_acre=mean)

@@ -16,7 +16,7 @@ from cropfc.errors import CropfcError
 from cropfc.settings.model import Settings
 from cropfc.stats.batch import Points, Segments
 from cropfc.stats.design import Design
-from cropfc.survey.model import SurveyData
+from cropfc.survey.model import WEIGHT_DIVISOR, SurveyData
 from cropfc.survey.recounts import COUNTS
 from cropfc.survey.visits import (
     fitting_weight,
@@ -28,6 +28,7 @@ from cropfc.survey.visits import (
 from cropfc.yields.shared.counts import Counts, counts_as_of
 from cropfc.yields.shared.fates import Sample, sample_as_of
 from cropfc.yields.shared.mature_weight import mature_weight
+from cropfc.yields.shared.unsilked import Count, Unsilked, unsilked
 
 MOST_CELLS = 60_000_000  # visit means × cutoffs
 
@@ -45,6 +46,7 @@ class Cutoffs:
     sample: Sample | None  # None for a table without fields
     last_day: Array  # on which a count, a fate or a gleaning is known
     counts: Counts | None  # where they differ from one cutoff to the next
+    unsilked: Unsilked | None  # where silks were counted
     mature_weight: Array  # each case's group's, over the whole season: a yardstick, not an input
     refinement: pd.DataFrame | None
     notes: tuple[str, ...]
@@ -100,6 +102,7 @@ class Cutoffs:
         values = fields[name].to_numpy()[sample.field]
         if name in COUNTS:
             values = values if self.counts is None else self.counts.held[name]
+            values = self.unsilked.silked if self.unsilked and name == "silked_per_acre" else values
             return np.where(sample.harvested, values, np.nan)
         return values * sample.rescaled if name == "expansion" else values
 
@@ -163,6 +166,8 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
         _last_day(survey, through, asked_week, asked_day),
     )
     visits, sample, counts = _with_fields(survey, visits, group, day)
+    short = _unsilked(survey, visits, sample, counts) if sample else None
+    visits["s"] = _row_weights(survey, visits, sample, short)
     return Cutoffs(
         survey,
         group,
@@ -173,6 +178,7 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
         sample=sample,
         last_day=day,
         counts=counts,
+        unsilked=short,
         mature_weight=mature_weight(survey, season.frame)[group],
         refinement=season.refinement,
         notes=(*notes, *refinement_notes(season.refinement), *_pooled_seasons(season.frame)),
@@ -182,7 +188,7 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
 def _with_fields(
     survey: SurveyData, visits: dict[str, Array], group: Array, day: Array
 ) -> tuple[dict[str, Array], Sample | None, Counts | None]:
-    """The visits that count, each with its `cluster` and its `s`."""
+    """The visits that count, each with its `cluster`."""
     sample = counts = None
     visits["cluster"] = np.zeros(len(visits["case"]), int)
     if survey.fields is not None:
@@ -195,9 +201,35 @@ def _with_fields(
             counts = counts_as_of(survey.recounts, sample.design, sample.field, day)
             if not survey.settings.weight:
                 visits["weight"] = counts.weight[visits["cluster"]]
-    rescaled = 1 if sample is None else sample.rescaled[visits["cluster"]]
-    visits["s"] = np.sqrt(rescaled * fitting_weight(survey, visits["field"], visits["weight"]))
     return visits, sample, counts
+
+
+def _unsilked(
+    survey: SurveyData, visits: dict[str, Array], sample: Sample, counts: Counts | None
+) -> Unsilked | None:
+    if survey.fields is None or survey.farm or survey.per_m2 or not survey.has_counts:
+        return None
+    fields = survey.fields.iloc[sample.field]
+    held = counts.held if counts else {**fields, "date": fields.get("stand_date", np.nan)}
+    plants, silked, day = (
+        np.where(sample.harvested, held[name], np.nan) for name in (*COUNTS, "date")
+    )
+    count = Count(plants, silked, day, fields["expansion"].to_numpy() * sample.rescaled)
+    silking = mean_silking(survey, visits, len(fields))
+    return unsilked(sample.design.fields, count, silking, survey.settings.corrections)
+
+
+def _row_weights(
+    survey: SurveyData, visits: dict[str, Array], sample: Sample | None, short: Unsilked | None
+) -> Array:
+    """Each visit's s, which multiplies its residual."""
+    weight, cluster = visits["weight"], visits["cluster"]
+    if short and short.gain.any() and not survey.settings.weight:
+        silked = short.silked[cluster]
+        is_raised = (short.gain[visits["case"]] > 0) & (silked > 0)
+        weight = np.where(is_raised, silked / WEIGHT_DIVISOR, weight)
+    rescaled = 1 if sample is None else sample.rescaled[cluster]
+    return np.sqrt(rescaled * fitting_weight(survey, visits["field"], weight))
 
 
 def mean_silking(survey: SurveyData, visits: dict[str, Array], fields: int) -> Array:

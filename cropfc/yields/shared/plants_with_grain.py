@@ -20,6 +20,7 @@ from cropfc.yields.shared.dated_losses import (
 )
 from cropfc.yields.shared.harvest_loss import mean_loss
 from cropfc.yields.shared.statuses import Statuses
+from cropfc.yields.shared.unsilked import remark_on_unsilked
 
 Columns = dict[str, Array]
 
@@ -146,6 +147,8 @@ class PlantsWithGrain:
                 "survival falls in a way that its curve misses, so the oldest visits' mean is used",
             )
         self._remark_on_events(fitted)
+        if cutoffs.unsilked:
+            remark_on_unsilked(status, cutoffs.unsilked, cutoffs.survey.settings)
         self._remark_on_outcomes(status)
         if cutoffs.survey.has_counts:
             unjudged = np.isnan(self.columns["survival"])
@@ -192,12 +195,13 @@ class PlantsWithGrain:
             )
         if (counts := cutoffs.counts) is None:
             return
+        is_said = cutoffs.unsilked.is_short if cutoffs.unsilked else np.False_
         status.remark(
             counts.uncounted > 0,
             lambda i: f"{counted(counts.uncounted[i], 'field')} not yet counted",
         )
         status.remark(
-            counts.unfinished,
+            counts.unfinished & ~is_said,
             lambda i: (
                 f"{cutoffs.survey.settings.timed_from.replace('_', ' ')} was unfinished at the "
                 "latest count"

@@ -39,7 +39,12 @@ class Statuses:
     def no_fit(self, where: Array, sentence: str | Callable[[int], str]) -> None:
         self._add(2, where, sentence)
 
-    def early(self, where: Array, sentence: str | Callable[[int], str]) -> None:
+    def early(
+        self, where: Array, sentence: str | Callable[[int], str], always: bool = False
+    ) -> None:
+        """With `always`, it is said even where there is another reason already."""
+        if always:
+            self._add(0, where & (self.level > 0), sentence)
         self._add(1, where, sentence)
 
     def remark(self, where: Array, sentence: str | Callable[[int], str]) -> None:
