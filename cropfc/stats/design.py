@@ -37,6 +37,16 @@ class Design:
     def totals(self, points: Points, values: Array) -> Array:
         return np.bincount(points.cluster, values, minlength=len(self.stratum)).astype(float)
 
+    def stratum_totals(self, values: Array) -> Array:
+        """For each field, the sum over its stratum."""
+        return np.bincount(self.stratum, values)[self.stratum]
+
+    def weights(self, points: Points) -> Array:
+        """Each field's s², or 0 if it has no points."""
+        weight = np.zeros(len(self.stratum))
+        weight[points.cluster] = points.s**2
+        return weight
+
     def sampled(self, points: Points) -> Array:
         """How many fields have points."""
         return self.fields.sum(self.totals(points, np.ones(len(points.t))) > 0)
@@ -53,7 +63,7 @@ class Design:
     def covariance(self, influence: Array) -> Array:
         """Sum over strata of n/(n - 1) × the squares about the stratum's mean; (k, k, problems)."""
         peers = self._peers
-        means = np.array([np.bincount(self.stratum, row)[self.stratum] for row in influence])
+        means = np.array([self.stratum_totals(row) for row in influence])
         deviation = influence - np.where(peers > 1, means / peers, 0)
         n = np.where(peers > 1, peers, self.fields.spread(self.fields.sizes))
         return self.fields.gram(deviation * np.sqrt(n / (n - 1)))

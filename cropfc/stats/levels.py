@@ -88,8 +88,7 @@ def at_mean_level(
     A curve through them has the shape seen within fields and the level of the whole sample. The
     second result is each field's influence on the logarithm of that level.
     """
-    weight = np.zeros(len(level))
-    weight[points.cluster] = points.s**2
+    weight = design.weights(points)
     moved = design.fields.spread(chosen) & (level > 0)
     mean, influence = design.mean(np.where(moved, level, 1), weight * counts * (level > 0))
     factor = np.where(moved, design.fields.spread(mean) / level, 1)

@@ -21,6 +21,7 @@ from cropfc.stats.design import Design
 FALSE_ALARM = 5e-4
 AGE_BAND_DAYS = 3.0
 LEAST_DROP = 0.2  # in one field's share with grain
+FELL = 9.0  # chi-square, for a field against its own past
 # A round that reaches fewer of the fields than this may be a call on the damaged ones alone.
 FAIR_ROUND = 1 / 3
 
@@ -44,8 +45,7 @@ class Rounds:
             place = round * shape[1] + points.cluster
             return np.bincount(place, values, shape[0] * shape[1]).reshape(shape)
 
-        count, weight = cells(plants), np.zeros(shape[1])
-        weight[points.cluster] = points.s**2
+        count, weight = cells(plants), design.weights(points)
         share = np.nan_to_num(cells(plants * points.y) / count)
         return cls(design, count, cells(plants * seen), share, weight)
 
@@ -83,7 +83,8 @@ def find_losses(
         fields.sum(rounds.plants[rounds.last]),
         fields.sum(rounds.bearing[rounds.last]),
     )
-    shortfall = _deviance(bearing, examined, fitted) * (bearing < fitted * examined)
+    expected = fitted * _by_plants_examined(rounds)
+    shortfall = _deviance(bearing, examined, expected) * (bearing < expected * examined)
     return Losses(
         fields.sum(_damaged(rounds) | _wiped_out(rounds)),
         _drop_at_equal_age(points, round, plants, seen),
@@ -125,6 +126,20 @@ def carry_forward(rounds: Rounds) -> Carried:
     )
 
 
+def _by_plants_examined(rounds: Rounds) -> Array:
+    """The share with grain of all the plants of earlier visits, over the fields' weighted mean.
+
+    Under the stopping rule a barren field has more plants examined, so the first is the lower.
+    """
+    total, earlier = rounds.design.fields.sum, rounds.plants > 0
+    earlier[rounds.last] = False
+    bearing, plants, shares, visits = (
+        (earlier * cells).sum(axis=0) for cells in (rounds.bearing, rounds.plants, rounds.share, 1)
+    )
+    by_field = total(rounds.weight * shares) / total(rounds.weight * visits)
+    return np.fmin(total(bearing) / total(plants) / by_field, 1)
+
+
 def _deviance(bearing: Array, plants: Array, share: Array) -> Array:
     """The binomial likelihood-ratio statistic against a given share."""
     share = np.clip(share, 1e-3, 1 - 1e-3)
@@ -152,8 +167,12 @@ def _damaged(rounds: Rounds) -> Array:
     own = _fell(bearing, plants, bearing[0] - bearing, plants[0] - plants)
     peers = _fell(bearing, plants, all_bearing - bearing, all_plants - plants)
     tries = fields.sum((rounds.plants > 0).sum(axis=0))[owner]
+    is_low = peers > special.ndtri(FALSE_ALARM / tries) ** 2
+    # Each field that was low all along, as in a drought, is one more that may fall by chance.
+    steady = np.bincount(owner, is_low[0] & (own < FELL).all(axis=0), len(fields))[owner]
+    has_fallen = own > special.chdtri(1, special.chdtrc(1, FELL) / (1 + steady))
     found = np.zeros(len(rounds.weight), bool)
-    found[suspects] = ((own > 9) & (peers > special.ndtri(FALSE_ALARM / tries) ** 2)).any(axis=0)
+    found[suspects] = (has_fallen & is_low).any(axis=0)
     return found
 
 
@@ -177,13 +196,18 @@ def _drop_at_equal_age(points: Points, round: Array, plants: Array, seen: Array)
     """Mantel and Haenszel's test of each round against the one before, within bands of age."""
     bands, per_problem = points.segments.runs(np.floor(points.t / AGE_BAND_DAYS))
     shape = int(round.max()) + 1, len(bands)
-    n, k = (
-        np.bincount(round * shape[1] + bands.owner, each, shape[0] * shape[1]).reshape(shape)
-        for each in (plants, plants * seen)
-    )
+    cell = round * shape[1] + bands.owner
+    n, k = (np.bincount(cell, each, shape[0] * shape[1]) for each in (plants, plants * seen))
+    # Where fields differ in their share, as in a drought, visits scatter more than plants would.
+    usual = (k / n)[cell]
+    squares = points.segments.sum((plants * (seen - usual)) ** 2)
+    binomial = plants * usual * (1 - usual) * np.nan_to_num((n[cell] - plants) / (n[cell] - 1))
+    dispersion = np.fmax(squares / points.segments.sum(binomial), 1)
+    n, k = n.reshape(shape), k.reshape(shape)
     total = n[1:] + n[:-1]
     share = np.nan_to_num((k[1:] + k[:-1]) / total)
     variance = np.nan_to_num(n[1:] * n[:-1] * share * (1 - share) / np.maximum(total - 1, 1))
-    z = np.nan_to_num(per_problem.sum(n[1:] * share - k[1:]) / np.sqrt(per_problem.sum(variance)))
+    error = np.sqrt(dispersion * per_problem.sum(variance))
+    z = np.nan_to_num(per_problem.sum(n[1:] * share - k[1:]) / error)
     z = np.vstack([np.zeros(len(per_problem)), z])
     return np.where(z.max(axis=0) > -special.ndtri(FALSE_ALARM / 3), z.argmax(axis=0), -1)

@@ -35,6 +35,12 @@ def test_each_event_is_found_and_corrected(event, uncorrected, words):
     assert not off["note"].str.contains(CORRECTED).any()
 
 
+def test_barren_fields_are_not_taken_for_hail_but_hail_among_them_is_found():
+    dry, struck = (cropfc.simulate(seed=8, seasons=25, drought=0.3, hail=h) for h in (0, 0.1))
+    notes = [cropfc.fit(each.survey(by="season")).to_frame()["note"] for each in (dry, struck)]
+    assert [note.str.contains("carried forward").sum() for note in notes] == approx([0, 25], abs=2)
+
+
 def test_a_tidy_survey_keeps_its_growth_figures(corn, root):
     on = cropfc.cutoffs(corn).to_frame()
     off = cropfc.cutoffs(corn, corrections=False).to_frame()
