@@ -68,6 +68,12 @@ class Segments:
             return self.sum(values) / self.sizes
         return self.sum(values * weight) / self.sum(weight)
 
+    def quantile(self, values: Array, share: float) -> Array:
+        """The value that this share of the known ones lie below; NaN if none is known."""
+        ranked = np.append(values[np.lexsort((values, self.owner))], np.nan)  # NaN sorts last
+        known = self.sum(~np.isnan(values))
+        return ranked[np.where(known > 0, self.starts + (share * known).astype(int), -1)]
+
     def centred(self, values: Array, weight: Array | None = None) -> Array:
         return values - self.spread(self.mean(values, weight))
 

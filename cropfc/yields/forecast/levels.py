@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ FILL, RIPE, COUNTS = range(3)  # what a case's final weight comes from
 # which it comes before its field's latest.
 RECENT = 0.15
 BY_KERNELS = 0.3  # how far the level may fall short of following the kernel count, or exceed it
+PACE_A_DAY = 0.003  # the error of a field's pace of fill, for each day that it silked later
 UNWEIGHED_SPREAD = 0.3  # fields without weights may be late ones: this, of the weight still to come
 
 
@@ -28,15 +30,17 @@ class Weighed(NamedTuple):
 
     level: Array  # Σ z y / Σ z (the weight of all fields at that age), over its visits
     error: Array  # its variance
-    filled: Array  # the share, at its latest sample
+    age: Array  # at its latest sample
+    filled: Array  # the share, then
 
 
 def weighed_levels(fill: GrainFill, recent: float = RECENT) -> Weighed:
     points, design, posterior = fill.cutoffs.growth, fill.cutoffs.design, fill.posterior
     assert design is not None
     share = posterior.share_at(points.segments.owner, points.t)
-    filled = np.full(len(design.stratum), np.nan)
-    np.fmax.at(filled, points.cluster, share)
+    age = np.full(len(design.stratum), np.nan)
+    np.fmax.at(age, points.cluster, points.t)
+    filled = posterior.share_at(design.fields.owner, age) + 0 * age
     scatter = scatter_at(share, points.segments.spread(fill.reached))
     z = share / scatter**2 * np.exp((share - filled[points.cluster]) / recent)
     expected = design.totals(points, z * posterior.expected)
@@ -44,7 +48,7 @@ def weighed_levels(fill: GrainFill, recent: float = RECENT) -> Weighed:
     noise = points.segments.spread(posterior.noise) * scatter
     error = design.totals(points, (z * noise) ** 2) / design.totals(points, z * share) ** 2
     is_alone = design.fields.spread(design.sampled(points) == 1) & ~np.isnan(filled)
-    return Weighed(np.where(is_alone, 1, level), np.where(is_alone, 0, error), filled)
+    return Weighed(np.where(is_alone, 1, level), np.where(is_alone, 0, error), age, filled)
 
 
 def yields_of_fields(
@@ -57,7 +61,8 @@ def yields_of_fields(
     """A level is a multiple of the curve's final weight, ripe grams, or a number of kernels."""
     assert plants.cutoffs.design is not None
     each = plants.cutoffs.design.fields.spread
-    (level, error, _), survival, basis = weighed_levels(fill), plants.field_survival, each(basis)
+    weighed, survival, basis = weighed_levels(fill), plants.field_survival, each(basis)
+    level, error = weighed.level, weighed.error
     to_come = np.where(basis == FILL, 1 - each(fill.reached), 0)
     traits = [Trait(np.isnan(level) * to_come, UNWEIGHED_SPREAD)]
     if counts:
@@ -69,13 +74,30 @@ def yields_of_fields(
         share = np.where(np.isnan(ripe.of_field), plants.seen_survival, share * (ripe.of_field > 0))
         survival = np.where(basis == RIPE, share, survival)
         level = np.where(basis == RIPE, ripe.of_field / share, level)
-    return field_yields(plants.cutoffs, survival, level, np.where(basis == FILL, error, 0), traits)
+    found = field_yields(plants.cutoffs, survival, level, np.where(basis == FILL, error, 0), traits)
+    by_pace = (basis == FILL) * _error_of_pace(fill, weighed) * (1 - found.levels.borrowed)
+    return replace(found, levels=found.levels.with_shared_error(by_pace))
+
+
+def _error_of_pace(fill: GrainFill, weighed: Weighed) -> Array:
+    """Later fields fill in cooler weather, so in days they may be slow where they look light."""
+    cutoffs = fill.cutoffs
+    assert cutoffs.design is not None
+    fields, silking = cutoffs.design.fields, cutoffs.silking
+    if cutoffs.survey.settings.clock != "days":
+        return np.zeros(len(silking))
+    later = silking - fields.spread(fields.quantile(silking, 0.5))
+    slower = fill.posterior.share_at(fields.owner, 0.9 * weighed.age)
+    return PACE_A_DAY * later * np.log(weighed.filled / slower) / -np.log(0.9)
 
 
 def influence_by_shape(fill: GrainFill, fields: FieldYields) -> Array:
-    """Each field's influence on the curve's final weight, less that of its own level."""
-    points, design, levels = fill.cutoffs.growth, fields.design, fields.levels
-    weight = np.zeros(len(design.stratum))
-    weight[points.cluster] = points.s**2
-    by_level = design.mean(levels.value, weight * (1 - levels.borrowed))[1]
-    return fill.posterior.influence - np.nan_to_num(by_level)
+    """Each field's influence on the curve's final weight, but for the part that follows its level.
+
+    The mean of the fields has that part exactly, where the curve's linear terms run short of it.
+    """
+    design, levels, whole = fields.design, fields.levels, fill.posterior.influence
+    weight = design.weights(fill.cutoffs.growth) * (1 - levels.borrowed)
+    by_level = np.nan_to_num(design.mean(levels.value, weight)[1])
+    slope = design.fields.sum(whole * by_level) / (design.fields.sum(by_level**2) + 1e-12)
+    return whole - design.fields.spread(slope) * by_level

@@ -28,6 +28,7 @@ from cropfc.survey.visits import (
 from cropfc.yields.shared.counts import Counts, counts_as_of
 from cropfc.yields.shared.fates import Sample, sample_as_of
 from cropfc.yields.shared.mature_weight import mature_weight
+from cropfc.yields.shared.silking import in_one_season, mean_silking
 from cropfc.yields.shared.unsilked import Count, Unsilked, unsilked
 
 MOST_CELLS = 60_000_000  # visit means × cutoffs
@@ -121,7 +122,8 @@ class Cutoffs:
     def silking(self) -> Array:
         """For each of the design's fields, its plants' mean day number of time zero, or NaN."""
         assert self.design is not None
-        return mean_silking(self.survey, self.visits, len(self.design.stratum))
+        own = mean_silking(self.visits, len(self.design.stratum), self.survey.settings.clock)
+        return in_one_season(self.design.fields, own)
 
     @property
     def age(self) -> Array:
@@ -215,7 +217,7 @@ def _unsilked(
         np.where(sample.harvested, held[name], np.nan) for name in (*COUNTS, "date")
     )
     count = Count(plants, silked, day, fields["expansion"].to_numpy() * sample.rescaled)
-    silking = mean_silking(survey, visits, len(fields))
+    silking = mean_silking(visits, len(fields), survey.settings.clock)
     return unsilked(sample.design.fields, count, silking, survey.settings.corrections)
 
 
@@ -230,15 +232,6 @@ def _row_weights(
         weight = np.where(is_raised, silked / WEIGHT_DIVISOR, weight)
     rescaled = 1 if sample is None else sample.rescaled[cluster]
     return np.sqrt(rescaled * fitting_weight(survey, visits["field"], weight))
-
-
-def mean_silking(survey: SurveyData, visits: dict[str, Array], fields: int) -> Array:
-    days = visits["survival_t"]
-    if survey.settings.clock == "days":  # the youngest plants are weighed before they are judged
-        days = np.where(np.isnan(days), visits["t"], days)
-    date = visits["date"] - days
-    sums = (np.nan_to_num(date), ~np.isnan(date))
-    return np.divide(*(np.bincount(visits["cluster"], each, fields) for each in sums))
 
 
 def _last_day(survey: SurveyData, through: Array, week: Array, day: Array) -> Array:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.stats.borrowing import Completed, Trait, complete
+from cropfc.stats.borrowing import Completed, Trait, complete, stratum_mean
 from cropfc.stats.design import Design
 from cropfc.yields.shared.cutoffs import Cutoffs
 
@@ -69,8 +69,9 @@ class FieldYields:
 
     @property
     def borrowed_variance(self) -> Array:
-        means = self.stand, self.survival, self.level
-        return np.add.reduce([each.borrowed_variance for each in means])
+        """Survival and the level are taken to err together, as they do in a drought."""
+        errors = np.sqrt([self.survival.borrowed_variance, self.level.borrowed_variance])
+        return self.stand.borrowed_variance + errors.sum(axis=0) ** 2
 
     def _mean(self, factor: Completed, weight: Array) -> Mean:
         value, influence = self.design.mean(factor.value, weight)
@@ -89,9 +90,11 @@ def field_yields(
     design, harvested = cutoffs.sample.design, cutoffs.sample.harvested
     stand = cutoffs.field_values("silked_per_acre")
     usual_stand = design.fields.mean(np.nan_to_num(stand), ~np.isnan(stand))
+    bears = np.where(survival > 0, survival, np.nan)
     alike = (
         Trait(stand / design.fields.spread(usual_stand), BY_STAND),
-        Trait(np.where(survival > 0, survival, np.nan), BY_SURVIVAL),
+        # A level counts by the plants that bear, so an unknown survival is the usual such plant's.
+        Trait(bears, BY_SURVIVAL, usual=stratum_mean(design, bears, bears)),
         Trait(_silking(cutoffs, design), BY_DAY, USUAL_BY_DAY),
         *traits,
     )

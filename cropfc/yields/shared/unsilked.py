@@ -15,6 +15,7 @@ from cropfc.errors import counted
 from cropfc.settings.model import Settings
 from cropfc.stats.batch import Segments
 from cropfc.stats.diagnostics import t_test
+from cropfc.yields.shared.silking import in_one_season
 from cropfc.yields.shared.statuses import Statuses
 
 FINISHED, NEARLY_FINISHED = 7, 4  # days of lead
@@ -56,12 +57,14 @@ def unsilked(fields: Segments, count: Count, silking: Array, may_raise: bool) ->
     is_dated = (fields.sum(is_seen & ~(np.abs(lead) < LONGEST_LEAD)) == 0) & (
         fields.sum(is_seen) > 0
     )
-    lead = np.where(is_seen, np.where(each(is_dated), lead, -silking), np.nan)
+    lead = np.where(
+        is_seen, np.where(each(is_dated), lead, -in_one_season(fields, silking)), np.nan
+    )
 
     def mean(values: Array, among: Array) -> Array:
         return fields.mean(np.where(among, values, 0), np.where(among, count.weight, 0))
 
-    enough = np.fmin(_upper_quartile(fields, lead), np.where(is_dated, FINISHED, np.nan))
+    enough = np.fmin(fields.quantile(lead, 0.75), np.where(is_dated, FINISHED, np.nan))
     is_finished = lead >= each(enough)
     final = each(mean(count.silked, is_finished) / mean(plants, is_finished))
     not_begun = np.isnan(silking) & (share < final / 2) & each(has_plants)
@@ -86,13 +89,6 @@ def unsilked(fields: Segments, count: Count, silking: Array, may_raise: bool) ->
             has_plants, mean(count.silked, is_counted) / mean(plants, is_counted), np.nan
         ),
     )
-
-
-def _upper_quartile(fields: Segments, values: Array) -> Array:
-    """Of those that are known."""
-    ranked = np.append(values[np.lexsort((values, fields.owner))], np.nan)  # NaN sorts last
-    known = fields.sum(~np.isnan(values)).astype(int)
-    return ranked[np.where(known > 0, fields.starts + 3 * known // 4, -1)]
 
 
 def _rises(fields: Segments, x: Array, y: Array) -> Array:
