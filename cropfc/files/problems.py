@@ -38,8 +38,8 @@ class Problems:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # those notes that say how a file was read
-    # What makes a result doubtful: the gist of a warning, its column, and the rows it bears on.
-    doubts: list[tuple[str, str, Array]] = field(default_factory=list)
+    # What makes a result doubtful: the gist of a warning, its column, and its rows, if not all.
+    doubts: list[tuple[str, str, Array | None]] = field(default_factory=list)
     offers: list[Advice] = field(default_factory=list)  # to settle a doubt, or to get more
 
     def stop(self, kind: str, error: CropfcError) -> None:

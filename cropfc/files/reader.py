@@ -215,7 +215,7 @@ class Reader:
             WARNING, kind, lambda _: name, column, [line], lambda _: f"{gist}. {remedy}"
         )
         self.problems.findings.append(finding)
-        self.problems.doubts.append((gist, column, ~self.bad if rows is None else rows))
+        self.problems.doubts.append((gist, column, rows))
         self.problems.offers += advice
 
     def lacks(self, name: str, remedy: str = "", advice: Sequence[Advice] | None = None) -> None:

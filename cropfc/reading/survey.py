@@ -151,7 +151,8 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     survey = replace(
         survey,
         doubts=tuple(
-            Doubt(gist, column, np.unique(group[rows])) for gist, column, rows in problems.doubts
+            Doubt(gist, column, np.unique(group[~reader.bad if rows is None else rows]))
+            for gist, column, rows in problems.doubts
         ),
         clock_is_known=any(key in stated for key in OF_THE_CLOCK),
         kernel_mg=survey.kernel_mg if "crop" in chosen else math.nan,
