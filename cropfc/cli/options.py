@@ -162,6 +162,11 @@ SURVEY = (
     path("--fields", "The fields file, in place of DATA."),
     path("--plants", "The plants file, in place of DATA."),
     setting("--areas", "FILE", "Each area's planted acres. [default: areas.csv, or a sheet]"),
+    pick(
+        "--selection",
+        "acreage|equal",
+        "How fields were drawn. Under equal, each counts by its size. [default: acreage]",
+    ),
     CROP,
     setting(
         "--event",
@@ -247,12 +252,19 @@ YIELD = (
     setting(
         "--harvest-ratio", "R", "Harvested over biological yield, such as 0.92. It has no default."
     ),
+    setting(
+        "--harvested-share",
+        "S",
+        "The share of planted acres expected to be harvested for grain, such as 0.91.",
+    ),
     UNITS,
     setting("--moisture-pct", "PCT", "Standard moisture. [default: the crop's]"),
     setting("--lb-per-bushel", "LB", "Test weight. [default: the crop's]"),
     setting("--lab-factor", "F", "Oven-dry over laboratory-dry weight. [default: the crop's]"),
 )
-ACRES = setting("--acres", "N", "The area to be harvested, to give production too.")
+ACRES = setting(
+    "--acres", "N", "The area to be harvested, for production; planted, with --harvested-share."
+)
 ANCHOR = setting(
     "--anchor", "NAME|FILE", "The usual course of fill, as from `calibrate`. [default: the crop's]"
 )

@@ -37,6 +37,7 @@ def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -
         unstated_as=FRESH if grain.state == "fresh" else DRY,
         also_used=(*also_used, *samples.fields.rows.keys),
         sheets=sheets,
+        drawn=samples.fields.drawn,
     )
 
 
@@ -61,6 +62,7 @@ def _of_counts(
         is_plain=False,
         also_used=(*also_used, *samples.fields.rows.keys),
         sheets=sheets,
+        drawn=samples.fields.drawn,
     )
 
 
@@ -72,6 +74,7 @@ def described(
     unstated_as: str = UNSTATED,
     also_used: Sequence[str] = (),
     sheets: Sequence[str] = (),
+    drawn: str = "",
 ) -> ReadAs:
     """`also_used` are headings that other steps take up, and `sheets` those that were not read."""
     settings, schema = readers[0].settings, readers[0].schema
@@ -94,9 +97,13 @@ def described(
         meaning = re.sub(r"'|, (at the|with its) moisture [^;]*", "", texts[0])
         idle = not_used(unused, sheets, 3)
         line = f"{weight}: {meaning}" + (f"; not used: {idle}" if idle else "")
-        line = "" if is_plain and not idle else line
+        line += f". {drawn}" if drawn else ""
+        line = "" if is_plain and not idle and not drawn else line
     remarks = tuple(dict.fromkeys(readers[0].problems.remarks))
-    return ReadAs(weight, *texts, tuple(unused), tuple(sheets), remarks, tuple(columns), line)
+    stand = ". ".join(filter(None, (texts[2], drawn)))
+    return ReadAs(
+        weight, *texts[:2], stand, tuple(unused), tuple(sheets), remarks, tuple(columns), line
+    )
 
 
 def _columns(reader: Reader, unstated_as: str) -> Iterator[dict[str, str]]:

@@ -135,6 +135,7 @@ class Settings:
     encoding: str | None = _setting(None, _encoding)
     sheet: str | None = _setting(None, text)
     year: int | None = _setting(None, whole(1700, 2200))
+    selection: str | None = _setting(None, choice(("acreage", "equal")))
     areas: str | None = _setting(None, text)
     plots: str | None = _setting(None, text)
     block: str | None = _setting(None, text)
@@ -195,6 +196,7 @@ class Settings:
     gleanings: bool | None = _setting(None, switch)
     units: str = _setting("us", choice(("us", "metric")))
     acres: float | None = _setting(None, positive)
+    harvested_share: float | None = _setting(None, SHARE)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
 
     # What `plan` counts, in any one unit; the defaults are rough hours

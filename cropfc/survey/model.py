@@ -74,7 +74,7 @@ class SurveyData:
     settings: Settings
     groups: pd.DataFrame  # the --by columns
     # group, key, name, plants_per_acre, silked_per_acre, expansion, stratum; None if a table has no
-    # fields. Where given, also acres, area, stand_date, fate, fate_date, loss_bu_per_acre and
+    # fields. Where given, also acres, size, area, stand_date, fate, fate_date, loss_bu_per_acre and
     # gleaned_date
     fields: pd.DataFrame | None
     labels: pd.DataFrame | None = None  # for each field, its other columns

@@ -35,7 +35,7 @@ def aggregate_text(result: AggregateResult) -> str:
 def read_as_text(read_as: ReadAs | None, whole: bool = False) -> str:
     """Nothing for a file that holds just what the manual describes."""
     if read_as is None or (read_as.line is not None and not whole):
-        return f"Read as  {read_as.line}" if read_as and read_as.line else ""
+        return pairs([("Read as", read_as.line)]) if read_as and read_as.line else ""
     lines = []
     for label, text in read_as.rows(whole):
         kept_whole = _QUOTED.sub(lambda heading: heading[0].replace(" ", "\0"), text)

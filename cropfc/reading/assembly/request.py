@@ -27,6 +27,7 @@ AFTER_READING = {
         "event_error",
         "count_error_pct",
     ),
+    "harvested_share",
     *("cost_field", "cost_unit", "cost_visit", "cost_plant", "cost_row"),
 }
 

@@ -262,7 +262,8 @@ STAND = (
     ),
 )
 DESIGN = (
-    _number("expansion", "expansion |factor, sampling weight"),
+    _number("expansion", "expansion |factor"),
+    _number("sampling_weight", "sampling|design weight"),
     _label("stratum", "strata, stratum id", down=KEY),
     _label("fate", "field fate, disposition"),
     _label("fate_date", "date of fate, date cut, silage date", beside=("fate", "plants_counted")),

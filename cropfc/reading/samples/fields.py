@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_METRES
+from cropfc.basics.units import SQUARE_METRES
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import FieldRows, fields_within, number_groups, row_groups
 from cropfc.reading.assembly.sheets import Register
-from cropfc.reading.columns.land import SIZES
 from cropfc.reading.samples.outcomes import find_fates, read_outcomes
+from cropfc.reading.samples.selection import weight_role, with_selection
 from cropfc.reading.samples.stand import Way, read_stand
 from cropfc.survey.model import is_for_grain
 from cropfc.survey.recounts import COUNTS
@@ -32,6 +32,7 @@ class Fields:
     groups: pd.DataFrame
     field: Array  # of each sample, as a row of `frame`; -1 if it has none
     group: Array  # of each sample
+    drawn: str  # how their sizes were taken, if they have any
 
     @property
     def labels(self) -> pd.DataFrame:
@@ -68,8 +69,11 @@ def read_fields(samples: Reader, register: Register | None, way: Way, kind: Kind
         )
     elif kind.cuts:  # a square metre takes the place of a plant
         frame = frame.assign(**dict.fromkeys(COUNTS, SQUARE_METRES["acre"]))
-    if kind.whole_farm and not reader.has("expansion") and not reader.has("stratum"):
-        frame = frame.assign(**_sizes(reader, rows))
+    drawn = ""
+    if way or kind.cuts:
+        frame, drawn = with_selection(reader, rows, frame, kind.whole_farm)
+    elif reader.settings.selection:
+        reader.note("there is no stand, and so no yield, so --selection is not used.")
     if register is not None:
         _flag_unmatched(samples, register, frame)
         kept = np.flatnonzero(frame["silked_per_acre"].notna() | ~is_for_grain(frame))
@@ -82,17 +86,18 @@ def read_fields(samples: Reader, register: Register | None, way: Way, kind: Kind
         recounts = recounts.assign(field=place[recounts["field"]]).query("field >= 0")
         recounts = recounts.sort_values(["field", "date"])
     frame, field = frame.iloc[order].assign(group=group).reset_index(drop=True), place[field]
-    return Fields(reader, rows, order, frame, recounts, groups, field, np.append(group, 0)[field])
+    group = np.append(group, 0)[field]
+    return Fields(reader, rows, order, frame, recounts, groups, field, group, drawn)
 
 
 def _design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     """Each field's name, expansion and stratum, and what became of it."""
     expansion, stratum = np.ones(len(reader)), np.full(len(rows.first), "", object)
-    if reader.has("expansion"):
-        expansion = reader.number("expansion")
+    if role := weight_role(reader):
+        expansion = reader.number(role)
         message = "must be above zero on every row, or the column left out."
-        reader.flag(~(expansion > 0) & ~reader.bad, "expansion", "bad expansion", message)
-        _flag_varying(reader, rows, "expansion", pd.factorize(expansion)[0])
+        reader.flag(~(expansion > 0) & ~reader.bad, role, "bad expansion", message)
+        _flag_varying(reader, rows, role, pd.factorize(expansion)[0])
     if reader.has("stratum"):
         cells = reader.label("stratum")
         _flag_varying(reader, rows, "stratum", cells.codes)
@@ -105,20 +110,6 @@ def _design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
         "stratum": stratum,
     }
     return pd.DataFrame({**design, **read_outcomes(reader, rows)})
-
-
-def _sizes(reader: Reader, rows: FieldRows) -> dict[str, Array]:
-    """Each field's acres, which may stand on any of its rows."""
-    role = next((each.name for each in SIZES if reader.has(each.name)), None)
-    if role is None:
-        return {}
-    size = reader.number(role) / (1 if role == "field_acres" else HECTARES_PER_ACRE)
-    by_field = pd.Series(np.where(size > 0, size, np.nan)).groupby(rows.number)
-    differs = (by_field.max() > by_field.min()).to_numpy()
-    message = "differs among the rows of one field, so it is not used. --cluster names the fields."
-    reader.flag(differs[rows.number], role, "differs within a field", message, WARNING)
-    acres = by_field.max().mask(differs).to_numpy()
-    return {} if np.isnan(acres).all() else {"acres": acres}
 
 
 def _flag_varying(reader: Reader, rows: FieldRows, role: str, codes: Array) -> None:

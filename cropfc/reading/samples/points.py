@@ -18,6 +18,7 @@ from cropfc.reading.columns.times import likely_day, stated_day
 from cropfc.reading.columns.weights import AREA, EAR, KERNEL
 from cropfc.reading.samples.ages import read_weeks
 from cropfc.reading.samples.basis import GRAMS_IN, read_kernels
+from cropfc.reading.samples.selection import weight_role
 from cropfc.reading.samples.stand import AGREE
 from cropfc.reading.samples.table import Samples
 from cropfc.survey.model import WEIGHT_DIVISOR, Accounting, SurveyData
@@ -172,7 +173,7 @@ def _by_counts(samples: Samples, weight: Array) -> Array:
     reader, fields = samples.reader, samples.fields
     house = fields.of_samples("silked_per_acre") / WEIGHT_DIVISOR
     if np.isnan(house).all() or "weight" in reader.schema.named:
-        if reader.has("weight", "expansion", "field"):
+        if reader.has("weight", "field") and weight_role(reader):
             reader.note(f"{reader.heading('weight')!r} is multiplied by the expansion.")
         return weight
     if reader.has("weight") and fields.recounts is None:

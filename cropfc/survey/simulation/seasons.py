@@ -67,6 +67,8 @@ def draw_survey(scene: Scene) -> Simulated:
         plants = plants.rename(columns={"plant": "stalk", "ear_length_cm": "head_length_cm"})
     if scene.gleaned:
         del settings["harvest_ratio"]
+    if scene.size_effect is not None:
+        settings["selection"] = "equal"
     acres, areas = (areas.loc[:, :"acres"], areas) if scene.districts else (None, None)
     return Simulated(
         fields, plants, truths, settings, weather if len(weather) else None, acres, areas
