@@ -1,4 +1,4 @@
-"""Each area's yield, acres and production, and the total's.
+"""Each area's yield, acres and production.
 
 The whole survey settles the course of fill. An area is the mean of its own fields, as the total is
 of them all, so the areas add up. Acres that have no field are given the mean of those that have.
@@ -13,12 +13,11 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
-from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
 from cropfc.stats.batch import Segments
 from cropfc.stats.design import Design
-from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.fill.mixture import Mixture
+from cropfc.yields.forecast.acres import Harvested, acres_columns, recorded_share
 from cropfc.yields.forecast.columns import production_columns, with_limits
 from cropfc.yields.forecast.estimates import Estimates, steadied
 from cropfc.yields.forecast.fill import GrainFill
@@ -28,11 +27,12 @@ from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import beyond_the_crop, marked
 from cropfc.yields.shared.field_yields import FieldYields
 from cropfc.yields.shared.harvest_loss import harvested_columns
-from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
+from cropfc.yields.shared.plants_with_grain import Columns
 from cropfc.yields.shared.statuses import Statuses
 
 PACE_SPREAD = 0.12  # areas differ in pace: this share of the weight still to come, as an error
 AREA_SPREAD = 0.15  # the error of giving an area the other areas' figure
+AREA_LOSS_MULTIPLE = 2  # the acres that one area will lose are so much less sure than the total's
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,59 +77,18 @@ class Rows:
         )
 
 
-def harvested_share(design: Design, weight: Array, harvested: Array) -> tuple[Array, Array]:
-    share, influence = design.mean(harvested.astype(float), weight)
-    return share, np.nan_to_num(influence)
-
-
-def total_columns(plants: PlantsWithGrain, found: Estimates, columns: Columns) -> Columns:
-    """The acres and the production of each case."""
-    cutoffs, settings, sample = (
-        plants.cutoffs,
-        plants.cutoffs.survey.settings,
-        plants.cutoffs.sample,
-    )
-    assert sample is not None
-    design, rows = sample.design, Rows.of(cutoffs, ())
-    share, on_share = harvested_share(design, cutoffs.field_values("expansion"), sample.harvested)
-    on_yield = sum(found.influences.values(), 0 * on_share)
-    added = np.nan_to_num(design.se(on_yield + on_share) ** 2 - design.se(on_yield) ** 2)
-    added = np.maximum(added, 0)
-    error = np.nan_to_num(share * design.se(on_share))
-    return _acres(
-        settings, rows.acres, share, error, np.where(share < 1, design.fields.sizes, np.inf)
-    ) | production_columns(settings, columns, rows.acres * share, added)
-
-
-def _acres(settings: Settings, acres: Array, share: Array, error: Array, fields: Array) -> Columns:
-    """With Wilson's interval, on as many `fields` as the error implies. Infinity gives no width."""
-    z2 = t_quantile(settings.level, np.inf) ** 2 / np.where(
-        error > 0, share * (1 - share) / error**2, fields
-    )
-    centre, margin = (
-        (share + z2 / 2) / (1 + z2),
-        np.sqrt(z2 * share * (1 - share) + z2**2 / 4) / (1 + z2),
-    )
-    return {
-        "acres": acres,
-        "harvested_acres": acres * share,
-        "harvested_acres_low": acres * np.clip(centre - margin, 0, share),
-        "harvested_acres_high": acres * np.clip(centre + margin, share, 1),
-        "harvested_acres_se": acres * error,
-    }
-
-
 def area_columns(
-    fill: GrainFill, found: Estimates, whole: FieldYields, totals: Columns, rows: Rows
+    fill: GrainFill, found: Estimates, harvest: Harvested, totals: Columns, rows: Rows
 ) -> Columns:
-    cutoffs, case = fill.cutoffs, rows.case
+    cutoffs, case, whole = fill.cutoffs, rows.case, found.fields
+    assert whole is not None
     settings, order = cutoffs.survey.settings, np.argsort(rows.of_field, kind="stable")
     design = Design(Segments.of(rows.of_field[order], len(case)), whole.design.stratum[order])
     fields, expansion = whole.regrouped(design, order), cutoffs.field_values("expansion")[order]
     columns = {name: values[case] for name, values in totals.items()}
 
-    overall = columns["harvested_acres"] / columns["acres"]
-    harvested, stand, survival, level = _row_means(fields, whole, rows, rows.bare_acres * overall)
+    imputed = rows.bare_acres * harvest.recorded[case]
+    standing, stand, survival, level = _row_means(fields, whole, rows, imputed)
     final = columns["final"] * np.nan_to_num(level / whole.level.value[case], nan=1)
     bushels = stand * survival * final * settings.bushels_per_gram
     filled = _filled(fill, found, whole)[order]
@@ -141,7 +100,7 @@ def area_columns(
         ("final", "final", final, found.log_final, fields.level.influence),
         ("biological_bu", "yield", bushels, found.log_yield, on_yield),
     ):
-        own = _own_variance(fields, rows, influence, harvested * bushels, settings.level)
+        own = _own_variance(fields, rows, influence, standing * bushels, settings.level)
         mixture = mixture.take(case).moved(0, own + extra)
         columns |= _about(name, mixture, value, settings.level)
         columns[f"{stem}_rse_pct"] = 100 * mixture.sd + 0 * value
@@ -153,18 +112,11 @@ def area_columns(
     }
     columns |= loss | harvested_columns(settings, columns, loss)
 
-    share, sizes = harvested / rows.acres, design.fields.sizes
-    error = np.nan_to_num(
-        share * design.se(harvested_share(design, expansion, fields.acres > 0)[1])
-    )
-    # One that is not zero merely because a few fields agree.
-    steady = steadied(
-        error**2, sizes - 1, overall * (1 - overall) / np.maximum(sizes, 1), settings.level
-    )
-    counted_fields = np.where(overall < 1, np.maximum(sizes, 1), np.inf)
-    columns |= _acres(settings, rows.acres, share, error, counted_fields)
+    share, sizes = standing * harvest.kept[case] / rows.acres, design.fields.sizes
+    error, steady = _share_errors(fields, expansion, share, harvest, case, settings.level)
+    columns |= acres_columns(settings, rows.acres, share, error, sizes)
     columns |= production_columns(
-        settings, columns, harvested, np.nan_to_num(steady / share**2, posinf=0)
+        settings, columns, rows.acres * share, np.nan_to_num(steady / share, posinf=0) ** 2
     )
     points, survey = cutoffs.growth, cutoffs.survey
     stand = np.full(len(case), np.nan) if survey.per_m2 else stand
@@ -231,6 +183,17 @@ def _own_variance(
     own, variance = own + fields.borrowed_variance, variance + fields.borrowed_variance
     part = np.nan_to_num(size / cases.sum(np.nan_to_num(size))[rows.case])
     return np.maximum(own - cases.sum(part**2 * variance)[rows.case], 0)
+
+
+def _share_errors(
+    fields: FieldYields, planted: Array, share: Array, harvest: Harvested, case: Array, level: float
+) -> tuple[Array, Array]:
+    """Of the harvested share: as the design has it, and not zero merely as a few fields agree."""
+    design, overall, sizes = fields.design, harvest.recorded[case], fields.design.fields.sizes
+    own = np.nan_to_num(share * design.se(recorded_share(design, planted, fields.acres > 0)[1]))
+    steady = steadied(own**2, sizes - 1, overall * (1 - overall) / np.maximum(sizes, 1), level)
+    assumed = AREA_LOSS_MULTIPLE * harvest.assumed_error[case]
+    return np.hypot(own, assumed), np.sqrt(steady + assumed**2)
 
 
 def _judged(columns: Columns, rows: Rows, fields: Array, is_ripe: Array) -> Columns:

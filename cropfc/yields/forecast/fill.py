@@ -18,6 +18,7 @@ from cropfc.yields.shared.cutoffs import Cutoffs
 
 # Small samples from a trial's plots, however ripe, miss the plots' own harvest by about this much.
 TRIAL_HARVEST_SPREAD = 0.08
+LIKE_A_LOSS = 0.96  # a harvest factor under this may have been learnt from harvested yields
 FARM_EVENT_ERROR = 3.0  # days, for a silking date that is given once for a field
 UNKNOWN_EVENT_ERROR = 12.0  # and for one that only the moisture suggests
 EAR_SPREAD, EAR_DF = 0.22, 4  # how much ears vary until a field's own show it, and its worth
@@ -70,6 +71,18 @@ class GrainFill:
         points = self.cutoffs.growth
         shares = self.posterior.share_at(points.segments.owner, points.t)
         return points.segments.mean(shares, self.is_latest * points.s**2)
+
+
+def harvest_factor_note(fill: GrainFill) -> str:
+    """Blank where the anchor has none."""
+    factor, survey = round(fill.harvest_factor, 3), fill.cutoffs.survey
+    text = f"the anchor's harvest factor of {factor:g}, learnt from past harvests, is applied"
+    if factor < LIKE_A_LOSS and survey.has_counts and survey.settings.knows_harvest_loss:
+        text += (
+            ", as well as the harvest loss: if it holds that loss already, calibrate again with "
+            "--harvest-ratio"
+        )
+    return "" if factor == 1 else text
 
 
 def sample_spread(survey: SurveyData) -> float:

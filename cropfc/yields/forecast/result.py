@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,28 +15,27 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.frames import labelled
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SEASONS, Areas, SurveyData
+from cropfc.yields.forecast.acres import harvested_share, remark_on_acres, total_columns
 from cropfc.yields.forecast.areas import (
     AREA_SPREAD,
     Rows,
     area_columns,
-    total_columns,
 )
 from cropfc.yields.forecast.columns import case_columns, production_columns
 from cropfc.yields.forecast.estimates import Estimates, estimates_of
 from cropfc.yields.forecast.farm import (
     field_column,
-    has_sizes,
     size_columns,
     stand_alone,
     total_row,
 )
 from cropfc.yields.forecast.fill import GrainFill, grain_fill
-from cropfc.yields.forecast.levels import FILL, RIPE
-from cropfc.yields.forecast.status import judge_forecast
+from cropfc.yields.forecast.levels import RIPE
+from cropfc.yields.forecast.notes import acres_notes, model_notes
+from cropfc.yields.forecast.status import judge_forecast, remark_on_fields
 from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
 from cropfc.yields.shared.doubts import with_doubts
-from cropfc.yields.shared.kernels import kernel_named, usual_kernel
-from cropfc.yields.shared.notes import ONE_AREA, harvest_ratio_notes
+from cropfc.yields.shared.notes import harvest_ratio_notes
 from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 from cropfc.yields.shared.scale import YieldScale
 
@@ -89,20 +88,21 @@ def forecast_cases(
     settings = replace(survey.settings, by=survey.settings.by if by is None else by)
     fill = grain_fill(cutoffs, chosen)
     found = estimates_of(plants, fill)
-    has_acres = bool(survey.areas and survey.areas.whole)
-    imputed = np.zeros(len(cutoffs))
-    if has_acres:
+    planted, imputed = _planted(cutoffs), np.zeros(len(cutoffs))
+    if survey.areas and survey.areas.whole:
         rows = Rows.of(cutoffs, ())
-        imputed, bare = rows.unweighed_acres / rows.acres, rows.bare_acres / rows.acres
-        found = replace(found, log_yield=found.log_yield.moved(0, (AREA_SPREAD * bare) ** 2))
+        planted, imputed = rows.acres, rows.unweighed_acres / rows.acres
+        unknown = (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
+        found = replace(found, log_yield=found.log_yield.moved(0, unknown))
+    harvest = None if planted is None else harvested_share(cutoffs, found)
     status = judge_forecast(fill, found, plants.columns.get("loss_bu"))
-    status.remark(
-        imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
-    )
+    remark_on_fields(status, cutoffs, found, imputed)
     plants.remark(status, lone_field=False, is_fitted=found.basis != RIPE)
+    if harvest:
+        remark_on_acres(status, settings, harvest)
     columns = with_doubts(case_columns(plants, fill, found, status), cutoffs)
-    if has_acres:
-        columns |= total_columns(plants, found, columns)
+    if harvest and planted is not None:
+        columns |= total_columns(cutoffs, found, harvest, planted, columns)
     elif stand_alone(survey):
         columns |= size_columns(cutoffs, columns)
     elif settings.acres and len(survey.groups) == 1:
@@ -111,10 +111,10 @@ def forecast_cases(
     names = survey.groups.iloc[cutoffs.group].reset_index(drop=True)
     table = cases = Listing(names, pd.DataFrame(columns), np.ones(len(cutoffs), bool))
     parts: Collection[str] = ()
-    if survey.areas and found.fields and (own := area_names(survey.areas, settings.by)):
+    if survey.areas and harvest and found.fields and (own := area_names(survey.areas, settings.by)):
         rows = Rows.of(cutoffs, list(own.values()))
         labels = {by: rows.names[name].to_numpy() for by, name in own.items()}
-        figures = pd.DataFrame(area_columns(fill, found, found.fields, columns, rows))
+        figures = pd.DataFrame(area_columns(fill, found, harvest, columns, rows))
         table, parts = cases.after(names.iloc[rows.case].assign(**labels), figures, rows.case), own
     elif stand_alone(survey) and (settings.dates or not weekly) and (name := field_column(survey)):
         table, parts = _with_totals(cases, name, name in settings.by, cutoffs, found)
@@ -125,7 +125,8 @@ def forecast_cases(
         *survey.notes,
         *cutoffs.notes,
         *chosen.notes,
-        *_unused(fill, found),
+        *model_notes(fill, found),
+        *acres_notes(survey, planted is not None),
         *harvest_ratio_notes(settings),
     )
     return ForecastResult(
@@ -140,6 +141,15 @@ def forecast_cases(
         fill,
         found,
     )
+
+
+def _planted(cutoffs: Cutoffs) -> Array | None:
+    """--acres are the harvested ones, unless a share of them is given."""
+    survey, settings = cutoffs.survey, cutoffs.survey.settings
+    is_one_survey = survey.has_counts and len(survey.groups) == 1 and not stand_alone(survey)
+    if settings.acres and settings.harvested_share and is_one_survey:
+        return np.full(len(cutoffs), settings.acres)
+    return None
 
 
 class Listing(NamedTuple):
@@ -193,39 +203,3 @@ def area_names(areas: Areas, by: Sequence[str]) -> dict[str, str]:
         for name in by
         if name.lower() in set(headings) - set(SEASONS) and areas.whole
     }
-
-
-def _unused(fill: GrainFill, found: Estimates) -> Iterator[str]:
-    visits, settings = fill.cutoffs.visits, fill.cutoffs.survey.settings
-    if (visits["moisture"] > 0).any() and not fill.moist.any() and (found.basis == FILL).any():
-        yield "the anchor has no moisture line, so moisture does not tell it how far fill has come."
-    if (visits["kernels"] > 0).any() and not found.kernels:
-        yield "the anchor has no kernel weight, so the kernel counts are not used. See --kernel-mg."
-    is_given, mg = (
-        settings.kernels_per_bushel or settings.kernel_mg,
-        usual_kernel(settings, fill.chosen.fill)[0],
-    )
-    if is_given and not found.counts:
-        yield "there are no kernel counts, so the kernel that you gave is not used."
-    elif mg and not is_given and found.on_kernels.any():
-        flag = "--kernel-mg" if settings.units == "metric" else "--kernels-per-bushel"
-        yield f"the usual kernel is taken as {kernel_named(settings, mg)}. {flag} changes that."
-    if has_sizes(survey := fill.cutoffs.survey) and not stand_alone(survey):
-        yield (
-            "the fields are averaged without their sizes. For a total, use --by field, with "
-            "--dates in place of --weekly, and one season at a time."
-        )
-    if settings.expected and len(fill.cutoffs.survey.groups) > 1:
-        yield "the same expected level is used for every group."
-    areas, groups = fill.cutoffs.survey.areas, len(fill.cutoffs.survey.groups)
-    if areas and not areas.whole:
-        yield "--by cuts across the areas, so the groups have no acres, and there is no total."
-    if settings.acres and stand_alone(survey):
-        yield "the fields' own sizes are used, and not --acres."
-    elif settings.acres and (areas or groups > 1):
-        yield "the areas' acres are used, and not --acres." if areas else ONE_AREA
-    if not settings.studied and not settings.anchor and (found.basis != RIPE).any():
-        yield (
-            f"the anchor for {settings.crop_name} is rough, and partly assumed. `cropfc calibrate` "
-            "learns your own."
-        )

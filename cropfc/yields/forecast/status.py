@@ -5,10 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from cropfc.basics.arrays import Array
+from cropfc.errors import counted
+from cropfc.stats.borrowing import stratum_mean
 from cropfc.stats.fill.shapes import CUT_SHORT, STRETCHED, WILD
 from cropfc.yields.forecast.estimates import Estimates
-from cropfc.yields.forecast.fill import FEWEST_TIMES_ALONE, LEAST_FILLED, GrainFill
+from cropfc.yields.forecast.fill import (
+    FEWEST_TIMES_ALONE,
+    LEAST_FILLED,
+    GrainFill,
+    harvest_factor_note,
+)
 from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE
+from cropfc.yields.shared.cutoffs import Cutoffs
+from cropfc.yields.shared.field_yields import FieldYields
 from cropfc.yields.shared.kernels import kernel_named, usual_kernel
 from cropfc.yields.shared.statuses import Statuses
 
@@ -18,6 +27,7 @@ HALF_FILLED, LEVELLED = 0.45, 0.9
 STRAY_P = 0.005
 MILK_STAGE = 0.3  # of the age of maturity; kernels counted sooner may well abort
 LIKELY_LOSS = 0.3  # of the yield, at most
+SOME_BORROWED, SOME_SELECTION = 0.05, 0.02  # of the yield: enough to be told of
 
 
 def judge_forecast(fill: GrainFill, found: Estimates, loss_bu: Array | None) -> Statuses:
@@ -31,6 +41,8 @@ def judge_forecast(fill: GrainFill, found: Estimates, loss_bu: Array | None) -> 
     _judge_any(status, fill, found, loss_bu)
     _remark_on_fill(status.among(found.basis == FILL), fill)
     _remark_on_conflicts(status, found)
+    if learnt := harvest_factor_note(fill):
+        status.remark(found.basis != COUNTS, learnt)
     return status
 
 
@@ -157,6 +169,42 @@ def _remark_on_conflicts(status: Statuses, found: Estimates) -> None:
                     "for little; check the unit"
                 ),
             )
+
+
+def remark_on_fields(status: Statuses, cutoffs: Cutoffs, found: Estimates, imputed: Array) -> None:
+    """`imputed` is the share of the acres that lie in areas with no weights."""
+    status.remark(
+        imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
+    )
+    if (yields := found.fields) is None:
+        return
+    fields, levels = yields.design.fields, yields.levels
+    borrowed = fields.mean(levels.borrowed, yields.bearing)
+    count = fields.sum((levels.borrowed > 0) & (yields.bearing > 0))
+    status.remark(
+        (borrowed > SOME_BORROWED) & (imputed == 0),
+        lambda i: (
+            f"{borrowed[i]:.0%} of the grain is judged from like fields, for "
+            f"{counted(count[i], 'field')} with young weights or none"
+        ),
+    )
+    if cutoffs.survey.fields is not None and "size" in cutoffs.survey.fields:
+        moved = _by_size(yields, cutoffs.field_values("size"))
+        status.remark(
+            np.abs(moved) > SOME_SELECTION,
+            lambda i: (
+                "fields are taken as drawn by acreage: under --selection equal, the yield is "
+                f"about {abs(moved[i]):.0%} {'higher' if moved[i] > 0 else 'lower'}"
+            ),
+        )
+
+
+def _by_size(yields: FieldYields, size: Array) -> Array:
+    """How far the yield would move if, within its stratum, each field counted by its size."""
+    usual, mean = stratum_mean(yields.design, size, yields.acres), yields.design.fields.mean
+    own = yields.stands.value * yields.survivals.value * yields.levels.value
+    relative = np.nan_to_num(size / usual, nan=1)
+    return mean(own, yields.acres * relative) / mean(own, yields.acres) - 1
 
 
 def rests_on(fill: GrainFill, found: Estimates) -> Array:

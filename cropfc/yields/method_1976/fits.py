@@ -18,7 +18,7 @@ from cropfc.survey.model import SurveyData
 from cropfc.yields.forecast.second_opinion import second_opinion
 from cropfc.yields.method_1976.methods import MethodFits, fit_methods
 from cropfc.yields.shared.cutoffs import cut_off
-from cropfc.yields.shared.notes import NO_FIELD_COLUMN, harvest_ratio_notes, unstudied_note
+from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note, worksheet_notes
 from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 
@@ -92,7 +92,7 @@ def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitRes
         notes.append(NO_FIELD_COLUMN)
     if not settings.studied:
         notes.append(unstudied_note(settings))
-    notes += harvest_ratio_notes(settings)
+    notes += worksheet_notes(settings)
     if settings.weather and settings.clock == "days":
         notes.append(
             "the 1976 method runs on calendar days here. --clock gdd puts it on the weather."

@@ -14,11 +14,11 @@ from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.yields.method_1976.fits import FitResult
-from cropfc.yields.shared.notes import harvest_ratio_notes
+from cropfc.yields.shared.notes import worksheet_notes
 
 # What the worksheet applies after the fit, so that a stored fit can take new values.
 _AFTER_FITTING = {
-    *("harvest_ratio", "units", "level", "acres", "target_margin_pct"),
+    *("harvest_ratio", "units", "level", "acres", "harvested_share", "target_margin_pct"),
     *("lb_per_bushel", "moisture_pct", "lab_factor"),
 }
 
@@ -36,7 +36,7 @@ def with_settings(fit: FitResult, options: Mapping[str, Any]) -> FitResult:
             f"the fit is already made, so {listed(late)} cannot change. Give that to `fit`."
         )
     settings = replace(fit.settings, **chosen)
-    notes = [note for note in fit.notes if note not in harvest_ratio_notes(fit.settings)]
+    notes = [note for note in fit.notes if note not in worksheet_notes(fit.settings)]
     if settings.level != fit.settings.level and "final_boot_low" in fit.frame:
         notes.append(
             f"the bootstrap interval was made at the level {fit.settings.level:g}, and is left "
@@ -48,7 +48,7 @@ def with_settings(fit: FitResult, options: Mapping[str, Any]) -> FitResult:
     return replace(
         fit,
         settings=settings,
-        notes=(*notes, *harvest_ratio_notes(settings)),
+        notes=(*notes, *worksheet_notes(settings)),
         frame=_restated(fit.frame, fit.settings, settings),
         stored_opinion=None if opinion is None else _restated(opinion, fit.settings, settings),
     )

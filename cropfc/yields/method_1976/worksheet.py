@@ -22,7 +22,7 @@ from cropfc.yields.method_1976.by_hand import Figure
 from cropfc.yields.method_1976.fits import FitResult
 from cropfc.yields.shared.doubts import beyond_the_crop, marked
 from cropfc.yields.shared.harvest_loss import harvested
-from cropfc.yields.shared.notes import ONE_AREA, harvest_ratio_notes
+from cropfc.yields.shared.notes import ONE_AREA, worksheet_notes
 
 Row = Mapping[str, Any]
 FACTORS = ("silked_per_acre", "survival", "final")
@@ -95,7 +95,7 @@ class WorksheetResult:
 def from_figures(by_hand: Mapping[str, Figure], settings: Settings) -> WorksheetResult:
     row = _with_figures({"status": OK, "note": "", "df": math.inf}, by_hand)
     sheet = _sheet({}, row, None, settings)
-    return WorksheetResult(settings, harvest_ratio_notes(settings), (sheet,), None)
+    return WorksheetResult(settings, worksheet_notes(settings), (sheet,), None)
 
 
 def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
@@ -313,6 +313,7 @@ def _yield_items(row: Row, bushels: float, s: Settings) -> list[Item]:
             if s.knows_harvest_loss
             else (11, "Production before harvest loss", biological)
         )
-        items.append(line(item, "production_t", label, figures, "t", s.acres * tonnes, "metric"))
-        items.append(line(item, "production_bu", label, figures, "bu", s.acres, "us"))
+        acres = s.acres * (s.harvested_share or 1)
+        items.append(line(item, "production_t", label, figures, "t", acres * tonnes, "metric"))
+        items.append(line(item, "production_bu", label, figures, "bu", acres, "us"))
     return items

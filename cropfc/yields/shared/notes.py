@@ -17,6 +17,16 @@ def harvest_ratio_notes(settings: Settings) -> tuple[str, ...]:
     )
 
 
+def worksheet_notes(settings: Settings) -> tuple[str, ...]:
+    """The 1976 method has a production only for --acres."""
+    notes = harvest_ratio_notes(settings)
+    if not (share := settings.harvested_share):
+        return notes
+    if not settings.acres:
+        return (*notes, "with no --acres, the 1976 method does not use --harvested-share.")
+    return (*notes, f"the worksheet's production is for {share:g} of --acres, taken as exact.")
+
+
 ONE_AREA = (
     "--acres is one figure and there are several groups, so no production is given. Give each "
     "area's acres with --areas, to `cropfc forecast`."
