@@ -25,6 +25,7 @@ from cropfc.yields.method_1976.departures import (
     departure_note,
     points_to_fit,
 )
+from cropfc.yields.method_1976.mean_of_fields import remark_on_mean_of_fields
 from cropfc.yields.method_1976.status import judge, judge_anchored
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import with_doubts
@@ -127,6 +128,7 @@ def _columns(
     if departed:
         status.remark(departed.departures.found, partial(departure_note, departed))
     plants.remark(status)
+    remark_on_mean_of_fields(status, plants, departed, fits)
     names = {
         "curve": curve,
         "variance": variance,

@@ -10,6 +10,7 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.stats.diagnostics import log_interval
+from cropfc.stats.levels import field_levels
 from cropfc.stats.losses import AGE_BAND_DAYS
 from cropfc.stats.survival import DATED, LATEST, MEAN, OLDEST, SurvivalFits, fit_survival
 from cropfc.yields.shared.cutoffs import Cutoffs
@@ -18,6 +19,7 @@ from cropfc.yields.shared.dated_losses import (
     loss_note,
     with_dated_losses,
 )
+from cropfc.yields.shared.field_yields import FieldYields, field_yields
 from cropfc.yields.shared.harvest_loss import mean_loss
 from cropfc.yields.shared.statuses import Statuses
 from cropfc.yields.shared.unsilked import remark_on_unsilked
@@ -117,6 +119,13 @@ class PlantsWithGrain:
         by_age = design.fields.spread(fits.value) * design.totals(points, points.y) / usual
         found = np.where((method == MEAN) | (seen == 0), seen, by_age)
         return np.where(method == DATED, dated.carried.shares + 0 * seen, found) if dated else found
+
+    @cached_property
+    def by_fields(self) -> FieldYields:
+        """With levels that rest on no curve, and are right only beside each other."""
+        assert self.cutoffs.design is not None
+        levels = field_levels(self.cutoffs.growth, self.cutoffs.design)
+        return field_yields(self.cutoffs, self.field_survival, levels)
 
     def remark(
         self, status: Statuses, lone_field: bool = True, is_fitted: Array | None = None
