@@ -9,6 +9,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from cropfc.basics.arrays import Array
 from cropfc.past_seasons.learning import Past
 from cropfc.survey.model import SurveyData, Truth
 from cropfc.yields.shared.cutoffs import Cutoffs
@@ -29,21 +30,26 @@ def past_of(cutoffs: Cutoffs, truth: Truth | None) -> tuple[Past, list[str]]:
                 f"the series of one {labels.columns[by_name[name]]} count together as one."
             )
     if truth is not None:
-        harvest = truth.values
-        if truth.measure != "final":
-            counts, settings = PlantsWithGrain(cutoffs).columns, survey.settings
-            ratio = settings.harvest_ratio if truth.measure == "harvested_bu" else 1
-            harvest = harvest / (
-                counts["silked_per_acre"]
-                * counts["survival"]
-                * settings.bushels_per_gram
-                * (ratio or 1)
-            )
+        harvest = truth.values if truth.measure == "final" else _weight_of(truth, cutoffs)
         notes += truth.notes
     elif (column := _harvest_column(survey, labels)) is not None:
         harvest = pd.to_numeric(labels[column], errors="coerce").to_numpy(float)
         notes.append(f"{column!r} is taken as each series' weight at harvest.")
     return Past(experiment, np.where(harvest > 0, harvest, np.nan)), notes
+
+
+def _weight_of(truth: Truth, cutoffs: Cutoffs) -> Array:
+    """The final weight of the shared curve at which the mean of the fields is the true yield."""
+    plants, settings, bushels = PlantsWithGrain(cutoffs), cutoffs.survey.settings, truth.values
+    if not plants.has_yield:
+        return np.full(len(cutoffs), np.nan)
+    if truth.measure == "harvested_bu":
+        ratio = settings.harvest_ratio
+        bushels = bushels / ratio if ratio else bushels + plants.columns["loss_bu"]
+    fields = plants.by_fields
+    curve = fields.design.fields.mean(fields.levels.value, fields.design.weights(cutoffs.growth))
+    with_grain = fields.stand.value * fields.survival.value
+    return bushels / (with_grain * fields.level.value / curve * settings.bushels_per_gram)
 
 
 def group_labels(survey: SurveyData) -> pd.DataFrame:
