@@ -1,6 +1,6 @@
-"""The 1976 yield when a survey goes wrong: with the corrections, and without.
+"""Surveys that go wrong, or whose fields differ: the 1976 yield, and the forecast.
 
-python benchmarks/events.py [--surveys 200] [--seed 0]
+python benchmarks/events.py [1976|forecast] [--surveys 200] [--seed 0] [--scenes N ...]
 """
 
 from __future__ import annotations
@@ -39,6 +39,26 @@ EVENTS = {
         **{"recounts": True, "fresh_weights": True},
     },
 }
+
+LATE = {"late": 0.3, "weeks": 14}
+SILAGE = {"districts": 3, "silage": 0.09, "silage_week": 8}
+SCENES = {
+    "Tidy": {},
+    "Drought in 30% of fields": {"drought": 0.3},
+    "One of three districts in drought": {"districts": 3, "dry_districts": 1},
+    "One count, five days after silking": {"count_day": 5},
+    "Equal chances; large fields yield more": {"size_effect": 0.15},
+    "30% of fields silk 25 days late": LATE,
+    "9% go for silage in week 8 (production)": SILAGE,
+    "Three districts of about 20 fields": {"districts": 3, "field_count": 60},
+    "Drought, late fields and one count": {"drought": 0.3, "count_day": 15, **LATE},
+    "A dry district, equal chances, silage": {"dry_districts": 1, "size_effect": 0.15, **SILAGE},
+    "Drought, hail and dropout": {"drought": 0.3, "hail": 0.1, "dropout": 0.2},
+    "Hail destroys a sixth of the fields": {"hail": 1 / 6},
+    "A storm takes 20% in week 5": {"storm": 0.2, "storm_week": 5},
+    "The lightest third stop after week 4": {"dropout": 1 / 3},
+}
+CUTOFFS = {"week 4": 4, "week 5": 5, "week 7": 7, "harvest": None}
 
 
 def mishaps(
@@ -79,18 +99,67 @@ def score(made: cropfc.Simulation, plants: pd.DataFrame) -> dict[str, float]:
     return row
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=200, help="at most 300")
-    parser.add_argument("--seed", type=int, default=0)
-    asked, rows = parser.parse_args(), {}
-    for seed, (title, event) in enumerate(EVENTS.items(), 100 * asked.seed):
-        made = cropfc.simulate(seed=seed, seasons=asked.surveys, **event)
+def score_1976(surveys: int, first_seed: int) -> None:
+    rows = {}
+    for seed, (title, event) in enumerate(EVENTS.items(), 100 * first_seed):
+        made = cropfc.simulate(seed=seed, seasons=surveys, **event)
         rows[title] = score(made, made.plants)
-    made = cropfc.simulate(seed=100 * asked.seed + 99, seasons=asked.surveys)
-    for title, change in mishaps(made.plants, np.random.default_rng(asked.seed)).items():
+    made = cropfc.simulate(seed=100 * first_seed + 99, seasons=surveys)
+    for title, change in mishaps(made.plants, np.random.default_rng(first_seed)).items():
         rows[title] = score(made, change())
     print(pd.DataFrame(rows).T.round(2).to_string())
     weekly = cropfc.cutoffs(made.survey(), by="season").to_frame()
     ever = weekly["note"].str.contains(CORRECTED).groupby(weekly["season"]).any()
     print(f"Tidy surveys corrected at any of their weekly cutoffs: {ever.mean():.1%}")
+
+
+def errors(frame: pd.DataFrame, made: cropfc.Simulation, name: str) -> pd.Series:
+    """For the total and each district: mean bias and its spread in percent, held, and width."""
+    truth = pd.concat([made.area_truth, made.truth.assign(district="")]).astype({"season": str})
+    frame = frame.assign(district=frame.get("district", ""))
+    frame = frame.merge(truth, on=["season", "district"], suffixes=("", "_true"))
+    true, low, high = (frame[name + end] for end in ("_true", "_low", "_high"))
+    error = 100 * (frame[name] / true - 1)
+    each = pd.DataFrame(
+        {"error": error, "held": 100 * true.between(low, high), "width": high / low}
+    )
+    return each.groupby(frame["district"]).apply(
+        lambda own: (
+            f"{own['error'].mean():+5.1f} {own['error'].std():4.1f} {own['held'].mean():5.1f} "
+            f"{own['width'].median():.2f}"
+        )
+    )
+
+
+def score_forecast(surveys: int, first_seed: int, numbers: list[int]) -> None:
+    print("Bias, spread, held and width at", ", ".join(CUTOFFS), "| the 1976 method at harvest")
+    for number, (title, scene) in enumerate(SCENES.items()):
+        if number not in (numbers or [number]):
+            continue
+        seed = 100 * first_seed + number
+        made = cropfc.simulate(seed=seed, seasons=surveys, vary_shape=True, ending="mixed", **scene)
+        survey = made.survey(by="season")
+        options = {"by": "season,district" if "districts" in scene else "season"}
+        name = "biological_bu"
+        if "silage" in scene:
+            name, options["harvested_share"] = "production_bu", 1 - scene["silage"]
+        cells = [
+            errors(cropfc.forecast(survey, weeks=weeks, **options).to_frame(), made, name)
+            for weeks in CUTOFFS.values()
+        ]
+        cells.append(errors(cropfc.fit(survey).to_frame(), made, "biological_bu"))
+        for district, row in pd.concat(cells, axis=1).fillna("").iterrows():
+            print(f"{'  ' + district if district else title:42}", " | ".join(row), flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("method", nargs="?", choices=("1976", "forecast"), help="both by default")
+    parser.add_argument("--surveys", type=int, default=200, help="at most 300")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--scenes", nargs="*", type=int, help="the forecast's, by number")
+    asked = parser.parse_args()
+    if asked.method != "forecast":
+        score_1976(asked.surveys, asked.seed)
+    if asked.method != "1976":
+        score_forecast(asked.surveys, asked.seed, asked.scenes)
