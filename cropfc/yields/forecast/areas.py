@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
+from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
 from cropfc.stats.batch import Segments
 from cropfc.stats.design import Design
-from cropfc.stats.fill.mixture import Mixture
 from cropfc.yields.forecast.acres import Harvested, acres_columns, recorded_share
 from cropfc.yields.forecast.columns import production_columns, with_limits
 from cropfc.yields.forecast.estimates import Estimates, steadied
@@ -77,76 +78,56 @@ class Rows:
         )
 
 
+class Means(NamedTuple):
+    """By row. One in which nothing counts toward a mean shows its case's."""
+
+    standing: Array  # the acres that are not recorded as lost
+    stand: Array
+    survival: Array
+    level: Array
+
+
 def area_columns(
     fill: GrainFill, found: Estimates, harvest: Harvested, totals: Columns, rows: Rows
 ) -> Columns:
-    cutoffs, case, whole = fill.cutoffs, rows.case, found.fields
+    cutoffs, survey, case, whole = fill.cutoffs, fill.cutoffs.survey, rows.case, found.fields
     assert whole is not None
-    settings, order = cutoffs.survey.settings, np.argsort(rows.of_field, kind="stable")
+    settings, order = survey.settings, np.argsort(rows.of_field, kind="stable")
     design = Design(Segments.of(rows.of_field[order], len(case)), whole.design.stratum[order])
-    fields, expansion = whole.regrouped(design, order), cutoffs.field_values("expansion")[order]
-    columns = {name: values[case] for name, values in totals.items()}
-
-    imputed = rows.bare_acres * harvest.recorded[case]
-    standing, stand, survival, level = _row_means(fields, whole, rows, imputed)
-    final = columns["final"] * np.nan_to_num(level / whole.level.value[case], nan=1)
-    bushels = stand * survival * final * settings.bushels_per_gram
+    fields = whole.regrouped(design, order)
+    means = _means(fields, whole, case, rows.bare_acres * harvest.recorded[case])
     filled = _filled(fill, found, whole)[order]
     filled = design.fields.mean(np.nan_to_num(filled), fields.bearing * (filled > 0))
-    to_come = np.where(found.basis[case] == COUNTS, 0.5, 1 - np.nan_to_num(filled))
-    extra = (PACE_SPREAD * to_come) ** 2 + (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
-    on_yield = fields.stand.influence + fields.survival.influence + fields.level.influence
-    for name, stem, value, mixture, influence in (
-        ("final", "final", final, found.log_final, fields.level.influence),
-        ("biological_bu", "yield", bushels, found.log_yield, on_yield),
-    ):
-        own = _own_variance(fields, rows, influence, standing * bushels, settings.level)
-        mixture = mixture.take(case).moved(0, own + extra)
-        columns |= _about(name, mixture, value, settings.level)
-        columns[f"{stem}_rse_pct"] = 100 * mixture.sd + 0 * value
-    scale = bushels / totals["biological_bu"][case]
-    loss: Columns = {
-        name: columns[name] * (scale if name.startswith("loss") else 1)
-        for name in ("loss_bu", "loss_bu_se", "gleaned_fields")
-        if name in columns
-    }
-    columns |= loss | harvested_columns(settings, columns, loss)
 
-    share, sizes = standing * harvest.kept[case] / rows.acres, design.fields.sizes
-    error, steady = _share_errors(fields, expansion, share, harvest, case, settings.level)
-    columns |= acres_columns(settings, rows.acres, share, error, sizes)
-    columns |= production_columns(
-        settings, columns, rows.acres * share, np.nan_to_num(steady / share, posinf=0) ** 2
-    )
-    points, survey = cutoffs.growth, cutoffs.survey
-    stand = np.full(len(case), np.nan) if survey.per_m2 else stand
+    columns = {name: values[case] for name, values in totals.items()}
+    final = columns["final"] * np.nan_to_num(means.level / whole.level.value[case], nan=1)
+    columns |= _yield_columns(settings, found, fields, rows, means, final, filled)
+    columns |= _loss_columns(settings, columns, totals["biological_bu"][case])
+    planted = cutoffs.field_values("expansion")[order]
+    columns |= _acres_columns(settings, columns, fields, planted, rows, means, harvest)
+    stand = np.full(len(case), np.nan) if survey.per_m2 else means.stand
     columns |= {
         "filled_pct": 100 * filled + 0 * final,
-        "fields": sizes,
-        "n": np.bincount(rows.of_field[points.cluster], minlength=len(case)),
+        "fields": design.fields.sizes,
+        "n": np.bincount(rows.of_field[cutoffs.growth.cluster], minlength=len(case)),
         "plants_per_acre": np.full(len(case), np.nan),
         "silked_per_acre": stand,
         "silked_per_acre_se": stand * design.se(fields.stand.influence),
-        "survival": survival,
+        "survival": means.survival,
     }
     columns |= {
         name: np.full(len(case), None) for name in columns if name.startswith("mature_date")
     }
     in_doubt = np.flatnonzero(columns["status"] == DOUBTFUL)
-    columns |= _judged(columns, rows, sizes, found.basis[case] == RIPE)
+    columns |= _judged(columns, rows, design.fields.sizes, found.basis[case] == RIPE)
     doubts = [(i, "the total is doubtful too") for i in in_doubt.tolist()]
     return marked(columns, [*beyond_the_crop(settings, columns, per_m2=survey.per_m2), *doubts])
 
 
-def _row_means(
-    fields: FieldYields, whole: FieldYields, rows: Rows, imputed: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Each row's harvested acres, stand, survival and level, with its `imputed` acres.
-
-    A row in which nothing counts toward a mean shows its case's.
-    """
-    total, case = fields.design.fields.sum, rows.case
-    size = harvested = total(fields.acres) + imputed
+def _means(fields: FieldYields, whole: FieldYields, case: Array, imputed: Array) -> Means:
+    """Of each row's own fields, together with its `imputed` acres at its case's means."""
+    total = fields.design.fields.sum
+    size = standing = total(fields.acres) + imputed
     own_totals = (fields.plants, fields.bearing, fields.bearing * fields.levels.value)
     means = []
     for own, mean in zip(own_totals, (whole.stand, whole.survival, whole.level), strict=True):
@@ -154,17 +135,72 @@ def _row_means(
         amount = total(own) + imputed
         means.append(np.where(size > 0, amount / size, mean.value[case]))
         size = amount
-    return harvested, means[0], means[1], means[2]
+    return Means(standing, *means)
+
+
+def _yield_columns(
+    settings: Settings,
+    found: Estimates,
+    fields: FieldYields,
+    rows: Rows,
+    means: Means,
+    final: Array,
+    filled: Array,
+) -> Columns:
+    """Each has its case's error, its own fields', and one for filling at a pace of its own."""
+    bushels = means.stand * means.survival * final * settings.bushels_per_gram
+    to_come = np.where(found.basis[rows.case] == COUNTS, 0.5, 1 - np.nan_to_num(filled))
+    extra = (PACE_SPREAD * to_come) ** 2 + (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
+    on_yield = fields.stand.influence + fields.survival.influence + fields.level.influence
+    columns: Columns = {}
+    for name, error, value, mixture, influence in (
+        ("final", "final_rse_pct", final, found.log_final, fields.level.influence),
+        ("biological_bu", "yield_rse_pct", bushels, found.log_yield, on_yield),
+    ):
+        own = _own_variance(fields, rows, influence, means.standing * bushels, settings.level)
+        mixture = mixture.take(rows.case).moved(0, own + extra)
+        columns |= with_limits(name, mixture, value / np.exp(mixture.quantile(0.5)), settings.level)
+        columns |= {name: value, error: 100 * mixture.sd + 0 * value}
+    return columns
+
+
+def _loss_columns(settings: Settings, columns: Columns, total_bu: Array) -> Columns:
+    """Every row loses the same share of its yield as the total does."""
+    scale = columns["biological_bu"] / total_bu
+    loss: Columns = {
+        name: columns[name] * (scale if name.startswith("loss") else 1)
+        for name in ("loss_bu", "loss_bu_se", "gleaned_fields")
+        if name in columns
+    }
+    return loss | harvested_columns(settings, columns, loss)
+
+
+def _acres_columns(
+    settings: Settings,
+    columns: Columns,
+    fields: FieldYields,
+    planted: Array,
+    rows: Rows,
+    means: Means,
+    harvest: Harvested,
+) -> Columns:
+    """And the production, whose interval is not narrow merely because a few fields agree."""
+    design, overall, sizes = fields.design, harvest.recorded[rows.case], fields.design.fields.sizes
+    share = means.standing * harvest.kept[rows.case] / rows.acres
+    own = np.nan_to_num(share * design.se(recorded_share(design, planted, fields.acres > 0)[1]))
+    usual = overall * (1 - overall) / np.maximum(sizes, 1)
+    assumed = AREA_LOSS_MULTIPLE * harvest.assumed_error[rows.case]
+    variance = (steadied(own**2, sizes - 1, usual, settings.level) + assumed**2) / share**2
+    acres = acres_columns(settings, rows.acres, share, np.hypot(own, assumed), sizes)
+    return acres | production_columns(
+        settings, columns, rows.acres * share, np.nan_to_num(variance, posinf=0)
+    )
 
 
 def _filled(fill: GrainFill, found: Estimates, fields: FieldYields) -> Array:
     """Each field's share at its latest sample, or NaN."""
     basis = fields.design.fields.spread(found.basis)
     return np.select([basis == FILL, basis == RIPE], [weighed_levels(fill).filled, 1.0], np.nan)
-
-
-def _about(name: str, mixture: Mixture, value: Array, level: float) -> Columns:
-    return with_limits(name, mixture, value / np.exp(mixture.quantile(0.5)), level) | {name: value}
 
 
 def _own_variance(
@@ -183,17 +219,6 @@ def _own_variance(
     own, variance = own + fields.borrowed_variance, variance + fields.borrowed_variance
     part = np.nan_to_num(size / cases.sum(np.nan_to_num(size))[rows.case])
     return np.maximum(own - cases.sum(part**2 * variance)[rows.case], 0)
-
-
-def _share_errors(
-    fields: FieldYields, planted: Array, share: Array, harvest: Harvested, case: Array, level: float
-) -> tuple[Array, Array]:
-    """Of the harvested share: as the design has it, and not zero merely as a few fields agree."""
-    design, overall, sizes = fields.design, harvest.recorded[case], fields.design.fields.sizes
-    own = np.nan_to_num(share * design.se(recorded_share(design, planted, fields.acres > 0)[1]))
-    steady = steadied(own**2, sizes - 1, overall * (1 - overall) / np.maximum(sizes, 1), level)
-    assumed = AREA_LOSS_MULTIPLE * harvest.assumed_error[case]
-    return np.hypot(own, assumed), np.sqrt(steady + assumed**2)
 
 
 def _judged(columns: Columns, rows: Rows, fields: Array, is_ripe: Array) -> Columns:
