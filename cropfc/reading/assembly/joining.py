@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice, listed, suggestion
-from cropfc.files.headings import find, squash
+from cropfc.files.headings import Schema, find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.reader import MISSING, Reader
+from cropfc.files.stacking import stack
 from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.field_rows import FieldRows, identify
+from cropfc.reading.columns.fates import fate_names
 from cropfc.reading.columns.land import SIZES
 from cropfc.reading.columns.quantities import WATER, WEIGHTS
+from cropfc.settings.model import Settings
+from cropfc.survey.model import FATES
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 # Ways in which two files come to spell one name differently, each with how to see past it.
@@ -81,6 +86,26 @@ def join_plots(samples: Reader, table: Table) -> None:
     if len(idle := np.setdiff1d(np.arange(len(known.first)), found)):
         total = ", so any total leaves that land out" if sizes else ""
         samples.note(f"has no weights for {listed(np.array(known.names())[idle])}{total}.")
+
+
+def with_lost_fields(samples: Table, table: Table, schema: Schema, settings: Settings) -> Table:
+    """With a blank row for each field that has a fate in place of samples, as its land counts."""
+    own, plots = (Reader(each, schema, settings, Problems()) for each in (samples, table))
+    if not plots.has("fate") or not (pairs := shared_columns(own, plots)):
+        return samples
+    known, found = match_plots(own, plots)
+    is_lost = np.isin(fate_names(fates := plots.peek("fate")), FATES[1:])[fates.codes]
+    rows = np.flatnonzero(is_lost & ~np.isin(known.number, found))
+    if not len(rows):
+        return samples
+    names = replace(
+        table,
+        headings=[samples.headings[j] for j in pairs.values()],
+        columns=[table.columns[i] for i in pairs],
+    )
+    return replace(
+        stack([samples, names.take(rows)], [{}, {}]), name=samples.name, notes=samples.notes
+    )
 
 
 def is_keyed_by(table: Table, other: Reader) -> bool:

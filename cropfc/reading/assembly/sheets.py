@@ -16,7 +16,13 @@ from cropfc.files.reader import Reader
 from cropfc.files.source import Source, load
 from cropfc.files.table import Table
 from cropfc.reading.assembly.field_rows import FieldRows
-from cropfc.reading.assembly.joining import is_keyed_by, join_plots, match_fields, match_plots
+from cropfc.reading.assembly.joining import (
+    is_keyed_by,
+    join_plots,
+    match_fields,
+    match_plots,
+    with_lost_fields,
+)
 from cropfc.reading.assembly.measures import is_of_visits, join_measures, with_more_samples
 from cropfc.reading.assembly.parts import STANDS, Parts, parts_of
 from cropfc.reading.assembly.selection import wanted_rows, with_constants
@@ -64,6 +70,8 @@ def assemble(
     counts, keys = _sides(parts, fields, samples, schema, settings)
     if settings.where:
         samples, counts, keys = _filtered(samples, counts, keys, schema, settings)
+    for table in () if counts else keys:
+        samples = with_lost_fields(samples, table, schema, settings)
 
     of_fields = {
         name: value

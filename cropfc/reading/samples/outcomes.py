@@ -12,21 +12,11 @@ from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE, SQUARE_FEET_PER
 from cropfc.errors import counted, listed, suggestion
 from cropfc.files.date_columns import read_dates
 from cropfc.files.headings import find, squash
-from cropfc.files.missing import is_missing
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import FieldRows
+from cropfc.reading.columns.fates import fate_names
 from cropfc.survey.model import ABANDONED, FATES, SILAGE
-
-_SYNONYMS = {
-    "": "grain",
-    "harvested": "grain",
-    "forage": "silage",
-    "destroyed": "abandoned",
-    "refusal": "refused",
-}
-
 
 LIKELY_LOSS_LB = 2500  # an acre, at most
 
@@ -39,7 +29,7 @@ def find_fates(reader: Reader) -> None:
         cells = reader.table.columns[i]
         if cells.numbers is not None or len(cells.words) > 20 or find(heading, reader.settings.by):
             continue
-        words = set(_fate_names(cells))
+        words = set(fate_names(cells))
         if words <= set(FATES) and words != {"grain"}:
             reader.assign("fate", i)
             return reader.note(f"{heading!r} is read as the fields' fate.")
@@ -50,15 +40,10 @@ def find_fates(reader: Reader) -> None:
             )
 
 
-def _fate_names(cells: Cells) -> list[str]:
-    words = ("" if is_missing(word) else word.lower() for word in cells.words)
-    return [_SYNONYMS.get(word, word) for word in words]
-
-
 def read_outcomes(reader: Reader, rows: FieldRows) -> pd.DataFrame:
     """A row per field. Its columns are absent where the file has none of the kind."""
     found = pd.DataFrame(index=range(len(rows.first)))
-    if reader.has("fate"):
+    if reader.has("fate") and reader.cells("fate").filled.any():
         found["fate"], found["fate_date"] = _fates(reader, rows)
         if undated := (found["fate"].isin((SILAGE, ABANDONED)) & found["fate_date"].isna()).sum():
             reader.note(
@@ -88,7 +73,7 @@ def _first_date(reader: Reader, rows: FieldRows, role: str) -> Array:
 def _fates(reader: Reader, rows: FieldRows) -> tuple[Array, Array]:
     """A fate may be written on just one of a field's rows."""
     cells = reader.cells("fate")
-    code = np.array([FATES.index(name) if name in FATES else -1 for name in _fate_names(cells)])[
+    code = np.array([FATES.index(name) if name in FATES else -1 for name in fate_names(cells)])[
         cells.codes
     ]
     reader.flag(
