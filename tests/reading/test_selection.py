@@ -1,6 +1,7 @@
 """How the fields were drawn: every way of stating one design gives one answer."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -55,6 +56,32 @@ def test_a_sampling_weight_counts_fields(made, alike, by_size):
     assert bushels(made, equal, selection="acreage") == approx(alike)  # so it must be in acres
     assert bushels(made, by_acreage) == approx(alike)
     assert bushels(made, by_acreage, selection="acreage") == approx(alike)
+
+
+@pytest.mark.parametrize("heading", ["sampling weight", "Raising factor", "Inclusion probability"])
+@pytest.mark.parametrize("selection", [None, "acreage"])
+def test_chances_that_follow_both_size_and_stratum(made, heading, selection):
+    rate = np.where(made.fields["field"] < "F20", 1, 10)
+    chance = made.fields["field_acres"] / rate / 1000
+    fields = made.fields.assign(**{heading: chance if "prob" in heading else 1 / chance})
+    expected = bushels(made, made.fields.drop(columns="field_acres").assign(expansion=rate))
+    assert bushels(made, fields, selection=selection) == approx(expected)
+
+
+def test_an_expansion_that_may_count_fields_says_what_that_would_do(made, alike, by_size):
+    assert (
+        f"{by_size / alike - 1:.0%} higher" in forecast(made, made.fields.assign(expansion=90)).note
+    )
+
+
+def test_a_register_keeps_the_land_of_fields_that_were_never_cut():
+    names = list("ABCDEF")
+    fates = ["", "abandoned", "", "", "refused", ""]
+    register = pd.DataFrame({"field": names, "district": "N", "field_acres": 2, "fate": fates})
+    cuts = pd.DataFrame({"field": list("ACDF"), "sample_area_m2": 4, "dry_weight_g": 3000})
+    areas = pd.DataFrame({"district": ["N"], "acres": 1000})
+    found = cropfc.forecast(fields=register, plants=cuts, areas=areas, ripe=True, selection="equal")
+    assert found.to_frame()["harvested_acres"][0] == approx(1000 * 4 / 5)
 
 
 @pytest.mark.parametrize(

@@ -263,7 +263,8 @@ STAND = (
 )
 DESIGN = (
     _number("expansion", "expansion |factor"),
-    _number("sampling_weight", "sampling|design weight"),
+    _number("sampling_weight", "sampling|design|survey weight, raising factor"),
+    _number("selection_probability", "selection|inclusion probability|prob"),
     _label("stratum", "strata, stratum id", down=KEY),
     _label("fate", "field fate, disposition"),
     _label("fate_date", "date of fate, date cut, silage date", beside=("fate", "plants_counted")),

@@ -16,7 +16,7 @@ from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import FieldRows, fields_within, number_groups, row_groups
 from cropfc.reading.assembly.sheets import Register
 from cropfc.reading.samples.outcomes import find_fates, read_outcomes
-from cropfc.reading.samples.selection import weight_role, with_selection
+from cropfc.reading.samples.selection import PROBABILITY, weight_role, with_selection
 from cropfc.reading.samples.stand import Way, read_stand
 from cropfc.survey.model import is_for_grain
 from cropfc.survey.recounts import COUNTS
@@ -98,6 +98,7 @@ def _design(reader: Reader, rows: FieldRows) -> pd.DataFrame:
         message = "must be above zero on every row, or the column left out."
         reader.flag(~(expansion > 0) & ~reader.bad, role, "bad expansion", message)
         _flag_varying(reader, rows, role, pd.factorize(expansion)[0])
+        expansion = 1 / expansion if role == PROBABILITY else expansion
     if reader.has("stratum"):
         cells = reader.label("stratum")
         _flag_varying(reader, rows, "stratum", cells.codes)

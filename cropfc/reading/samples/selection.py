@@ -14,14 +14,17 @@ from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.columns.land import SIZES
 from cropfc.survey.model import REFUSED
 
-FOLLOWS = 0.8  # the correlation, in logarithms, at which a weight is taken to follow the size
+FOLLOWS, FALLS = 0.8, 0.4  # correlations at which a weight is taken to follow size, or oppose it
 FEWEST_TO_JUDGE = 6  # fields
-SAMPLING_WEIGHT = "sampling_weight"
+HUGE = 30  # times the middle size
+EXPANSION, SAMPLING_WEIGHT, PROBABILITY = "expansion", "sampling_weight", "selection_probability"
 
 
 def weight_role(reader: Reader) -> str | None:
-    """The column of design weights. An expansion is in acres, and a sampling weight in fields."""
-    return next(filter(reader.has, ("expansion", SAMPLING_WEIGHT)), None)
+    """The column of design weights. An expansion is in acres; the others need the fields' sizes."""
+    has_sizes = any(reader.has(each.name) for each in SIZES)
+    roles = (EXPANSION, SAMPLING_WEIGHT, PROBABILITY) if has_sizes else (EXPANSION, SAMPLING_WEIGHT)
+    return next(filter(reader.has, roles), None)
 
 
 def with_selection(
@@ -43,34 +46,44 @@ def with_selection(
         return fields.assign(acres=acres), f"Each field stands for its own {heading}, as on a farm"
 
     size = rows.mean(seen := figures_of(reader.peek(role)), seen > 0)
-    r = _correlation(fields["expansion"].to_numpy(), size)
-    counts_fields = weight == SAMPLING_WEIGHT and (selection != "acreage" or r < -FOLLOWS)
-    if counts_fields or selection == "equal":
+    expansion = fields["expansion"]
+    r = _correlation(expansion.to_numpy(), size)
+    # Where fields were drawn by acreage, one over the chance differs with each field's size.
+    is_in_acres = weight == EXPANSION or (selection == "acreage" and _is_by_stratum(expansion))
+    if selection == "equal" or (weight and not is_in_acres):
         if weight and r > FOLLOWS:
             _doubt_twice(reader, weight, heading)
-        acres = _acres_of_all(reader, rows, role, fields)
         how = f"Fields are taken as drawn with equal chance, so each counts by its {heading}"
         if weight:
-            how = f"Each field is taken to stand for {reader.heading(weight)!r} times its {heading}"
-        return fields.assign(expansion=fields["expansion"] * acres), how
+            by = f"{'over' if weight == PROBABILITY else 'times'} {reader.heading(weight)!r}"
+            how = f"Each field is taken to stand for its {heading} {by}"
+        acres = _acres_of_all(reader, rows, role, fields)
+        return fields.assign(expansion=expansion * acres), how
+
+    how = "Fields are taken as drawn in proportion to acreage"
     if weight:
-        if r < -FOLLOWS:
+        how = f"{reader.heading(weight)!r} is taken as the acres that a field stands for"
+        if r < -FALLS and not _is_by_stratum(expansion):
             _doubt_inverse(reader, weight, heading)
-        return fields, (
-            f"{reader.heading(weight)!r} is taken as the acres that a field stands for, so "
-            f"{heading} adds no weight"
-        )
-    how = f"Fields are taken as drawn in proportion to acreage, so {heading} adds no weight"
-    if selection:
+    how += f", so {heading} adds no weight"
+    if selection or r > FOLLOWS:
         return fields, how
     return fields.assign(size=size), f"{how} (see --selection)"
 
 
+def _is_by_stratum(weight: pd.Series) -> bool:
+    """Whether many fields share each value."""
+    return weight.nunique() <= max(1, len(weight) / 4)
+
+
 def _correlation(weight: Array, size: Array) -> float:
+    """Of their logarithms; 0 unless it is three standard errors from that."""
     logs = np.log([weight, size])
     logs = logs[:, np.isfinite(logs).all(axis=0)]
-    is_telling = logs.shape[1] >= FEWEST_TO_JUDGE and (logs.std(axis=1) > 1e-6).all()
-    return np.corrcoef(logs)[0, 1] if is_telling else 0.0
+    if logs.shape[1] < 4 or (logs.std(axis=1) < 1e-6).any():
+        return 0.0
+    r = np.corrcoef(logs)[0, 1]
+    return r if r**2 * (logs.shape[1] - 2) > 9 * (1 - r**2) else 0.0
 
 
 def _acres(reader: Reader, rows: FieldRows, role: str) -> Array:
@@ -94,6 +107,13 @@ def _acres_of_all(reader: Reader, rows: FieldRows, role: str, fields: pd.DataFra
         lambda i: f"field {rows.name(i)} needs one size above zero, as its weight rests on it.",
         fatal=True,
     )
+    reader.flag(
+        np.isin(np.arange(len(reader)), rows.first[acres > HUGE * acres.median()]),
+        role,
+        "unlikely size",
+        f"is over {HUGE} times the middle field's, and the field counts by it. Check it.",
+        WARNING,
+    )
     return acres.fillna(acres.mean()).to_numpy()
 
 
@@ -105,7 +125,7 @@ def _without_sizes(reader: Reader, fields: pd.DataFrame, weight: str | None) -> 
         heading = reader.heading(weight)
         gist = f"{heading!r} is taken as the acres that a field stands for"
         remedy = "If it is the number of fields, add their sizes as field_acres."
-        if fields["expansion"].nunique() > max(FEWEST_TO_JUDGE, len(fields) / 4):
+        if len(fields) >= FEWEST_TO_JUDGE and not _is_by_stratum(fields["expansion"]):
             advice = [
                 Advice("if it is in acres", {"columns": {"expansion": heading}}),
                 Advice("if the fields were drawn by acreage", {"ignore": (heading,)}),
@@ -126,5 +146,6 @@ def _doubt_inverse(reader: Reader, weight: str, size: str) -> None:
 def _doubt_twice(reader: Reader, weight: str, size: str) -> None:
     heading = reader.heading(weight)
     gist = f"{heading!r} rises with {size} already, so a field's size may be counted twice"
-    advice = [Advice("if it is in acres", {"selection": "acreage"})]
+    as_acres = {"selection": "acreage", "columns": {EXPANSION: heading}}
+    advice = [Advice("if it is in acres", as_acres)]
     reader.doubt(heading, "design weight", gist, "Check what it counts.", advice)
