@@ -37,7 +37,7 @@ def test_an_undated_count_is_raised_too_but_is_early(early):
 def test_without_corrections_the_count_stands_and_is_early(early):
     on, off = (forecast(early[0], early[0].fields, corrections=each) for each in (True, False))
     assert off.biological_bu.value < 0.92 * on.biological_bu.value
-    assert off.status == "early" and "the yield is low" in off.note
+    assert off.status == "early" and "the yield may be low" in off.note
 
 
 @pytest.mark.parametrize("weeks", [2, 10])
@@ -60,6 +60,24 @@ def test_late_fields_that_never_silked_well_are_left_alone(early):
     fields = later.fields.assign(plants_silked=np.where(is_late, 60, 95), visit_date="2025-08-20")
     found = forecast(later, fields).to_frame().iloc[0]
     assert found["silked_per_acre"] < 0.8 * found["plants_per_acre"] and found["note"] == ""
+
+
+@pytest.mark.parametrize("dates", [{}, {"visit_date": "2025-09-08"}])
+def test_fields_that_never_silked_are_not_taken_for_late_ones(early, dates):
+    later = early[1]
+    fields = later.fields.assign(**dates)
+    fields.loc[fields["field"] < "F09", "plants_silked"] = 0
+    found = cropfc.forecast(fields=fields, plants=later.plants.query("field >= 'F09'"))
+    row = found.to_frame().iloc[0]
+    assert row["silked_per_acre"] / row["plants_per_acre"] == approx(0.95 * 70 / 78, abs=0.02)
+    assert found.status == "ok" and "unfinished" not in found.note
+
+
+def test_fields_that_are_counted_but_never_sampled_are_raised_too(early):
+    made = early[0]
+    found = cropfc.forecast(fields=made.fields, plants=made.plants.query("field > 'F39'"))
+    row = found.to_frame().iloc[0]
+    assert row["silked_per_acre"] / row["plants_per_acre"] == approx(0.95, abs=0.01)
 
 
 def test_one_field_counted_too_soon_is_early():

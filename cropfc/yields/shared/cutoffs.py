@@ -168,7 +168,7 @@ def cut_off(survey: SurveyData, weekly: bool) -> Cutoffs:
         _last_day(survey, through, asked_week, asked_day),
     )
     visits, sample, counts = _with_fields(survey, visits, group, day)
-    short = _unsilked(survey, visits, sample, counts) if sample else None
+    short = _unsilked(survey, visits, sample, counts, through) if sample else None
     visits["s"] = _row_weights(survey, visits, sample, short)
     return Cutoffs(
         survey,
@@ -207,7 +207,11 @@ def _with_fields(
 
 
 def _unsilked(
-    survey: SurveyData, visits: dict[str, Array], sample: Sample, counts: Counts | None
+    survey: SurveyData,
+    visits: dict[str, Array],
+    sample: Sample,
+    counts: Counts | None,
+    through: Array,
 ) -> Unsilked | None:
     if survey.fields is None or survey.farm or survey.per_m2 or not survey.has_counts:
         return None
@@ -218,7 +222,7 @@ def _unsilked(
     )
     count = Count(plants, silked, day, fields["expansion"].to_numpy() * sample.rescaled)
     silking = mean_silking(visits, len(fields), survey.settings.clock)
-    return unsilked(sample.design.fields, count, silking, survey.settings.corrections)
+    return unsilked(sample.design.fields, count, silking, through, survey.settings.corrections)
 
 
 def _row_weights(

@@ -20,6 +20,7 @@ from cropfc.yields.shared.statuses import Statuses
 
 FINISHED, NEARLY_FINISHED = 7, 4  # days of lead
 LONGEST_LEAD = 200  # beyond it, the count's date cannot be of this season
+LATEST_SILKING = 35  # days after the usual field's, by which a late field would have been sampled
 FEWEST_FINISHED = 5  # fields, for their share to stand for the others'
 FALSE_ALARM = 0.004  # two-sided
 LEAST_GAIN = 0.01  # of the stand
@@ -47,48 +48,56 @@ class Unsilked(NamedTuple):
     share: Array  # silked, as counted
 
 
-def unsilked(fields: Segments, count: Count, silking: Array, may_raise: bool) -> Unsilked:
-    """`silking` is each field's mean day number, or NaN if it has no sampled plant yet."""
+def unsilked(
+    fields: Segments, count: Count, silking: Array, today: Array, may_raise: bool
+) -> Unsilked:
+    """`silking` is each field's mean day number, or NaN if it has no sampled plant by `today`."""
     each, is_counted = fields.spread, ~np.isnan(count.silked)
-    has_plants = fields.sum(is_counted & np.isnan(count.plants)) == 0
-    plants = np.where(each(has_plants), count.plants, 1)
-    share, lead = count.silked / plants, count.day - silking
-    is_seen = ~np.isnan(share + silking)
-    is_dated = (fields.sum(is_seen & ~(np.abs(lead) < LONGEST_LEAD)) == 0) & (
-        fields.sum(is_seen) > 0
-    )
-    lead = np.where(
-        is_seen, np.where(each(is_dated), lead, -in_one_season(fields, silking)), np.nan
-    )
 
     def mean(values: Array, among: Array) -> Array:
         return fields.mean(np.where(among, values, 0), np.where(among, count.weight, 0))
 
+    has_plants = fields.sum(is_counted & np.isnan(count.plants)) == 0
+    plants = np.where(each(has_plants), count.plants, 1)
+    share = count.silked / plants
+    lead, is_dated = _leads(fields, count.day, silking + 0 * share)
     enough = np.fmin(fields.quantile(lead, 0.75), np.where(is_dated, FINISHED, np.nan))
     is_finished = lead >= each(enough)
     final = each(mean(count.silked, is_finished) / mean(plants, is_finished))
-    not_begun = np.isnan(silking) & (share < final / 2) & each(has_plants)
-    rises = _rises(fields, np.minimum(lead, each(enough)), share)
-    is_open = (each(rises) & (lead < each(enough))) | not_begun | (is_seen & (share == 0))
+
+    # A field with few silks and no samples may be late or may have failed. In time it is plain.
+    is_bare = np.isnan(silking) & (share < final / 2)
+    usual = fields.quantile(in_one_season(fields, silking), 0.5)
+    may_be_late = is_bare & each(has_plants & (today < usual + LATEST_SILKING))
+    rises = each(_rises(fields, np.minimum(lead, each(enough)), share))
+    is_open = (rises & ~is_finished & is_counted) | may_be_late | (share + 0 * lead == 0)
     silked = np.where(is_open & (final > 0), final * plants, count.silked)
     gain = mean(silked, is_counted) / mean(count.silked, is_counted) - 1
     is_raised = (gain > LEAST_GAIN) & (has_plants | is_dated) & may_raise
+    is_sure = is_raised & is_dated & has_plants & (enough >= NEARLY_FINISHED)
+    is_sure &= (fields.sum(is_finished) >= FEWEST_FINISHED) & (fields.sum(is_bare & is_open) == 0)
 
     # With too few fields for that test, a low share and a short lead are sign enough.
     is_soon = each(is_dated & has_plants) & (lead < NEARLY_FINISHED) & (share < LOW_SHARE)
     missed = mean(is_soon * (USUAL_SHARE - share), ~np.isnan(share))
-    is_sure = is_dated & has_plants & (enough >= NEARLY_FINISHED)
+    overall = mean(count.silked, is_counted) / mean(plants, is_counted)
     return Unsilked(
         silked=np.where(each(is_raised), silked, count.silked),
         gain=np.where(is_raised, gain, 0),
         raised=fields.sum(is_open) * is_raised,
         is_short=(gain > LEAST_GAIN) | (missed > 2 * LEAST_GAIN),
-        is_sure=is_raised & is_sure & (fields.sum(is_finished) >= FEWEST_FINISHED),
+        is_sure=is_sure,
         is_dated=is_dated,
-        share=np.where(
-            has_plants, mean(count.silked, is_counted) / mean(plants, is_counted), np.nan
-        ),
+        share=np.where(has_plants, overall, np.nan),
     )
+
+
+def _leads(fields: Segments, day: Array, silking: Array) -> tuple[Array, Array]:
+    """Also whether the counts are dated. If not, they are taken as made on one unknown day."""
+    lead, is_seen = day - silking, ~np.isnan(silking)
+    lacking = fields.sum(is_seen & ~(np.abs(lead) < LONGEST_LEAD))
+    is_dated = (lacking == 0) & (fields.sum(is_seen) > 0)
+    return np.where(fields.spread(is_dated), lead, -in_one_season(fields, silking)), is_dated
 
 
 def _rises(fields: Segments, x: Array, y: Array) -> Array:
@@ -102,27 +111,22 @@ def _rises(fields: Segments, x: Array, y: Array) -> Array:
 
 
 def remark_on_unsilked(status: Statuses, found: Unsilked, settings: Settings) -> None:
-    word = settings.counted_word
-    unfinished = f"{settings.timed_from.replace('_', ' ')} was unfinished at the count"
+    word, event = settings.counted_word, settings.timed_from.replace("_", " ")
 
-    def raised(i: int) -> str:
-        return (
-            f"{unfinished}, so the earlier fields' share {word} stands in for that of "
-            f"{counted(found.raised[i], 'field')}, which adds {found.gain[i]:.0%} to the stand"
-        )
+    def sentence(i: int) -> str:
+        effect = "the yield may be low"
+        if found.gain[i]:
+            effect = (
+                f"the earlier fields' share {word} stands in for that of "
+                f"{counted(found.raised[i], 'field')}, which adds {found.gain[i]:.0%} to the stand"
+            )
+        if found.is_sure[i]:
+            return f"{event} was unfinished at the count, so {effect}"
+        remedy = "count again" if found.is_dated[i] else "give its visit_date, or count again"
+        return f"{event} seems unfinished at the count, so {effect}: {remedy}"
 
-    def remedy(i: int) -> str:
-        return "count again" if found.is_dated[i] else "give its visit_date, or count again"
-
-    status.remark(found.is_sure, raised)
-    for where, sentence in (
-        ((found.gain > 0) & ~found.is_sure, lambda i: f"{raised(i)}: {remedy(i)}"),
-        (
-            found.is_short & (found.gain == 0),
-            lambda i: f"{unfinished}, so the yield is low: {remedy(i)}",
-        ),
-    ):
-        status.early(where, sentence, always=True)
+    status.remark(found.is_sure, sentence)
+    status.early(found.is_short & ~found.is_sure, sentence, always=True)
     status.remark(
         ~found.is_short & ~found.is_dated & (found.share < LOW_SHARE),
         lambda i: f"only {found.share[i]:.0%} had {word} at the count, which is taken as final",
