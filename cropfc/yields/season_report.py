@@ -10,6 +10,7 @@ from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
 from cropfc.yields.method_1976.worksheet import WorksheetResult, from_fit
+from cropfc.yields.shared.notes import NO_ACRES
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,5 +50,6 @@ def season_report(
     fit = fit_surveys([survey], weekly=False, timed=timed)
     fits = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
     sheet = from_fit(fit, {}) if survey.has_counts else None
-    all_notes = tuple(dict.fromkeys((*now.notes, *(sheet or fit).notes, *fits.notes, *notes)))
+    notes = [*now.notes, *(sheet or fit).notes, *fits.notes, *notes]
+    all_notes = tuple(dict.fromkeys(note for note in notes if note != NO_ACRES))
     return SeasonReport(survey, now, weekly, fit, fits, sheet, checksums, all_notes)

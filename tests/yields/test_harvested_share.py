@@ -38,6 +38,20 @@ def test_with_no_fates_it_holds_to_the_end(made):
     assert found["harvested_acres"][0] == approx(0.9 * found["acres"][0])
 
 
+def test_fates_that_are_all_grain_replace_it_too(made):
+    fields = made.fields.assign(fate="grain")
+    found = cropfc.forecast(
+        fields=fields, plants=made.plants, areas=made.areas, harvested_share=0.9
+    )
+    assert found.to_frame().eval("harvested_acres / acres")[0] == approx(1)
+
+
+def test_the_acres_have_an_interval_though_each_districts_fields_agree(made):
+    fields = made.fields.assign(fate=made.fields["district"].map({"D1": "silage"}))
+    row = cropfc.forecast(fields=fields, plants=made.plants, areas=made.areas).to_frame().iloc[0]
+    assert row["harvested_acres_low"] < 0.95 * row["harvested_acres_high"]
+
+
 @pytest.mark.parametrize("share", [None, 0.9, 1])
 def test_the_districts_add_up_and_no_interval_has_no_width(made, share):
     found = cropfc.forecast(made.survey(), by="district", weeks=5, harvested_share=share)

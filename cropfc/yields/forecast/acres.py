@@ -2,7 +2,7 @@
 
 The recorded fates leave the share r. With --harvested-share S, the rest of the way down to S is
 still to come: the share is r − pending × (r − S) where r > S, and `pending` falls from 1 to 0 once
-the crop is mature, if any fate is recorded at all.
+the crop is mature, if fates are recorded at all.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from cropfc.yields.forecast.estimates import Estimates
 from cropfc.yields.forecast.levels import RIPE
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.plants_with_grain import Columns
+from cropfc.yields.shared.scale import YieldScale
 from cropfc.yields.shared.statuses import Statuses
 
 SETTLED = 1.2  # by this multiple of the age of maturity, no more is cut for silage
@@ -53,7 +54,8 @@ def harvested_share(cutoffs: Cutoffs, found: Estimates) -> Harvested:
     )
     age = np.nan_to_num(cutoffs.age / settings.mature_after_days)
     pending = np.clip((SETTLED - age) / (SETTLED - 1), 0, 1) * (found.basis != RIPE)
-    pending = np.where(recorded < 1, pending, 1)
+    if cutoffs.survey.fields is None or "fate" not in cutoffs.survey.fields:
+        pending = np.ones(len(cutoffs))
     if not (expected := settings.harvested_share):
         return Harvested(recorded, influence, pending, np.ones(len(cutoffs)), 0 * pending)
     to_come = pending * np.fmax(1 - expected / recorded, 0)
@@ -82,7 +84,8 @@ def acres_columns(
     settings: Settings, planted: Array, share: Array, error: Array, fields: Any
 ) -> Columns:
     """With Wilson's interval, on as many fields as the error implies; or on `fields`, if none."""
-    implied = np.where(error > 0, share * (1 - share) / error**2, np.maximum(fields, 1))
+    has_error = (error > 1e-6) & (share < 1)  # not so where each stratum's fields agree
+    implied = np.where(has_error, share * (1 - share) / error**2, np.maximum(fields, 1))
     z2 = t_quantile(settings.level, np.inf) ** 2 / implied
     centre = (share + z2 / 2) / (1 + z2)
     margin = np.sqrt(z2 * share * (1 - share) + z2**2 / 4) / (1 + z2)
@@ -96,7 +99,7 @@ def acres_columns(
 
 
 def remark_on_acres(status: Statuses, settings: Settings, harvested: Harvested) -> None:
-    land = "acres" if settings.units == "us" else "hectares"
+    land = f"{YieldScale.of(settings).area}s"
     if not settings.harvested_share:
         return status.remark(
             harvested.pending > 0,
@@ -109,4 +112,7 @@ def remark_on_acres(status: Statuses, settings: Settings, harvested: Harvested) 
             f"{land} will yet be lost, by --harvested-share"
         ),
     )
-    status.remark(harvested.kept == 1, "the recorded fates replace --harvested-share")
+    status.remark(
+        (harvested.kept == 1) & ~np.isclose(harvested.recorded, settings.harvested_share),
+        "the recorded fates replace --harvested-share",
+    )

@@ -19,6 +19,7 @@ from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.field_yields import FieldYields
 from cropfc.yields.shared.kernels import kernel_named, usual_kernel
+from cropfc.yields.shared.scale import YieldScale
 from cropfc.yields.shared.statuses import Statuses
 
 WIDEST_SD = 0.18  # of the logarithm; at this, the chance of being a third off is about 1 in 15
@@ -173,8 +174,9 @@ def _remark_on_conflicts(status: Statuses, found: Estimates) -> None:
 
 def remark_on_fields(status: Statuses, cutoffs: Cutoffs, found: Estimates, imputed: Array) -> None:
     """`imputed` is the share of the acres that lie in areas with no weights."""
+    land = YieldScale.of(cutoffs.survey.settings).area
     status.remark(
-        imputed > 0, lambda i: f"{imputed[i]:.0%} of the acres have no weights, and are imputed"
+        imputed > 0, lambda i: f"{imputed[i]:.0%} of the {land}s have no weights, and are imputed"
     )
     if (yields := found.fields) is None:
         return

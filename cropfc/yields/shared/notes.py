@@ -23,9 +23,11 @@ def worksheet_notes(settings: Settings) -> tuple[str, ...]:
     if not (share := settings.harvested_share):
         return notes
     if not settings.acres:
-        return (*notes, "with no --acres, the 1976 method does not use --harvested-share.")
+        return (*notes, NO_ACRES)
     return (*notes, f"the worksheet's production is for {share:g} of --acres, taken as exact.")
 
+
+NO_ACRES = "with no --acres, the 1976 method does not use --harvested-share."
 
 ONE_AREA = (
     "--acres is one figure and there are several groups, so no production is given. Give each "

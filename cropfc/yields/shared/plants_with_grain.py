@@ -21,6 +21,7 @@ from cropfc.yields.shared.dated_losses import (
 )
 from cropfc.yields.shared.field_yields import FieldYields, field_yields
 from cropfc.yields.shared.harvest_loss import mean_loss
+from cropfc.yields.shared.scale import YieldScale
 from cropfc.yields.shared.statuses import Statuses
 from cropfc.yields.shared.unsilked import remark_on_unsilked
 
@@ -174,7 +175,7 @@ class PlantsWithGrain:
             gone > 0,
             lambda i: (
                 f"{counted(gone[i], 'field')} cut for silage or abandoned, so the yield is "
-                "per harvested acre"
+                f"per harvested {YieldScale.of(settings).area}"
             ),
         )
         status.remark(
