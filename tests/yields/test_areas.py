@@ -254,6 +254,14 @@ def test_a_lone_field_for_a_large_area_widens_the_total(state):
     assert found[""] > 0.5 * found["north"]  # which has three fifths of the acres
 
 
+def test_an_area_without_a_sample_does_not_widen_the_others(state):
+    areas = pd.concat([state["areas"], pd.DataFrame({"district": ["east"], "acres": 600_000})])
+    wider, plain = (
+        by_district(state, areas=each)["yield_rse_pct"] for each in (areas, state["areas"])
+    )
+    assert wider[list(ACRES)].tolist() == approx(plain[list(ACRES)].tolist(), rel=0.03)
+
+
 def test_other_ways_to_write_acres_and_fates(state):
     usual, areas = by_district(state)["production_bu"], state["areas"]
     thousands = areas[["district"]].assign(**{"Acres (1000)": areas["acres"] / 1000})

@@ -147,18 +147,20 @@ def _yield_columns(
     final: Array,
     filled: Array,
 ) -> Columns:
-    """Each has its case's error, its own fields', and one for filling at a pace of its own."""
+    """Each has the curve's error, its own fields', and one for filling at a pace of its own."""
     bushels = means.stand * means.survival * final * settings.bushels_per_gram
     to_come = np.where(found.basis[rows.case] == COUNTS, 0.5, 1 - np.nan_to_num(filled))
     extra = (PACE_SPREAD * to_come) ** 2 + (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
     on_yield = fields.stand.influence + fields.survival.influence + fields.level.influence
     columns: Columns = {}
-    for name, error, value, mixture, influence in (
-        ("final", "final_rse_pct", final, found.log_final, fields.level.influence),
-        ("biological_bu", "yield_rse_pct", bushels, found.log_yield, on_yield),
+    of_final, of_yield = found.own_variances
+    for name, error, value, mixture, influence, of_case in (
+        ("final", "final_rse_pct", final, found.log_final, fields.level.influence, of_final),
+        ("biological_bu", "yield_rse_pct", bushels, found.log_yield, on_yield, of_yield),
     ):
-        own = _own_variance(fields, rows, influence, means.standing * bushels, settings.level)
-        mixture = mixture.take(rows.case).moved(0, own + extra)
+        of_case = of_case[rows.case] * (rows.bare_acres < rows.acres)
+        own = _own_variance(fields, rows, influence, settings.level)
+        mixture = mixture.take(rows.case).moved(0, own + extra - of_case)
         columns |= with_limits(name, mixture, value / np.exp(mixture.quantile(0.5)), settings.level)
         columns |= {name: value, error: 100 * mixture.sd + 0 * value}
     return columns
@@ -203,10 +205,8 @@ def _filled(fill: GrainFill, found: Estimates, fields: FieldYields) -> Array:
     return np.select([basis == FILL, basis == RIPE], [weighed_levels(fill).filled, 1.0], np.nan)
 
 
-def _own_variance(
-    fields: FieldYields, rows: Rows, influence: Array, size: Array, level: float
-) -> Array:
-    """What a row's sampling error adds to its case's, steadied by the scatter of all the fields."""
+def _own_variance(fields: FieldYields, rows: Rows, influence: Array, level: float) -> Array:
+    """A row's sampling variance, steadied by the scatter of all the fields."""
     design, cases = fields.design, Segments.of(rows.case, rows.case.max() + 1)
     total = design.fields.sum
     inverse_n = np.nan_to_num(total(fields.acres**2) / total(fields.acres) ** 2)
@@ -216,9 +216,7 @@ def _own_variance(
     )
     per_field = np.nan_to_num(cases.mean(np.nan_to_num(variance / inverse_n), df), nan=0.25**2)
     own = steadied(variance, df, per_field[rows.case] * inverse_n, level)
-    own, variance = own + fields.borrowed_variance, variance + fields.borrowed_variance
-    part = np.nan_to_num(size / cases.sum(np.nan_to_num(size))[rows.case])
-    return np.maximum(own - cases.sum(part**2 * variance)[rows.case], 0)
+    return own + fields.borrowed_variance
 
 
 def _judged(columns: Columns, rows: Rows, fields: Array, is_ripe: Array) -> Columns:

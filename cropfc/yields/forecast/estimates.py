@@ -56,10 +56,17 @@ class Estimates:
     fields: FieldYields | None  # where there is a yield
     influences: Columns  # there, each field's on the logarithm of each factor
     shape_variance: Array  # the part of either's variance that no number of samples removes
+    # What the fields' own figures add to log_final's variance and log_yield's; an area has its own.
+    own_variances: tuple[Array, Array]
     counts: KernelCounts | None
     ripe: RipeMeans | None
     kernels: Informed | None = None  # where counts were weighed against the course of fill
     expected: Informed | None = None
+
+    def with_error_of_yield(self, variance: Array) -> Estimates:
+        of_final, of_yield = self.own_variances
+        wider = self.log_yield.moved(0, variance)
+        return replace(self, log_yield=wider, own_variances=(of_final, of_yield + variance))
 
     @property
     def has_failed(self) -> Array:
@@ -99,6 +106,7 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
     unit = _unit(plants, fill, counts, ripe)
     final = in_yield = whole = unit.log_weight
     per_gram, fields, influences = np.full(len(cutoffs), np.nan), None, {}
+    shared = shape = np.maximum(whole.sd**2 - unit.sampling, 0)
 
     def added(by_field: Array) -> Array:
         """To the model's variance, for the fields' own to take its place."""
@@ -118,12 +126,15 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
         by_field = design.se(influence) ** 2 + _lone_variance(fields, influence)
         one_field = (unit.df <= 0) * _one_field_variance(plants, unit.basis)
         in_yield = whole.moved(level, added(by_field) + one_field + fields.borrowed_variance)
+        shared = (
+            shape + np.nan_to_num(design.se(influences["weight"] - fields.level.influence)) ** 2
+        )
         per_gram = fields.stand.value * fields.survival.value * settings.bushels_per_gram
     elif design is not None:
         final = in_yield = whole.moved(0, added(design.se(fill.posterior.influence) ** 2))
-    shape = np.maximum(whole.sd**2 - unit.sampling, 0)
+    own = np.maximum(final.sd**2 - shared, 0), np.maximum(in_yield.sd**2 - shared, 0)
     found = Estimates(
-        unit.basis, final, in_yield, per_gram, fields, influences, shape, counts, ripe
+        unit.basis, final, in_yield, per_gram, fields, influences, shape, own, counts, ripe
     )
     return informed(found, fill, plants.columns.get("loss_bu"))
 
