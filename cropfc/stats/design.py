@@ -60,6 +60,12 @@ class Design:
         strata = np.round(self.fields.sum(np.where(self._peers > 1, 1 / self._peers, 0)))
         return np.minimum(sampled - 1, self.fields.sizes - np.maximum(strata, 1))
 
+    def df_under(self, weight: Array, df: Array) -> Array:
+        """Fewer where a few fields of great weight make most of the variance (Satterthwaite)."""
+        squares = (weight / self.fields.spread(self.fields.max(weight))) ** 2
+        equivalent = self.fields.sum(squares) ** 2 / self.fields.sum(squares**2)
+        return np.fmin(df, np.maximum(equivalent - 1, 1))
+
     def covariance(self, influence: Array) -> Array:
         """Sum over strata of n/(n - 1) × the squares about the stratum's mean; (k, k, problems)."""
         peers = self._peers

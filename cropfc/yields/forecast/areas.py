@@ -210,10 +210,8 @@ def _own_variance(fields: FieldYields, rows: Rows, influence: Array, level: floa
     design, cases = fields.design, Segments.of(rows.case, rows.case.max() + 1)
     total = design.fields.sum
     inverse_n = np.nan_to_num(total(fields.acres**2) / total(fields.acres) ** 2)
-    df, variance = (
-        np.maximum(total(fields.acres > 0) - 1, 0),
-        np.nan_to_num(design.se(influence) ** 2),
-    )
+    df = design.df_under(fields.acres, np.maximum(total(fields.acres > 0) - 1, 0))
+    variance = np.nan_to_num(design.se(influence) ** 2)
     per_field = np.nan_to_num(cases.mean(np.nan_to_num(variance / inverse_n), df), nan=0.25**2)
     own = steadied(variance, df, per_field[rows.case] * inverse_n, level)
     return own + fields.borrowed_variance

@@ -117,6 +117,7 @@ def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
 
     if design is not None and plants.has_yield:
         fields = yields_of_fields(plants, fill, unit.basis, counts, ripe)
+        unit = replace(unit, df=design.df_under(fields.acres, unit.df))
         influences = _influences(plants, fill, fields, unit.basis)
         # Where nothing bore, survival makes the yield 0 whatever stands here.
         level = np.log(np.where(fields.level.value > 0, fields.level.value, 1))
