@@ -115,6 +115,8 @@ def test_equal_needs_every_size(made):
 
 def test_sizes_that_are_not_used_need_not_be_figures(made, alike):
     assert bushels(made, made.fields.assign(field_acres="about 80")) == approx(alike)
+    blank = forecast(made, made.fields.assign(field_acres="", survey_weight=""))
+    assert blank.biological_bu.value == approx(alike) and "drawn" not in str(blank.read_as)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -22,9 +24,18 @@ EXPANSION, SAMPLING_WEIGHT, PROBABILITY = "expansion", "sampling_weight", "selec
 
 def weight_role(reader: Reader) -> str | None:
     """The column of design weights. An expansion is in acres; the others need the fields' sizes."""
-    has_sizes = any(reader.has(each.name) for each in SIZES)
-    roles = (EXPANSION, SAMPLING_WEIGHT, PROBABILITY) if has_sizes else (EXPANSION, SAMPLING_WEIGHT)
-    return next(filter(reader.has, roles), None)
+    others = (SAMPLING_WEIGHT, PROBABILITY) if _size_role(reader) else (SAMPLING_WEIGHT,)
+    return EXPANSION if reader.has(EXPANSION) else _first_filled(reader, others)
+
+
+def _size_role(reader: Reader) -> str | None:
+    return _first_filled(reader, [each.name for each in SIZES])
+
+
+def _first_filled(reader: Reader, roles: Sequence[str]) -> str | None:
+    return next(
+        (role for role in roles if reader.has(role) and reader.peek(role).filled.any()), None
+    )
 
 
 def with_selection(
@@ -35,7 +46,7 @@ def with_selection(
     A farm's fields gain their `acres`. A survey's gain `size`, if nothing says whether it counts.
     """
     selection, weight = reader.settings.selection, weight_role(reader)
-    role = next((each.name for each in SIZES if reader.has(each.name)), None)
+    role = _size_role(reader)
     if role is None:
         _without_sizes(reader, fields, weight)
         return fields, ""
