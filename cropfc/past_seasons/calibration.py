@@ -41,6 +41,8 @@ def learn_anchor(survey: SurveyData, truth: Truth | None) -> CalibrationResult:
     seasons.loc[partly, "note"] += ", so it counts for what it shows"
     seasons["used"] |= used
     notes = [*survey.notes, *cutoffs.notes, *notes]
+    if truth is not None and (lacking := np.isnan(truth.values)).any():
+        notes.append(f"the truth file has no value for {listed(seasons['name'][lacking])}.")
     notes += [
         f"{row.name} is left out: {row.note}." for row in seasons[~seasons["used"]].itertuples()
     ]

@@ -36,6 +36,11 @@ def test_without_the_loss_it_asks(past, heading, words):
         factor(past, "harvested_bu", heading, gleanings=False)
 
 
+def test_a_season_with_no_true_yield_is_named(past):
+    found = cropfc.calibrate(past.survey(by="season"), truth=past.truth[1:])
+    assert "the truth file has no value for 2014." in found.notes
+
+
 def test_a_learnt_factor_is_shown_wherever_it_is_applied(corn, root, write):
     text = (root / "cropfc/anchors/corn.yaml").read_text()
     anchor = write("own.yaml", text.replace("fill:\n", "fill:\n  harvest_factor: 0.92\n"))
