@@ -21,6 +21,8 @@ _SAME_OR_NOTED = (
     "weather",
     "expected",
     "harvest_ratio",
+    "harvested_share",
+    "selection",
     "corrections",
     "lab_factor",
     "moisture_pct",
