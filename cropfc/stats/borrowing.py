@@ -1,6 +1,6 @@
 """A figure for every field: its own, or as far as that is lacking, what like fields have.
 
-This is Fay and Herriot's (1979) model. Relative to the mean of its problem, field i measures
+This is Fay and Herriot's model. Relative to the mean of its problem, field i measures
 
     own_i = 1 + x_i'b + (its stratum's effect) + u_i + e_i,
 
@@ -60,7 +60,7 @@ class Completed:
         """What borrowing adds to the design's variance of the logarithm of a weighted mean.
 
         A field's own error counts twice: its borrowed figure is that far from the truth, and also
-        lacks that much of the scatter which the design's variance looks for (Rubin, 1987).
+        lacks that much of the scatter which the design's variance looks for.
         """
         total = design.fields.sum
         shared = weight * self.stratum_error
