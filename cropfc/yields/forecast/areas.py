@@ -153,14 +153,14 @@ def _yield_columns(
     extra = (PACE_SPREAD * to_come) ** 2 + (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
     on_yield = fields.stand.influence + fields.survival.influence + fields.level.influence
     columns: Columns = {}
-    of_final, of_yield = found.own_variances
-    for name, error, value, mixture, influence, of_case in (
-        ("final", "final_rse_pct", final, found.log_final, fields.level.influence, of_final),
-        ("biological_bu", "yield_rse_pct", bushels, found.log_yield, on_yield, of_yield),
+    for name, error, value, mixture, influence in (
+        ("final", "final_rse_pct", final, found.log_final, fields.level.influence),
+        ("biological_bu", "yield_rse_pct", bushels, found.log_yield, on_yield),
     ):
-        of_case = of_case[rows.case] * (rows.bare_acres < rows.acres)
-        own = _own_variance(fields, rows, influence, settings.level)
-        mixture = mixture.take(rows.case).moved(0, own + extra - of_case)
+        # A row's sampling error takes the place of its case's, unless it has no field.
+        replaced = np.maximum(mixture.sd**2 - found.curve_variance, 0)[rows.case]
+        own = _own_variance(fields, rows, influence, settings.level) + extra
+        mixture = mixture.take(rows.case).moved(0, own - replaced * (rows.bare_acres < rows.acres))
         columns |= with_limits(name, mixture, value / np.exp(mixture.quantile(0.5)), settings.level)
         columns |= {name: value, error: 100 * mixture.sd + 0 * value}
     return columns

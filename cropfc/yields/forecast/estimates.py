@@ -36,6 +36,11 @@ class Unit:
     sampling: Array  # the part of its variance that the model puts down to sampling
     df: Array  # between the fields
 
+    def beyond_model(self, by_field: Array, level: float) -> Array:
+        """What to add to the variance, for the fields' own to take the place of the model's."""
+        is_ripe = self.basis == RIPE
+        return _sampling_variance(by_field, self.df, self.sampling, is_ripe, level) - self.sampling
+
     def patched(self, cases: Array, new: Unit) -> Unit:
         return Unit(
             np.where(cases, new.basis, self.basis),
@@ -56,17 +61,11 @@ class Estimates:
     fields: FieldYields | None  # where there is a yield
     influences: Columns  # there, each field's on the logarithm of each factor
     shape_variance: Array  # the part of either's variance that no number of samples removes
-    # What the fields' own figures add to log_final's variance and log_yield's; an area has its own.
-    own_variances: tuple[Array, Array]
+    curve_variance: Array  # that, and the sampling error of the curve's shape: all areas share it
     counts: KernelCounts | None
     ripe: RipeMeans | None
     kernels: Informed | None = None  # where counts were weighed against the course of fill
     expected: Informed | None = None
-
-    def with_error_of_yield(self, variance: Array) -> Estimates:
-        of_final, of_yield = self.own_variances
-        wider = self.log_yield.moved(0, variance)
-        return replace(self, log_yield=wider, own_variances=(of_final, of_yield + variance))
 
     @property
     def has_failed(self) -> Array:
@@ -100,44 +99,45 @@ def _sampling_variance(own: Array, df: Array, model: Array, is_ripe: Array, leve
 
 
 def estimates_of(plants: PlantsWithGrain, fill: GrainFill) -> Estimates:
-    cutoffs = plants.cutoffs
+    cutoffs, design = plants.cutoffs, plants.cutoffs.design
     counts, ripe = kernel_counts(cutoffs), ripe_means(cutoffs)
-    settings, design = cutoffs.survey.settings, cutoffs.design
     unit = _unit(plants, fill, counts, ripe)
-    final = in_yield = whole = unit.log_weight
-    per_gram, fields, influences = np.full(len(cutoffs), np.nan), None, {}
-    shared = shape = np.maximum(whole.sd**2 - unit.sampling, 0)
-
-    def added(by_field: Array) -> Array:
-        """To the model's variance, for the fields' own to take its place."""
-        own = _sampling_variance(
-            by_field, unit.df, unit.sampling, unit.basis == RIPE, settings.level
-        )
-        return own - unit.sampling
-
+    final, no_yield = unit.log_weight, np.full(len(cutoffs), np.nan)
+    shape = np.maximum(final.sd**2 - unit.sampling, 0)
+    if design is not None and not plants.has_yield:
+        by_field = design.se(fill.posterior.influence) ** 2
+        final = final.moved(0, unit.beyond_model(by_field, cutoffs.survey.settings.level))
+    found = Estimates(unit.basis, final, final, no_yield, None, {}, shape, shape, counts, ripe)
     if design is not None and plants.has_yield:
-        fields = yields_of_fields(plants, fill, unit.basis, counts, ripe)
-        unit = replace(unit, df=design.df_under(fields.acres, unit.df))
-        influences = _influences(plants, fill, fields, unit.basis)
-        # Where nothing bore, survival makes the yield 0 whatever stands here.
-        level = np.log(np.where(fields.level.value > 0, fields.level.value, 1))
-        by_field = design.se(influences["weight"]) ** 2
-        final = whole.moved(level, added(by_field) + fields.level.borrowed_variance)
-        influence = np.add.reduce(list(influences.values()))
-        by_field = design.se(influence) ** 2 + _lone_variance(fields, influence)
-        one_field = (unit.df <= 0) * _one_field_variance(plants, unit.basis)
-        in_yield = whole.moved(level, added(by_field) + one_field + fields.borrowed_variance)
-        shared = (
-            shape + np.nan_to_num(design.se(influences["weight"] - fields.level.influence)) ** 2
-        )
-        per_gram = fields.stand.value * fields.survival.value * settings.bushels_per_gram
-    elif design is not None:
-        final = in_yield = whole.moved(0, added(design.se(fill.posterior.influence) ** 2))
-    own = np.maximum(final.sd**2 - shared, 0), np.maximum(in_yield.sd**2 - shared, 0)
-    found = Estimates(
-        unit.basis, final, in_yield, per_gram, fields, influences, shape, own, counts, ripe
-    )
+        found = _as_mean_of_fields(found, plants, fill, unit)
     return informed(found, fill, plants.columns.get("loss_bu"))
+
+
+def _as_mean_of_fields(
+    found: Estimates, plants: PlantsWithGrain, fill: GrainFill, unit: Unit
+) -> Estimates:
+    settings = plants.cutoffs.survey.settings
+    fields = yields_of_fields(plants, fill, unit.basis, found.counts, found.ripe)
+    design, influences = fields.design, _influences(plants, fill, fields, unit.basis)
+    unit = replace(unit, df=design.df_under(fields.acres, unit.df))
+    on_weight, on_yield = influences["weight"], np.add.reduce(list(influences.values()))
+
+    of_final = unit.beyond_model(design.se(on_weight) ** 2, settings.level)
+    by_field = design.se(on_yield) ** 2 + _lone_variance(fields, on_yield)
+    of_yield = unit.beyond_model(by_field, settings.level)
+    of_yield += (unit.df <= 0) * _one_field_variance(plants, unit.basis)
+    of_shape = np.nan_to_num(design.se(on_weight - fields.level.influence)) ** 2
+    # Where nothing bore, survival makes the yield 0 whatever stands here.
+    log_level = np.log(np.where(fields.level.value > 0, fields.level.value, 1))
+    return replace(
+        found,
+        log_final=unit.log_weight.moved(log_level, of_final + fields.level.borrowed_variance),
+        log_yield=unit.log_weight.moved(log_level, of_yield + fields.borrowed_variance),
+        per_gram=fields.stand.value * fields.survival.value * settings.bushels_per_gram,
+        fields=fields,
+        influences=influences,
+        curve_variance=found.shape_variance + of_shape,
+    )
 
 
 def _influences(

@@ -93,7 +93,7 @@ def forecast_cases(
         rows = Rows.of(cutoffs, ())
         planted, imputed = rows.acres, rows.unweighed_acres / rows.acres
         unknown = (AREA_SPREAD * rows.bare_acres / rows.acres) ** 2
-        found = found.with_error_of_yield(unknown)
+        found = replace(found, log_yield=found.log_yield.moved(0, unknown))
     harvest = None if planted is None else harvested_share(cutoffs, found)
     status = judge_forecast(fill, found, plants.columns.get("loss_bu"))
     remark_on_fields(status, cutoffs, found, imputed)
