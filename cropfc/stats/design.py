@@ -61,10 +61,11 @@ class Design:
         return np.minimum(sampled - 1, self.fields.sizes - np.maximum(strata, 1))
 
     def df_under(self, weight: Array, df: Array) -> Array:
-        """Fewer where a few fields of great weight make most of the variance (Satterthwaite)."""
-        squares = (weight / self.fields.spread(self.fields.max(weight))) ** 2
+        """Fewer where some fields far outweigh others of their stratum (Satterthwaite)."""
+        usual = self.stratum_totals(weight) / self.stratum_totals(weight > 0)
+        squares = np.nan_to_num(weight / usual) ** 2
         equivalent = self.fields.sum(squares) ** 2 / self.fields.sum(squares**2)
-        return np.fmin(df, np.maximum(equivalent - 1, 1))
+        return np.fmin(df, np.maximum(np.round(equivalent, 6) - 1, 1))
 
     def covariance(self, influence: Array) -> Array:
         """Sum over strata of n/(n - 1) × the squares about the stratum's mean; (k, k, problems)."""
