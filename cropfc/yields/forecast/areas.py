@@ -22,7 +22,7 @@ from cropfc.yields.forecast.acres import Harvested, acres_columns, recorded_shar
 from cropfc.yields.forecast.columns import production_columns, with_limits
 from cropfc.yields.forecast.estimates import Estimates, steadied
 from cropfc.yields.forecast.fill import GrainFill
-from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE, weighed_levels
+from cropfc.yields.forecast.levels import COUNTS, FILL, RIPE
 from cropfc.yields.forecast.status import TOO_FEW, WIDEST_SD
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import beyond_the_crop, marked
@@ -202,7 +202,7 @@ def _acres_columns(
 def _filled(fill: GrainFill, found: Estimates, fields: FieldYields) -> Array:
     """Each field's share at its latest sample, or NaN."""
     basis = fields.design.fields.spread(found.basis)
-    return np.select([basis == FILL, basis == RIPE], [weighed_levels(fill).filled, 1.0], np.nan)
+    return np.select([basis == FILL, basis == RIPE], [fill.field_filled, 1.0], np.nan)
 
 
 def _own_variance(fields: FieldYields, rows: Rows, influence: Array, level: float) -> Array:

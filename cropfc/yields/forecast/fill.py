@@ -59,6 +59,21 @@ class GrainFill:
         return self.posterior.share_at(np.arange(len(self.cutoffs)), self.cutoffs.growth.reach)
 
     @cached_property
+    def field_age(self) -> Array:
+        """Each field's at its latest sample, or NaN."""
+        assert self.cutoffs.design is not None
+        age = np.full(len(self.cutoffs.design.stratum), np.nan)
+        np.fmax.at(age, self.cutoffs.growth.cluster, self.cutoffs.growth.t)
+        return age
+
+    @cached_property
+    def field_filled(self) -> Array:
+        """Each field's share then."""
+        assert self.cutoffs.design is not None
+        share = self.posterior.share_at(self.cutoffs.design.fields.owner, self.field_age)
+        return np.where(np.isnan(self.field_age), np.nan, share)
+
+    @cached_property
     def is_latest(self) -> Array:
         """Which points are of their case's latest round of visits."""
         points, week = self.cutoffs.growth, self.cutoffs.visits["week"][self.cutoffs.growth_rows]

@@ -30,17 +30,13 @@ class Weighed(NamedTuple):
 
     level: Array  # Σ z y / Σ z (the weight of all fields at that age), over its visits
     error: Array  # its variance
-    age: Array  # at its latest sample
-    filled: Array  # the share, then
 
 
 def weighed_levels(fill: GrainFill, recent: float = RECENT) -> Weighed:
     points, design, posterior = fill.cutoffs.growth, fill.cutoffs.design, fill.posterior
     assert design is not None
     share = posterior.share_at(points.segments.owner, points.t)
-    age = np.full(len(design.stratum), np.nan)
-    np.fmax.at(age, points.cluster, points.t)
-    filled = posterior.share_at(design.fields.owner, age) + 0 * age
+    filled = fill.field_filled
     scatter = scatter_at(share, points.segments.spread(fill.reached))
     z = share / scatter**2 * np.exp((share - filled[points.cluster]) / recent)
     expected = design.totals(points, z * posterior.expected)
@@ -48,7 +44,7 @@ def weighed_levels(fill: GrainFill, recent: float = RECENT) -> Weighed:
     noise = points.segments.spread(posterior.noise) * scatter
     error = design.totals(points, (z * noise) ** 2) / design.totals(points, z * share) ** 2
     is_alone = design.fields.spread(design.sampled(points) == 1) & ~np.isnan(filled)
-    return Weighed(np.where(is_alone, 1, level), np.where(is_alone, 0, error), age, filled)
+    return Weighed(np.where(is_alone, 1, level), np.where(is_alone, 0, error))
 
 
 def yields_of_fields(
@@ -61,8 +57,8 @@ def yields_of_fields(
     """A level is a multiple of the curve's final weight, ripe grams, or a number of kernels."""
     assert plants.cutoffs.design is not None
     each = plants.cutoffs.design.fields.spread
-    weighed, survival, basis = weighed_levels(fill), plants.field_survival, each(basis)
-    level, error = weighed.level, weighed.error
+    level, error = weighed_levels(fill)
+    survival, basis = plants.field_survival, each(basis)
     to_come = np.where(basis == FILL, 1 - each(fill.reached), 0)
     traits = [Trait(np.isnan(level) * to_come, UNWEIGHED_SPREAD)]
     if counts:
@@ -75,11 +71,11 @@ def yields_of_fields(
         survival = np.where(basis == RIPE, share, survival)
         level = np.where(basis == RIPE, ripe.of_field / share, level)
     found = field_yields(plants.cutoffs, survival, level, np.where(basis == FILL, error, 0), traits)
-    by_pace = (basis == FILL) * _error_of_pace(fill, weighed) * (1 - found.levels.borrowed)
+    by_pace = (basis == FILL) * _error_of_pace(fill) * (1 - found.levels.borrowed)
     return replace(found, levels=found.levels.with_shared_error(by_pace))
 
 
-def _error_of_pace(fill: GrainFill, weighed: Weighed) -> Array:
+def _error_of_pace(fill: GrainFill) -> Array:
     """Later fields fill in cooler weather, so in days they may be slow where they look light."""
     cutoffs = fill.cutoffs
     assert cutoffs.design is not None
@@ -87,8 +83,8 @@ def _error_of_pace(fill: GrainFill, weighed: Weighed) -> Array:
     if cutoffs.survey.settings.clock != "days":
         return np.zeros(len(silking))
     later = silking - fields.spread(fields.quantile(silking, 0.5))
-    slower = fill.posterior.share_at(fields.owner, 0.9 * weighed.age)
-    return PACE_A_DAY * later * np.log(weighed.filled / slower) / -np.log(0.9)
+    slower = fill.posterior.share_at(fields.owner, 0.9 * fill.field_age)
+    return PACE_A_DAY * later * np.log(fill.field_filled / slower) / -np.log(0.9)
 
 
 def influence_by_shape(fill: GrainFill, fields: FieldYields) -> Array:

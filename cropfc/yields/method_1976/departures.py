@@ -9,7 +9,7 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.stats.batch import Points
-from cropfc.stats.levels import Departures, at_mean_level, field_levels, find_departures
+from cropfc.stats.levels import Departures, at_mean_level, find_departures
 from cropfc.yields.shared.cutoffs import Cutoffs
 
 
@@ -30,7 +30,7 @@ def departed_fields(cutoffs: Cutoffs) -> Departed | None:
     staying = last == fields.spread(fields.max(last))
     if (staying | np.isnan(last)).all():
         return None
-    level = field_levels(points, design)
+    level = cutoffs.levels
     departures = find_departures(design, level, last)
     if not departures.found.any():
         return None

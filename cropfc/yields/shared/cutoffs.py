@@ -16,6 +16,7 @@ from cropfc.errors import CropfcError
 from cropfc.settings.model import Settings
 from cropfc.stats.batch import Points, Segments
 from cropfc.stats.design import Design
+from cropfc.stats.levels import field_levels
 from cropfc.survey.model import WEIGHT_DIVISOR, SurveyData
 from cropfc.survey.recounts import COUNTS
 from cropfc.survey.visits import (
@@ -119,6 +120,12 @@ class Cutoffs:
         return self.field_values("expansion") * stand * self.sample.harvested
 
     @cached_property
+    def levels(self) -> Array:
+        """Each field's weights beside the others' at equal age, with no curve assumed."""
+        assert self.design is not None
+        return field_levels(self.growth, self.design)
+
+    @cached_property
     def silking(self) -> Array:
         """For each of the design's fields, its plants' mean day number of time zero, or NaN."""
         assert self.design is not None
@@ -215,7 +222,7 @@ def _unsilked(
 ) -> Unsilked | None:
     if survey.fields is None or survey.farm or survey.per_m2 or not survey.has_counts:
         return None
-    fields = survey.fields.iloc[sample.field]
+    fields = survey.fields.filter([*COUNTS, "stand_date", "expansion"]).iloc[sample.field]
     held = counts.held if counts else {**fields, "date": fields.get("stand_date", np.nan)}
     plants, silked, day = (
         np.where(sample.harvested, held[name], np.nan) for name in (*COUNTS, "date")

@@ -10,7 +10,6 @@ import numpy as np
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
 from cropfc.stats.diagnostics import log_interval
-from cropfc.stats.levels import field_levels
 from cropfc.stats.losses import AGE_BAND_DAYS
 from cropfc.stats.survival import DATED, LATEST, MEAN, OLDEST, SurvivalFits, fit_survival
 from cropfc.yields.shared.cutoffs import Cutoffs
@@ -124,9 +123,7 @@ class PlantsWithGrain:
     @cached_property
     def by_fields(self) -> FieldYields:
         """With levels that rest on no curve, and are right only beside each other."""
-        assert self.cutoffs.design is not None
-        levels = field_levels(self.cutoffs.growth, self.cutoffs.design)
-        return field_yields(self.cutoffs, self.field_survival, levels)
+        return field_yields(self.cutoffs, self.field_survival, self.cutoffs.levels)
 
     def remark(
         self, status: Statuses, lone_field: bool = True, is_fitted: Array | None = None
