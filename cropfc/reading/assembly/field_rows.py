@@ -38,6 +38,10 @@ class FieldRows:
         numbers = {key: i for i, key in enumerate(self.identities())}
         return np.array([numbers.get(key, -1) for key in other.identities()])[other.number]
 
+    def marking(self, fields: Array) -> Array:
+        """For each row, whether it is the first of one of the marked fields."""
+        return np.isin(np.arange(len(self.number)), self.first[fields])
+
     def first_rows(self, numbers: Array) -> Array:
         """Of these fields. A number of -1 stays so."""
         return np.where(numbers >= 0, self.first[numbers], -1)

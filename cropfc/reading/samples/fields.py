@@ -143,7 +143,7 @@ def _flag_unmatched(samples: Reader, register: Register, frame: pd.DataFrame) ->
         samples.flag(skipped, "field", "field without counts", text, follows=True)
     is_empty = np.bincount(register.of_sample + 1, minlength=len(frame) + 1)[1:] == 0
     fields.flag(
-        np.isin(np.arange(len(fields)), rows.first[is_empty & for_grain]),
+        rows.marking(is_empty & for_grain),
         "field",
         "field with no plants",
         lambda i: f"field {rows.name(i)} has no sampled plants; only its counts are used.",

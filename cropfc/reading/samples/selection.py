@@ -112,14 +112,14 @@ def _acres_of_all(reader: Reader, rows: FieldRows, role: str, fields: pd.DataFra
     acres = pd.Series(_acres(reader, rows, role))
     lacking = (acres.isna() & (fields.get("fate", "") != REFUSED)).to_numpy()
     reader.flag(
-        np.isin(np.arange(len(reader)), rows.first[lacking]),
+        rows.marking(lacking),
         role,
         "no size",
         lambda i: f"field {rows.name(i)} needs one size above zero, as its weight rests on it.",
         fatal=True,
     )
     reader.flag(
-        np.isin(np.arange(len(reader)), rows.first[acres > HUGE * acres.median()]),
+        rows.marking((acres > HUGE * acres.median()).to_numpy()),
         role,
         "unlikely size",
         f"is over {HUGE} times the middle field's, and the field counts by it. Check it.",

@@ -109,14 +109,18 @@ class Cutoffs:
         return values * sample.rescaled if name == "expansion" else values
 
     @property
+    def usual_stand(self) -> Array:
+        """For each of the design's fields, the plain mean of its case's counts."""
+        assert self.design is not None
+        stand, fields = self.field_values("silked_per_acre"), self.design.fields
+        return fields.spread(fields.mean(np.nan_to_num(stand), ~np.isnan(stand)))
+
+    @property
     def plants_stood_for(self) -> Array:
         """By each of the design's fields, in proportion. An uncounted one has the usual stand."""
-        assert self.design is not None and self.sample is not None
+        assert self.sample is not None
         stand = self.field_values("silked_per_acre")
-        usual = self.design.fields.mean(np.nan_to_num(stand), ~np.isnan(stand))
-        stand = np.where(
-            np.isnan(stand), self.design.fields.spread(np.nan_to_num(usual, nan=1)), stand
-        )
+        stand = np.where(np.isnan(stand), np.nan_to_num(self.usual_stand, nan=1), stand)
         return self.field_values("expansion") * stand * self.sample.harvested
 
     @cached_property

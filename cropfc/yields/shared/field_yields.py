@@ -89,10 +89,9 @@ def field_yields(
     assert cutoffs.sample is not None
     design, harvested = cutoffs.sample.design, cutoffs.sample.harvested
     stand = cutoffs.field_values("silked_per_acre")
-    usual_stand = design.fields.mean(np.nan_to_num(stand), ~np.isnan(stand))
     bears = np.where(survival > 0, survival, np.nan)
     alike = (
-        Trait(stand / design.fields.spread(usual_stand), BY_STAND),
+        Trait(stand / cutoffs.usual_stand, BY_STAND),
         # A level counts by the plants that bear, so an unknown survival is the usual such plant's.
         Trait(bears, BY_SURVIVAL, usual=stratum_mean(design, bears, bears)),
         Trait(_silking(cutoffs, design), BY_DAY, USUAL_BY_DAY),

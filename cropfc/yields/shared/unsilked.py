@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cropfc.basics.arrays import Array
+from cropfc.basics.days import LONGEST_SEASON_DAYS
 from cropfc.errors import counted
 from cropfc.settings.model import Settings
 from cropfc.stats.batch import Segments
@@ -19,7 +20,6 @@ from cropfc.yields.shared.silking import in_one_season
 from cropfc.yields.shared.statuses import Statuses
 
 FINISHED, NEARLY_FINISHED = 7, 4  # days of lead
-LONGEST_LEAD = 200  # beyond it, the count's date cannot be of this season
 LATEST_SILKING = 35  # days after the usual field's, by which a late field would have been sampled
 FEWEST_FINISHED = 5  # fields, for their share to stand for the others'
 FALSE_ALARM = 0.004  # two-sided
@@ -95,7 +95,7 @@ def unsilked(
 def _leads(fields: Segments, day: Array, silking: Array) -> tuple[Array, Array]:
     """Also whether the counts are dated. If not, they are taken as made on one unknown day."""
     lead, is_seen = day - silking, ~np.isnan(silking)
-    lacking = fields.sum(is_seen & ~(np.abs(lead) < LONGEST_LEAD))
+    lacking = fields.sum(is_seen & ~(np.abs(lead) < LONGEST_SEASON_DAYS))
     is_dated = (lacking == 0) & (fields.sum(is_seen) > 0)
     return np.where(fields.spread(is_dated), lead, -in_one_season(fields, silking)), is_dated
 
