@@ -74,14 +74,25 @@ def test_an_expansion_that_may_count_fields_says_what_that_would_do(made, alike,
     )
 
 
-def test_a_register_keeps_the_land_of_fields_that_were_never_cut():
+@pytest.mark.parametrize("heading", ["fate", "Status"])
+def test_a_register_keeps_the_land_of_fields_that_were_never_cut(heading):
     names = list("ABCDEF")
     fates = ["", "abandoned", "", "", "refused", ""]
-    register = pd.DataFrame({"field": names, "district": "N", "field_acres": 2, "fate": fates})
+    register = pd.DataFrame({"field": names, "district": "N", "field_acres": 2, heading: fates})
     cuts = pd.DataFrame({"field": list("ACDF"), "sample_area_m2": 4, "dry_weight_g": 3000})
     areas = pd.DataFrame({"district": ["N"], "acres": 1000})
     found = cropfc.forecast(fields=register, plants=cuts, areas=areas, ripe=True, selection="equal")
     assert found.to_frame()["harvested_acres"][0] == approx(1000 * 4 / 5)
+    flat = cropfc.forecast(register.merge(cuts, how="left"), areas=areas, ripe=True)
+    assert flat.to_frame()["harvested_acres"][0] == approx(1000 * 4 / 5)
+
+
+def test_silage_on_a_farms_own_sheet_may_be_a_kind_of_hybrid():
+    cuts = pd.DataFrame({"field": ["A", "B"], "sample_area_m2": 4, "dry_weight_g": [3000, 2000]})
+    plain, typed = (
+        cropfc.forecast(each, ripe=True) for each in (cuts, cuts.assign(Bred=["grain", "silage"]))
+    )
+    assert typed.biological_bu.value == approx(plain.biological_bu.value)
 
 
 @pytest.mark.parametrize(

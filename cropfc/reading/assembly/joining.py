@@ -16,7 +16,7 @@ from cropfc.files.reader import MISSING, Reader
 from cropfc.files.stacking import stack
 from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.field_rows import FieldRows, identify
-from cropfc.reading.columns.fates import fate_names
+from cropfc.reading.columns.fates import fate_names, find_fates
 from cropfc.reading.columns.land import SIZES
 from cropfc.reading.columns.quantities import WATER, WEIGHTS
 from cropfc.settings.model import Settings
@@ -91,6 +91,7 @@ def join_plots(samples: Reader, table: Table) -> None:
 def with_lost_fields(samples: Table, table: Table, schema: Schema, settings: Settings) -> Table:
     """With a blank row for each field that has a fate in place of samples, as its land counts."""
     own, plots = (Reader(each, schema, settings, Problems()) for each in (samples, table))
+    find_fates(plots)
     if not plots.has("fate") or not (pairs := shared_columns(own, plots)):
         return samples
     known, found = match_plots(own, plots)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.reading.assembly.field_rows import FieldRows, fields_within, number_groups, row_groups
 from cropfc.reading.assembly.sheets import Register
-from cropfc.reading.samples.outcomes import find_fates, read_outcomes
+from cropfc.reading.columns.fates import find_fates
+from cropfc.reading.samples.outcomes import read_outcomes
 from cropfc.reading.samples.selection import PROBABILITY, weight_role, with_selection
 from cropfc.reading.samples.stand import Way, read_stand
 from cropfc.survey.model import is_for_grain
@@ -57,6 +59,8 @@ def read_fields(samples: Reader, register: Register | None, way: Way, kind: Kind
         rows = fields_within(samples, group)
         field, order = rows.number, np.arange(len(rows.first))
         group = group[rows.first]
+        if way or kind.cuts:
+            find_fates(reader, partial(_may_be_fates, reader, rows, kind))
     else:
         reader, rows, field = register.reader, register.rows, register.of_sample
         find_fates(reader)
@@ -88,6 +92,13 @@ def read_fields(samples: Reader, register: Register | None, way: Way, kind: Kind
     frame, field = frame.iloc[order].assign(group=group).reset_index(drop=True), place[field]
     group = np.append(group, 0)[field]
     return Fields(reader, rows, order, frame, recounts, groups, field, group, drawn)
+
+
+def _may_be_fates(reader: Reader, rows: FieldRows, kind: Kind, heading: str, cells: Cells) -> bool:
+    """Beside the samples, `silage` may also name the part weighed, or a farm's kind of hybrid."""
+    is_drawn = not kind.whole_farm or bool(reader.settings.selection)
+    words = pd.Series(cells.codes)[cells.filled].groupby(rows.number[cells.filled]).nunique()
+    return (is_drawn or heading in reader.table.joined) and bool((words == 1).all())
 
 
 def _design(reader: Reader, rows: FieldRows) -> pd.DataFrame:

@@ -11,7 +11,6 @@ from cropfc.basics.arrays import Array
 from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE, SQUARE_FEET_PER_ACRE
 from cropfc.errors import counted, listed, suggestion
 from cropfc.files.date_columns import read_dates
-from cropfc.files.headings import find, squash
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.assembly.field_rows import FieldRows
@@ -19,25 +18,6 @@ from cropfc.reading.columns.fates import fate_names
 from cropfc.survey.model import ABANDONED, FATES, SILAGE
 
 LIKELY_LOSS_LB = 2500  # an acre, at most
-
-
-def find_fates(reader: Reader) -> None:
-    """A column of fates is known by its words, whatever its heading."""
-    if reader.has("fate"):
-        return
-    for heading, i in reader.others.items():
-        cells = reader.table.columns[i]
-        if cells.numbers is not None or len(cells.words) > 20 or find(heading, reader.settings.by):
-            continue
-        words = set(fate_names(cells))
-        if words <= set(FATES) and words != {"grain"}:
-            reader.assign("fate", i)
-            return reader.note(f"{heading!r} is read as the fields' fate.")
-        if squash(heading) in FATES[1:] or words & set(FATES[1:]):
-            reader.note(
-                f"{heading!r} is not used. To take fields out, give a column `fate` of "
-                f"{listed(FATES)}."
-            )
 
 
 def read_outcomes(reader: Reader, rows: FieldRows) -> pd.DataFrame:
