@@ -6,7 +6,6 @@ blocks, so it serves as the check in the tests.
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -18,8 +17,6 @@ import numpy as np
 from scipy import special
 
 from cropfc.basics.arrays import Array
-
-_MOST_INTEGRALS = 30
 
 
 class Term(NamedTuple):
@@ -95,62 +92,3 @@ class Model:
         weights[np.abs(weights @ x - contrasts).max(axis=1) > 1e-6] = np.nan  # not estimable
         values = weights @ self.y if len(self.y) else np.full(len(levels), np.nan)
         return Means(levels, values, self.error[0] * weights @ weights.T)
-
-
-class Pairs(NamedTuple):
-    first: Array
-    second: Array
-    difference: Array
-    margin: Array
-    p: Array
-
-
-def tukey(means: Means, df: int, level: float) -> Pairs:
-    """Every pair, by Tukey and Kramer's studentized range."""
-    from scipy.stats import studentized_range
-
-    known = np.flatnonzero(np.isfinite(means.value))
-    first, second = known[np.array(np.triu_indices(len(known), 1))]
-    v, difference = means.covariance, means.value[first] - means.value[second]
-    unit = np.sqrt((v[first, first] + v[second, second] - 2 * v[first, second]) / 2)
-    if not np.isfinite(unit).any():
-        return Pairs(first, second, difference, unit, unit)
-    q = np.abs(difference) / unit
-    # Each value takes an integral, so many are read off a curve.
-    grid = (
-        q
-        if len(q) <= _MOST_INTEGRALS
-        else np.linspace(0, np.sqrt(min(q.max(), 25)), _MOST_INTEGRALS) ** 2
-    )
-    p = np.clip(studentized_range.sf(grid, len(known), df), 1e-12, 1)
-    if grid is not q:
-        from scipy.interpolate import CubicSpline
-
-        p = np.minimum(np.exp(CubicSpline(grid, np.log(p))(np.minimum(q, grid[-1]))), 1)
-    return Pairs(first, second, difference, _critical_range(level, len(known), df) * unit, p)
-
-
-@functools.cache
-def _critical_range(level: float, count: int, df: int) -> float:
-    from scipy.stats import studentized_range
-
-    return float(studentized_range.ppf(level, count, df))
-
-
-def letters(means: Means, pairs: Pairs) -> list[str]:
-    """Means that share a letter do not differ: Piepho's (2004) insert and absorb."""
-    if np.isnan(pairs.margin).all():
-        return [""] * len(means.value)
-    groups = {frozenset(np.flatnonzero(np.isfinite(means.value)).tolist())}
-    differ = np.abs(pairs.difference) > pairs.margin
-    for pair in zip(pairs.first[differ].tolist(), pairs.second[differ].tolist(), strict=True):
-        groups = {
-            group - {out} if set(pair) <= group else group for group in groups for out in pair
-        }
-        groups = {group for group in groups if not any(group < other for other in groups)}
-    ordered = sorted(groups, key=lambda group: sorted(-means.value[list(group)]))
-    names = [chr(97 + i % 26) + "'" * (i // 26) for i in range(len(ordered))]
-    return [
-        "".join(name for name, group in zip(names, ordered, strict=True) if i in group)
-        for i in range(len(means.value))
-    ]

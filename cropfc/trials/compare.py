@@ -14,9 +14,10 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, listed
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
-from cropfc.stats.anova import Model, letters, tukey
+from cropfc.stats.anova import Model
 from cropfc.stats.curves import FILL_TRAITS
 from cropfc.stats.diagnostics import t_quantile
+from cropfc.stats.tukey import letters, tukey
 from cropfc.survey.model import SurveyData
 from cropfc.yields.method_1976.columns import fill_columns
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
@@ -145,7 +146,11 @@ def _means_and_pairs(
         ],
         object,
     )
-    se, pairs = np.sqrt(np.diag(found.covariance)), tukey(found, df, level)
+    known, v = np.flatnonzero(np.isfinite(found.value)), found.covariance
+    a, b = known[np.array(np.triu_indices(len(known), 1))]
+    apart = np.sqrt(v[a, a] + v[b, b] - 2 * v[a, b])
+    pairs = tukey(a, b, found.value[a] - found.value[b], apart, np.full(len(a), df), level)
+    se = np.sqrt(np.diag(v))
     margin = t_quantile(level, df) * se
     count = (model.codes[:, None, term] == found.levels).all(axis=2).sum(axis=0)
     means = {
@@ -155,7 +160,7 @@ def _means_and_pairs(
         "se": se,
         "low": found.value - margin,
         "high": found.value + margin,
-        "letters": np.array(letters(found, pairs), object),
+        "letters": np.array(letters(found.value, pairs), object),
     }
     return means, {
         "first": names[pairs.first],

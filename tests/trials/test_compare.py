@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import cropfc
 from cropfc import CropfcError
-from cropfc.stats.anova import Model, letters, tukey
+from cropfc.stats.anova import Model
 
 DESIGN = {"by": "hybrid,nitrogen", "block": "block"}
 FORMULA = " ~ C(block) + C(hybrid) * C(nitrogen)"
@@ -74,23 +73,6 @@ def test_the_effects_that_were_put_in_are_found(whole):
 def test_failed_plots_are_named(damaged):
     notes = " ".join(damaged.notes)
     assert "plot 101, plot 305 left out" in notes and "unbalanced" in notes
-
-
-@pytest.mark.parametrize("sizes", [(3, 5, 4), (3, 4, 3, 3, 4, 3, 3, 3, 4)])
-def test_tukey_matches_scipy_and_the_letters_agree(sizes):
-    codes = np.repeat(np.arange(len(sizes)), sizes)
-    y = np.random.default_rng(0).normal(codes, 1)
-    model = Model.of(y, codes[:, None], [len(sizes)], blocked=False)
-    means = model.means((0,))
-    pairs = tukey(means, model.error[1], 0.95)
-    theirs = stats.tukey_hsd(*(y[codes == i] for i in range(len(sizes))))
-    place = pairs.first, pairs.second
-    assert pairs.p == pytest.approx(theirs.pvalue[place], rel=2e-3, abs=1e-9)
-    assert pairs.difference + pairs.margin == pytest.approx(
-        theirs.confidence_interval().high[place]
-    )
-    marks = [set(each) for each in letters(means, pairs)]
-    assert [not marks[a] & marks[b] for a, b in zip(*place, strict=True)] == list(pairs.p < 0.05)
 
 
 def test_one_in_twenty_unbalanced_tests_rejects_under_no_effect():
