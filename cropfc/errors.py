@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-_ADDED_TO = ("by", "ignore")  # advice lengthens these lists, and replaces any other
+_ADDED_TO = ("by", "ignore", "site")  # advice lengthens these lists, and replaces any other
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,8 @@ def compare(
 ) -> Comparison:
     """Fit each plot, and compare the grain-fill traits across the factors named by `by`.
 
-    `cluster` names the plot. The curve is bilinear unless another is named.
+    `cluster` names the plot, `main_plot` the factors on a split plot's main plots, and `site` the
+    sites or years. The curve is bilinear unless another is named.
     """
     request = Request.of(
         data, {"by": by, "block": block, "cluster": cluster, "curve": curve, **settings}

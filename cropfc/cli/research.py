@@ -22,6 +22,8 @@ from cropfc.settings.registry import CURVES
     opt.PLOT,
     opt.setting("--by", "COL[,COL]", "The treatments' factors, such as hybrid,nitrogen."),
     opt.setting("--block", "COL", "The column of blocks."),
+    opt.setting("--main-plot", "COL[,COL]", "In a split plot, the --by factors on main plots."),
+    opt.setting("--site", "COL[,COL]", "Sites or years, each with its own blocks and plots."),
     click.option(
         "--table",
         type=click.Choice(["tests", "means", "pairs", "plots"]),

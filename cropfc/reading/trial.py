@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cropfc.errors import CropfcError, listed
+from cropfc.errors import Advice, CropfcError, listed, respelling
 from cropfc.files.headings import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.source import Source
@@ -25,8 +25,8 @@ _PLOT_HEADINGS = ("plot", "plot id", "plot no", "plot number", "field")
 
 def read_trial(request: Request) -> tuple[Reading, Settings]:
     """Also the settings as they were asked for, in which `by` holds the factors."""
-    asked = layers.resolve(request.chosen)
-    design = _design(asked, request)
+    asked = _checked(layers.resolve(request.chosen), request)
+    design = tuple(filter(None, (*asked.site, *asked.by, asked.block)))
     headings, designed = [], replace(asked, by=design)
     with contextlib.suppress(CropfcError):  # the reading proper will say what is wrong
         whole = assemble(request.sources, None, schema_of(designed), designed, Problems())
@@ -43,7 +43,7 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     reading = read_request(replace(request, chosen=chosen, cuts=False))
     survey = reading.survey
     if plot:
-        _refuse_plots_in_two_treatments(survey.groups[plot])
+        _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]])
     survey = replace(survey, notes=(*survey.notes, *_unused(asked, headings, request.sources[0])))
     return replace(reading, survey=survey), replace(
         asked, cluster=plot, origin=survey.settings.origin
@@ -59,26 +59,38 @@ def _unblocked(request: Request, column: str) -> tuple[Reading, Settings]:
     return replace(reading, survey=survey), asked
 
 
-def _design(asked: Settings, request: Request) -> tuple[str, ...]:
-    """The factors, and then the block."""
-    if not asked.by:
+def _checked(asked: Settings, request: Request) -> Settings:
+    """With the sites left out of the factors, and those on main plots spelt as in --by."""
+    by = [name for name in asked.by if not find(name, asked.site)]
+    if not by:
         raise CropfcError("name the treatments' columns with --by, such as --by hybrid,nitrogen.")
     if asked.curve[1:] or asked.variance[1:] or asked.anchor or request.fields:
         raise CropfcError(
             "`compare` takes one table, one --curve and one --variance, and no --anchor."
         )
-    design = tuple(filter(None, (*asked.by, asked.block)))
-    if len({squash(name) for name in (*design, asked.cluster or "")}) <= len(design):
-        raise CropfcError("--by, --block and --cluster must name different columns.")
-    return design
+    named = list(filter(None, (*by, *asked.site, asked.block, asked.cluster)))
+    if len(set(map(squash, named))) < len(named):
+        raise CropfcError("--by, --site, --block and --cluster must name different columns.")
+    for name in asked.main_plot:
+        if not find(name, by):
+            advice = respelling(name, by) or [Advice("to add it", {"by": (name,)})]
+            message = f"--main-plot names {name!r}, which is not among the factors of --by."
+            raise CropfcError(message, advice=advice)
+    main = tuple(name for name in by if find(name, asked.main_plot))
+    if main and not asked.block:
+        raise CropfcError(
+            "--main-plot needs --block, to tell one main plot from its replicates. If they were "
+            "not in blocks, name the column that numbers the replicates."
+        )
+    return replace(asked, by=tuple(by), main_plot=main)
 
 
-def _refuse_plots_in_two_treatments(plots: pd.Series) -> None:
+def _refuse_plots_in_two_treatments(plots: pd.DataFrame) -> None:
     """Numbers that start again in each block repeat often. A slip of the pen repeats a few."""
-    twice = plots[plots.duplicated()]
-    if len(twice) and plots.nunique() > len(plots) / 2:
+    twice = plots.iloc[:, -1][plots.duplicated()]
+    if 0 < len(twice) < len(plots) / 2:
         message = f"{listed(twice)} has more than one treatment or block. Correct its rows."
-        raise CropfcError(message, column=str(plots.name))
+        raise CropfcError(message, column=str(twice.name))
 
 
 def _unused(asked: Settings, headings: list[str], source: Source) -> Iterator[str]:

@@ -147,6 +147,8 @@ class Settings:
     areas: str | None = _setting(None, text)
     plots: str | None = _setting(None, text)
     block: str | None = _setting(None, text)
+    main_plot: tuple[str, ...] = _setting((), several(text))
+    site: tuple[str, ...] = _setting((), several(text))
     skip_bad_rows: bool = _setting(False, switch)
 
     # Visit means

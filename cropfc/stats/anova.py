@@ -1,15 +1,13 @@
-"""Analysis of variance for crossed factors in blocks, with treatment means and Tukey's test.
+"""Analysis of variance for crossed factors: a test of each term, and least-squares means.
 
-It is a few least-squares fits. statsmodels has no adjusted means, and its Tukey test knows no
-blocks, so it serves as the check in the tests.
+statsmodels has no adjusted means, so it serves as a check in the tests, beside R.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,78 +15,83 @@ import numpy as np
 from scipy import special
 
 from cropfc.basics.arrays import Array
+from cropfc.stats.strata import Errors, Estimates, Stratum, basis_of, beyond
+
+Term = tuple[int, ...]  # columns of the codes
 
 
-class Term(NamedTuple):
-    factors: tuple[int, ...]
+class Test(NamedTuple):
     f: float
     df: int
+    df_error: float
     p: float
+    lacking: Stratum | None  # the error that it needs and cannot have
 
 
 class Means(NamedTuple):
-    """Least-squares means: of each combination of some factors, with equal weight on the others."""
+    """Of each combination of some factors, with equal weight on the others."""
 
     levels: Array  # (combinations, factors)
-    value: Array  # NaN where a treatment that it needs has no plot
-    covariance: Array
+    known: Array  # the combinations that the plots determine
+    estimates: Estimates  # of those
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    y: Array
+class Layout:
+    """Where some plots lie in a design. Traits that are known on the same plots share one."""
+
     codes: Array  # (plots, columns): each plot's level of each
-    sizes: tuple[int, ...]  # the number of levels
-    terms: tuple[tuple[int, ...], ...]
+    terms: tuple[Term, ...]  # the fixed effects
+    units: tuple[Term, ...]  # what names each kind of larger unit, the largest first
+    grid: Array  # the combinations of levels that means are taken over
+    _contrasts: dict[Term, Array] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, y: Array, codes: Array, sizes: Sequence[int], blocked: bool) -> Model:
-        """The factors with all their interactions. If `blocked`, the first column is the block."""
-        factors = range(blocked, len(sizes))
-        crossed = (
-            term
-            for order in range(len(factors))
-            for term in itertools.combinations(factors, order + 1)
-        )
-        return cls(y, codes, tuple(sizes), (*[(0,)] * blocked, *crossed))
+    def errors(self, y: Array) -> Errors:
+        units = (_marks(self.codes, unit) for unit in self.units)
+        # Units of one plot each are the plots themselves.
+        return Errors(y, self._basis, [z for z in units if z.shape[1] < len(y)])
 
-    def matrix(self, codes: Array, terms: Sequence[tuple[int, ...]]) -> Array:
-        columns = [np.ones((len(codes), 1))]
-        for term in terms:
-            shape = [self.sizes[i] for i in term]
-            cell = np.ravel_multi_index(tuple(codes[:, term].T), shape)
-            columns.append(cell[:, None] == np.arange(math.prod(shape)))
-        return np.hstack(columns)
+    def test(self, errors: Errors, term: Term) -> Test:
+        contrasts = self._contrasts_of(term)
+        df, lacking = contrasts.shape[1], errors.lacking(contrasts)
+        if lacking or not df:
+            return Test(math.nan, df, (lacking or errors.strata[-1]).df, math.nan, lacking)
+        f, df_error = errors.estimates(contrasts).f_test()
+        return Test(f, df, df_error, float(special.fdtrc(df, df_error, f)), None)
 
-    def residual(self, terms: Sequence[tuple[int, ...]]) -> tuple[float, int]:
-        """The sum of squares and its degrees of freedom."""
-        x = self.matrix(self.codes, terms)
-        coefficients, _, rank, _ = np.linalg.lstsq(x, self.y, rcond=1e-9)
-        return float(((self.y - x @ coefficients) ** 2).sum()), len(self.y) - int(rank)
+    def _contrasts_of(self, term: Term) -> Array:
+        """Type II: what the term adds to all the others that do not contain it."""
+        if term not in self._contrasts:
+            others = [other for other in self.terms if not set(term) <= set(other)]
+            before = basis_of(_matrix(self.codes, others))
+            self._contrasts[term] = basis_of(beyond(before, _marks(self.codes, term)))
+        return self._contrasts[term]
+
+    def means(self, errors: Errors, term: Term) -> Means:
+        levels, shares = np.unique(self.grid[:, term], axis=0), _marks(self.grid, term)
+        x, of_grid, inverse = self._with_grid
+        wanted = (shares / shares.sum(axis=0)).T @ of_grid
+        weights = wanted @ inverse
+        known = np.flatnonzero(np.abs(weights @ x - wanted).max(axis=1) < 1e-6)
+        return Means(levels, known, errors.estimates(weights[known].T))
 
     @cached_property
-    def error(self) -> tuple[float, int]:
-        """The mean square, and its degrees of freedom. Residuals at rounding level give none."""
-        ss, df = self.residual(self.terms)
-        return (ss / df if df and ss > 1e-18 * (self.y @ self.y) else math.nan), df
+    def _basis(self) -> Array:
+        return basis_of(_matrix(self.codes, self.terms))
 
-    def tests(self) -> Iterator[Term]:
-        """Type II: each term after all the others that do not contain it."""
-        variance, error_df = self.error
-        for term in self.terms:
-            others = [other for other in self.terms if not set(term) <= set(other)]
-            (without, more_df), (ss, df) = self.residual(others), self.residual([*others, term])
-            f = max(without - ss, 0) / (more_df - df) / variance if more_df > df else math.nan
-            yield Term(term, f, more_df - df, float(special.fdtrc(more_df - df, error_df, f)))
+    @cached_property
+    def _with_grid(self) -> tuple[Array, Array, Array]:
+        """X, the same columns for the grid, and X's pseudo-inverse."""
+        both = _matrix(np.vstack([self.codes, self.grid]), self.terms)
+        x, of_grid = np.split(both, [len(self.codes)])
+        return x, of_grid, np.linalg.pinv(x.T @ x, 1e-10, hermitian=True) @ x.T
 
-    def means(self, term: tuple[int, ...]) -> Means:
-        x = self.matrix(self.codes, self.terms)
-        inverse = np.linalg.pinv(x, 1e-9)
-        grid = np.indices(self.sizes).reshape(len(self.sizes), -1).T
-        levels, cell = np.unique(grid[:, term], axis=0, return_inverse=True)
-        rows = self.matrix(grid, self.terms)
-        contrasts = np.array([rows[cell.ravel() == i].mean(axis=0) for i in range(len(levels))])
-        weights = contrasts @ inverse
-        weights[np.abs(weights @ x - contrasts).max(axis=1) > 1e-6] = np.nan  # not estimable
-        values = weights @ self.y if len(self.y) else np.full(len(levels), np.nan)
-        return Means(levels, values, self.error[0] * weights @ weights.T)
+
+def _marks(codes: Array, term: Term) -> Array:
+    """A column of 0 and 1 for each combination of levels that occurs."""
+    found, cell = np.unique(codes[:, term], axis=0, return_inverse=True)
+    return 1.0 * (cell.reshape(-1, 1) == np.arange(len(found)))
+
+
+def _matrix(codes: Array, terms: Sequence[Term]) -> Array:
+    return np.hstack([np.ones((len(codes), 1)), *(_marks(codes, term) for term in terms)])

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from cropfc.basics.arrays import Array
-from cropfc.errors import CropfcError, listed
+from cropfc.errors import listed
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
-from cropfc.stats.anova import Model
 from cropfc.stats.curves import FILL_TRAITS
-from cropfc.stats.diagnostics import t_quantile
-from cropfc.stats.tukey import letters, tukey
 from cropfc.survey.model import SurveyData
+from cropfc.trials.analysis import analyse
+from cropfc.trials.design import Design
 from cropfc.yields.method_1976.columns import fill_columns
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
 from cropfc.yields.method_1976.status import (
@@ -28,7 +24,6 @@ from cropfc.yields.method_1976.status import (
     UNDER_PLATEAU,
 )
 from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note
-from cropfc.yields.shared.plants_with_grain import Columns
 
 COMPARED = ("final", *FILL_TRAITS)
 MOST_TREATMENTS = 200
@@ -52,38 +47,13 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
     """
     fit = fit_surveys([survey], weekly=False)
     plots, names = _plots(fit), _names(survey.groups, settings)
-    design = [*([settings.block] if settings.block else []), *settings.by]
-    coded = [_in_order(survey.groups[name]) for name in design]
-    codes, levels = np.column_stack([each[0] for each in coded]), [each[1] for each in coded]
-    _refuse_odd_designs(design, levels, bool(settings.block))
-
+    design = Design.of(survey.groups, settings)
     notes = [note for note in fit.notes if note not in (NO_FIELD_COLUMN, unstudied_note(settings))]
-    tests, means, pairs = [], [], []
-    for trait in COMPARED:
-        known = plots[trait].notna().to_numpy()
-        model = Model.of(
-            plots[trait].to_numpy()[known],
-            codes[known],
-            list(map(len, levels)),
-            bool(settings.block),
-        )
-        for term in model.tests():
-            about = {"trait": trait, "term": ":".join(design[i] for i in term.factors)}
-            tests.append(
-                about | {"f": term.f, "df": term.df, "df_error": model.error[1], "p": term.p}
-            )
-            if term.factors != (0,) or not settings.block:
-                own_means, own_pairs = _means_and_pairs(model, term.factors, levels, settings.level)
-                means.append(pd.DataFrame(about | own_means))
-                pairs.append(pd.DataFrame(about | own_pairs))
+    tests, means, pairs = analyse(design, plots[list(COMPARED)], settings.level)
     doubts = "; ".join(doubt.gist for doubt in survey.doubts)
-    tables = (
-        pd.DataFrame(tests).assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {})),
-        pd.concat(means, ignore_index=True),
-        pd.concat(pairs, ignore_index=True),
-    )
-    notes += _notes(plots, names, codes, *tables[:2])
-    return CompareResult(settings, tuple(notes), *tables, plots, fit)
+    tests = tests.assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {}))
+    notes += _notes(plots, names, design, tests, means)
+    return CompareResult(settings, tuple(notes), tests, means, pairs, plots, fit)
 
 
 def _plots(fit: FitResult) -> pd.DataFrame:
@@ -110,70 +80,8 @@ def _names(groups: pd.DataFrame, settings: Settings) -> pd.Series:
     return shown.apply(lambda column: f"{column.name} " + column).agg(" ".join, axis=1)
 
 
-def _in_order(column: pd.Series) -> tuple[Array, Array]:
-    """Codes and names, with rates such as 0, 90 and 180 in order of size."""
-    names = sorted(
-        set(column), key=lambda name: re.sub(r"(?<![\d.])\d+", lambda run: run[0].zfill(20), name)
-    )
-    return column.map({name: i for i, name in enumerate(names)}).to_numpy(int), np.array(
-        names, object
-    )
-
-
-def _refuse_odd_designs(design: list[str], levels: list[Array], blocked: bool) -> None:
-    for name, own in zip(design, levels, strict=True):
-        if "" in own:
-            raise CropfcError("is blank for some plots. Fill it in.", column=name)
-        if len(own) < 2:
-            raise CropfcError(
-                "has only one value, so there is nothing to compare. Leave it out.", column=name
-            )
-    if math.prod(map(len, levels[blocked:])) > MOST_TREATMENTS:
-        raise CropfcError(
-            f"--by makes over {MOST_TREATMENTS} treatments. Name the factors there, and the "
-            "plot with --cluster."
-        )
-
-
-def _means_and_pairs(
-    model: Model, term: tuple[int, ...], levels: list[Array], level: float
-) -> tuple[Columns, Columns]:
-    found, df = model.means(term), model.error[1]
-    names = np.array(
-        [
-            ":".join(levels[i][code] for i, code in zip(term, row, strict=True))
-            for row in found.levels
-        ],
-        object,
-    )
-    known, v = np.flatnonzero(np.isfinite(found.value)), found.covariance
-    a, b = known[np.array(np.triu_indices(len(known), 1))]
-    apart = np.sqrt(v[a, a] + v[b, b] - 2 * v[a, b])
-    pairs = tukey(a, b, found.value[a] - found.value[b], apart, np.full(len(a), df), level)
-    se = np.sqrt(np.diag(v))
-    margin = t_quantile(level, df) * se
-    count = (model.codes[:, None, term] == found.levels).all(axis=2).sum(axis=0)
-    means = {
-        "level": names,
-        "plots": count,
-        "mean": found.value,
-        "se": se,
-        "low": found.value - margin,
-        "high": found.value + margin,
-        "letters": np.array(letters(found.value, pairs), object),
-    }
-    return means, {
-        "first": names[pairs.first],
-        "second": names[pairs.second],
-        "difference": pairs.difference,
-        "low": pairs.difference - pairs.margin,
-        "high": pairs.difference + pairs.margin,
-        "p": pairs.p,
-    }
-
-
 def _notes(
-    plots: pd.DataFrame, names: pd.Series, codes: Array, tests: pd.DataFrame, means: pd.DataFrame
+    plots: pd.DataFrame, names: pd.Series, design: Design, tests: pd.DataFrame, means: pd.DataFrame
 ) -> Iterator[str]:
     failed = plots["status"] == NO_FIT
     reason = plots["note"].str.split("; ").str[0].str.replace(r" \((see|try) .*", "", regex=True)
@@ -192,8 +100,7 @@ def _notes(
         )
     if (early := (plots["status"] == EARLY) & ~partly).any():
         yield f"used, though their samples barely fix the curve: {listed(names[early], 50)}."
-    counts = np.unique(codes[plots["fill_rate"].notna()], axis=0, return_counts=True)[1]
-    if len(counts) and (np.ptp(counts) or len(counts) < np.prod(codes.max(axis=0) + 1)):
+    if not design.is_complete(plots["fill_rate"].notna().to_numpy()):
         yield (
             "the trial is unbalanced, so each term is tested after the others (type II), and "
             "means are adjusted."

@@ -6,7 +6,7 @@ import pytest
 
 import cropfc
 from cropfc import CropfcError
-from cropfc.stats.anova import Model
+from cropfc.stats.anova import Layout
 
 DESIGN = {"by": "hybrid,nitrogen", "block": "block"}
 FORMULA = " ~ C(block) + C(hybrid) * C(nitrogen)"
@@ -75,14 +75,17 @@ def test_failed_plots_are_named(damaged):
     assert "plot 101, plot 305 left out" in notes and "unbalanced" in notes
 
 
-def test_one_in_twenty_unbalanced_tests_rejects_under_no_effect():
+@pytest.mark.parametrize("units", [(), ((0, 1),)], ids=["blocks", "split plot"])
+def test_one_in_twenty_unbalanced_tests_rejects_under_no_effect(units, quiet):
     rng, grid = np.random.default_rng(1), np.indices((4, 2, 3)).reshape(3, -1).T
     p = []
     for _ in range(400):
         codes = grid[rng.permutation(24)[:21]]
-        model = Model.of(rng.normal(3 * codes[:, 0], 1), codes, (4, 2, 3), blocked=True)
-        p += [term.p for term in model.tests()][1:]
-    assert np.mean(np.array(p) < 0.05) == pytest.approx(0.05, abs=0.015)
+        layout = Layout(codes, ((0,), (1,), (2,), (1, 2)), units, grid)
+        main_plots = rng.normal(0, 2 * len(units), (4, 2))[codes[:, 0], codes[:, 1]]
+        errors = layout.errors(rng.normal(3 * codes[:, 0] + main_plots, 1))
+        p += [layout.test(errors, term).p for term in layout.terms[1:]]
+    assert np.mean(np.array(p) < 0.05) == pytest.approx(0.05, abs=0.02)  # three errors
 
 
 def test_subsamples_add_no_degrees_of_freedom(flat, whole):
