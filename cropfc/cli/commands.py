@@ -131,7 +131,7 @@ def worksheet(
 
 
 @main.command(short_help="Fit growth and survival.")
-@with_options(opt.DATA, *opt.OUTPUT, opt.PLOT, *opt.FITTING)
+@with_options(opt.DATA, *opt.OUTPUT, opt.PLOT, *opt.FITTING, *opt.ENDS)
 def fit(**options: Any) -> None:
     """Fit the growth and survival curves, and forecast the weight at maturity.
 

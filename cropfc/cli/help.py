@@ -16,7 +16,7 @@ HEADINGS = {
     "Output": "--format --output --plot --level",
     OWN: "",
     "The fit": "--variance --curve --anchor --weight-power --corrections --richards-m "
-    "--blend-weight "
+    "--baseline --to-peak --blend-weight "
     "--keep-first-row --bootstrap --seed --harvest-weight",
     "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
     "What the file holds": "--column --constant --where --ignore --per --ripe",

@@ -232,6 +232,7 @@ METHOD = (
     switch("--keep-first-row", "Under ar1, use the full transform and keep the first row."),
     LEVEL,
 )
+ENDS = (switch("--baseline", "Fit a starting weight too, such as a hull."),)
 SOLVING = (
     setting("--bootstrap", "N", "Add intervals from N refits of redrawn fields."),
     SEED,

@@ -31,6 +31,7 @@ from cropfc.settings.registry import CURVES
     ),
     opt.setting("--curve", "NAME", f"{', '.join(CURVES)}. [default: bilinear]", tuple(CURVES)),
     opt.setting("--variance", "NAME", "The adjustment within each plot. [default: none]"),
+    *opt.ENDS,
     opt.LEVEL,
     opt.CROP,
     *opt.SCOPE,

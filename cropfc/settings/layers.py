@@ -147,6 +147,7 @@ def coherent(settings: Settings) -> Settings:
     replaced = {
         "--curve": s.curve not in (Settings.curve, ("richards",)),
         "--richards-m": s.richards_m is not None,
+        "--baseline": s.baseline,
         "--solver": s.solver != Settings.solver,
         "--start": s.start,
         "--trace": s.trace,
@@ -155,6 +156,7 @@ def coherent(settings: Settings) -> Settings:
     }
     clash = [flag for flag, used in replaced.items() if used and s.anchor]
     parameters = 4 if s.curve == ("richards",) and s.richards_m is None else 3
+    parameters += s.baseline
     rules = [
         (not s.events or not s.curve, "events and curve must each name at least one."),
         (unknown, f"{s.crop_name} is timed from {listed(s.events)}, not {listed(unknown)}."),

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,12 +40,12 @@ def _decay(z: Array) -> Array:
 class Curve:
     """A curve defines `shape` and `z_at`. It rises to 1, and is steepest at z = 0."""
 
-    formula: ClassVar[str]
-    names: ClassVar[tuple[str, ...]] = ("alpha", "beta", "rho")  # of what `reported` gives
-    middle_range: ClassVar[tuple[float, float]] = (-1000.0, 1000.0)
-    from_zero: ClassVar[bool] = False  # whether the curve is tied to time zero
-    cornered: ClassVar[bool] = False  # whether its sum of squares has corners
-    shows_fill: ClassVar[bool] = False  # whether `fit` reports the FILL_TRAITS
+    formula: str
+    names: tuple[str, ...] = ("alpha", "beta", "rho")  # of what `reported` gives
+    middle_range: tuple[float, float] = (-1000.0, 1000.0)
+    from_zero: bool = False  # whether the curve is tied to time zero
+    cornered: bool = False  # whether its sum of squares has corners
+    shows_fill: bool = False  # whether `fit` reports the FILL_TRAITS
     extras: dict[str, Extra] = {}
 
     def shape(self, z: Array, *extra: Array) -> tuple[Array, ...]:
@@ -289,8 +289,58 @@ class Beta(Curve):
         )
 
 
-def curve_named(name: str, m: float | None = None) -> Curve:
+class OnBaseline(Curve):
+    """Another curve, rising from a starting weight such as a hull.
+
+    theta ends with that weight's share of the final one. The times of fill are those of the gain.
+    """
+
+    def __init__(self, rise: Curve) -> None:
+        self.rise = rise
+        self.extras = rise.extras | {"baseline": Extra(0.0, 0.95, starts=(0.02, 0.25))}
+        self.formula = f"{rise.formula}, on a baseline that alpha includes"
+        self.names, self.middle_range = rise.names, rise.middle_range
+        self.from_zero, self.cornered = rise.from_zero, rise.cornered
+        self.shows_fill = rise.shows_fill
+
+    def evaluate(self, theta: Array, t: Array, s: Any = 1.0) -> tuple[Array, list[Array]]:
+        plain, (_, *others) = self.rise.evaluate(theta[:-1], t, s)
+        base, height = theta[-1], s * np.exp(theta[LOG_FINAL])
+        value = base * height + (1 - base) * plain
+        return value, [value, *((1 - base) * other for other in others), height - plain]
+
+    def share(self, theta: Array, t: Array) -> Array:
+        return theta[-1] + (1 - theta[-1]) * self.rise.share(theta[:-1], t)
+
+    def z_at(self, share: Any, *extra: Array) -> Array:
+        return self.rise.z_at(share, *extra[:-1])
+
+    def placed(self, half: float, slope: float, extra: Sequence[float]) -> Array:
+        return np.append(self.rise.placed(half, slope, extra[:-1]), extra[-1])
+
+    def time_of(self, theta: Array, scale: Scale, share: float) -> Array:
+        return self.rise.time_of(theta[:-1], scale, share)
+
+    def reported(self, theta: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        weight = theta[-1] * scale.top * np.exp(theta[LOG_FINAL])
+        return np.array([*self.rise.reported(theta[:-1], scale, reciprocal), weight])
+
+    def internal(self, reported: Array, scale: Scale, reciprocal: bool = False) -> Array:
+        theta = self.rise.internal(reported[:-1], scale, reciprocal)
+        return np.array([*theta, reported[-1] / (scale.top * np.exp(theta[LOG_FINAL]))])
+
+    def fill_traits(self, theta: Array, scale: Scale) -> Array:
+        rate, *times = self.rise.fill_traits(theta[:-1], scale)
+        return np.array([(1 - theta[-1]) * rate, *times])
+
+    def traits(self, theta: Array, scale: Scale) -> Array:
+        rate, *times = self.rise.traits(theta[:-1], scale)
+        return np.array([(1 - theta[-1]) * rate, *times])
+
+
+def curve_named(name: str, m: float | None = None, baseline: bool = False) -> Curve:
     """The registered curve; `m` fixes the Richards shape."""
+    curve: Curve = globals()[CURVES[name]]()
     if name == "richards" and m is not None:
-        return {0: Gompertz(), -1: Monomolecular()}.get(m, Richards(m))  # type: ignore[call-overload]
-    return globals()[CURVES[name]]()
+        curve = {0.0: Gompertz(), -1.0: Monomolecular()}.get(m, Richards(m))
+    return OnBaseline(curve) if baseline else curve

@@ -144,7 +144,7 @@ def _relative(error: float, value: float) -> str:
 def _parameters(result: FitResult, keys: list[Column]) -> str | None:
     frame, settings = result.frame, result.settings
     columns = []
-    for name in ("alpha", "beta", "rho", "m", "t_m", "t_e"):
+    for name in ("alpha", "beta", "rho", "m", "t_m", "t_e", "baseline"):
         columns += [
             column(frame, name, name, five_digits),
             column(frame, "rse %", f"{name}_se_model|{name}", _relative),
@@ -153,7 +153,9 @@ def _parameters(result: FitResult, keys: list[Column]) -> str | None:
         columns.append(column(frame, "final rse % by field", "final_se|final", _relative))
     curves = frame["curve"].unique()
     formula = (
-        " of " + curve_named(curves[0], settings.richards_m).formula if len(curves) == 1 else ""
+        " of " + curve_named(curves[0], settings.richards_m, settings.baseline).formula
+        if len(curves) == 1
+        else ""
     )
     formula = " of 1 / (alpha + beta rho^t)" if settings.form == "reciprocal" else formula
     errors = ", with the model's relative errors" if frame["alpha_se_model"].notna().any() else ""

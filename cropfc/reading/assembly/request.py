@@ -28,7 +28,7 @@ AFTER_READING = {
         "event_error",
         "count_error_pct",
     ),
-    "harvested_share",
+    *("harvested_share", "baseline"),
     *("cost_field", "cost_unit", "cost_visit", "cost_plant", "cost_row"),
 }
 

@@ -160,7 +160,8 @@ def _interval_width(cutoffs: Cutoffs) -> float:
 
 
 def _recipe(settings: Settings, name: str, interval_width: float) -> Recipe:
-    curve, reciprocal = curve_named(name, settings.richards_m), settings.form == "reciprocal"
+    curve = curve_named(name, settings.richards_m, settings.baseline)
+    reciprocal = settings.form == "reciprocal"
     if settings.start:
         theta = curve.internal(np.array(settings.start), Scale(*np.ones(3)), reciprocal)
         if not (np.isfinite(theta).all() and theta[SLOPE] > 0):
