@@ -232,7 +232,10 @@ METHOD = (
     switch("--keep-first-row", "Under ar1, use the full transform and keep the first row."),
     LEVEL,
 )
-ENDS = (switch("--baseline", "Fit a starting weight too, such as a hull."),)
+ENDS = (
+    switch("--baseline", "Fit a starting weight too, such as a hull."),
+    switch("--to-peak", "Leave out the samples that follow a clear fall from the peak."),
+)
 SOLVING = (
     setting("--bootstrap", "N", "Add intervals from N refits of redrawn fields."),
     SEED,

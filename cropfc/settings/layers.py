@@ -148,6 +148,7 @@ def coherent(settings: Settings) -> Settings:
         "--curve": s.curve not in (Settings.curve, ("richards",)),
         "--richards-m": s.richards_m is not None,
         "--baseline": s.baseline,
+        "--to-peak": s.to_peak,
         "--solver": s.solver != Settings.solver,
         "--start": s.start,
         "--trace": s.trace,

@@ -176,6 +176,7 @@ class Settings:
     curve: tuple[str, ...] = _setting(("logistic",), several(choice(CURVES), tuple(CURVES)))
     richards_m: float | None = _setting(None, number(-1, 20))
     baseline: bool = _setting(False, switch)
+    to_peak: bool = _setting(False, switch)
     variance: tuple[str, ...] = _setting((), several(choice(VARIANCES), VARIANCES))
     weight_power: float = _setting(1.0, number(0, 2))
     interval_width: float | None = _setting(None, positive)

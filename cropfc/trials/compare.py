@@ -17,12 +17,7 @@ from cropfc.trials.analysis import analyse
 from cropfc.trials.design import Design
 from cropfc.yields.method_1976.columns import fill_columns
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
-from cropfc.yields.method_1976.status import (
-    LAST_TIME_ONLY,
-    NEARLY_FULL,
-    UNCLEAR_PLATEAU,
-    UNDER_PLATEAU,
-)
+from cropfc.yields.method_1976.status import NEARLY_FULL
 from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note
 
 COMPARED = ("final", *FILL_TRAITS)
@@ -64,10 +59,9 @@ def _plots(fit: FitResult) -> pd.DataFrame:
             traits.loc[rows, name] = values[np.asarray(fit.row_case)[rows]]
     traits = fit.frame[["final", "final_se"]].join(traits.filter(regex="^(?!.*_(low|high)$)"))
     # An early forecast is still worth showing in `fit`, but here it would pass for a measurement.
-    unsound = fit.frame["note"].str.contains(
-        "|".join((UNCLEAR_PLATEAU, UNDER_PLATEAU, LAST_TIME_ONLY))
+    unsound = (fit.frame["covered_pct"] < 100 * NEARLY_FULL) | fit.frame["note"].str.contains(
+        "not clear that the rise|only the last sampling|far under the samples"
     )
-    unsound |= fit.frame["covered_pct"] < 100 * NEARLY_FULL
     status = fit.frame["status"].mask(unsound, NO_FIT)
     about = fit.frame[[*fit.by, "status", "note", "n"]].assign(status=status)
     return about.join(traits.where(status != NO_FIT))

@@ -16,6 +16,7 @@ from cropfc.settings.model import Settings
 from cropfc.stats.anchored import fit_anchored
 from cropfc.stats.batch import Points, Scale
 from cropfc.stats.curves import SLOPE, curve_named
+from cropfc.stats.ends import EXPECTED_P, Ends, Falls
 from cropfc.stats.growth import Fitter, GrowthFits, Recipe, StopRule
 from cropfc.stats.levels import with_level_error
 from cropfc.yields.method_1976.bootstrap import bootstrap_columns
@@ -27,7 +28,7 @@ from cropfc.yields.method_1976.departures import (
     points_to_fit,
 )
 from cropfc.yields.method_1976.mean_of_fields import remark_on_mean_of_fields
-from cropfc.yields.method_1976.status import judge, judge_anchored
+from cropfc.yields.method_1976.status import judge, judge_anchored, remark_on_ends
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import with_doubts
 from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
@@ -47,9 +48,13 @@ class MethodFits:
     fits: GrowthFits
     columns: Columns
     kept: Array
+    status: Statuses
 
 
-def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
+def fit_methods(
+    plants: PlantsWithGrain, weekly: bool, falls: Falls | None = None
+) -> list[MethodFits]:
+    """Under --to-peak each case's own fall is found, unless the `falls` are given."""
     cutoffs, settings = plants.cutoffs, plants.cutoffs.survey.settings
     if settings.anchor:
         return [fit_with_anchor(plants, required_anchor(settings.anchor, cutoffs.survey), weekly)]
@@ -66,11 +71,17 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
     runs: list[MethodFits] = []
     departed = departed_fields(cutoffs)
     points = points_to_fit(cutoffs, departed)
+    ends = Ends.of(points) if settings.to_peak or not cutoffs.survey.has_counts else None
+    if ends and settings.to_peak:
+        falls = falls or ends.falls(EXPECTED_P)
+        points = falls.before(points)
     for curve in settings.curve:
         fitter = Fitter(points, cutoffs.design, _recipe(settings, curve, _interval_width(cutoffs)))
         for variance, kept in steps(plan, "Fitting"):
             fits = _with_levels(cutoffs, departed, fitter.fit(variance))
-            status = judge(cutoffs, points, fits, pointer)
+            status = judge(cutoffs, points, fits, pointer, falls)
+            if ends and not cutoffs.survey.has_counts:
+                remark_on_ends(status, ends, settings)
             if not settings.variance:
                 status.remark(short, f"under {SHORT_SERIES} points, so no variance adjustment")
             elif variance != "none":
@@ -85,7 +96,7 @@ def fit_methods(plants: PlantsWithGrain, weekly: bool) -> list[MethodFits]:
             columns = _columns(plants, departed, fits, status, weekly, curve, variance) | extra
             if curve == "richards" and settings.richards_m is not None:
                 columns["m"] = np.full(len(cutoffs), settings.richards_m)
-            runs.append(MethodFits(plants, points, fits, columns, kept))
+            runs.append(MethodFits(plants, points, fits, columns, kept, status))
     return runs
 
 
@@ -103,6 +114,7 @@ def fit_with_anchor(
         fits,
         _columns(plants, departed, fits, status, weekly, "richards", name),
         np.ones(len(cutoffs), bool),
+        status,
     )
 
 

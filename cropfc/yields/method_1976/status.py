@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted
+from cropfc.settings.model import Settings
 from cropfc.stats.batch import Points
 from cropfc.stats.curves import EXTRAS, SLOPE
 from cropfc.stats.diagnostics import f_test
+from cropfc.stats.ends import UNEXPECTED_P, Ends, Falls
 from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
 from cropfc.stats.linalg import with_errors
@@ -25,9 +28,19 @@ LARGEST_LOG_SE, UNDETERMINED_LOG_SE = 0.15, 10.0
 ODD_SEASON_PCT = 50
 MISFIT_P = 0.005
 PLATEAU_Z, PLATEAU_EXCESS = 1.5, 1.15
-UNCLEAR_PLATEAU = "it is not clear that the rise had ended by the last sample"
-LAST_TIME_ONLY = "only the last sampling time shows any levelling off"
-UNDER_PLATEAU = "the curve levels off far under the samples, as a few light ones outweigh the rest"
+
+
+class Reason(Enum):
+    """Those reasons for a status that other code acts on."""
+
+    NO_WEIGHTS = auto()
+    FEW_TIMES = auto()
+    NO_RISE = auto()
+    ONE_TIME_WITH_GRAIN = auto()
+    UNDETERMINED = auto()
+    RAN_AWAY = auto()
+    UNDER_PLATEAU = auto()
+    UNCLEAR_BASELINE = auto()
 
 
 def covered(fits: GrowthFits, points: Points) -> Array:
@@ -35,24 +48,74 @@ def covered(fits: GrowthFits, points: Points) -> Array:
     return fits.curve.share_at(fits.theta, fits.scale, points.reach)
 
 
-def judge(cutoffs: Cutoffs, points: Points, fits: GrowthFits, pointer: str) -> Statuses:
-    """For a curve fitted to the data alone. `pointer` is added to an early one's reason."""
+def judge(
+    cutoffs: Cutoffs, points: Points, fits: GrowthFits, pointer: str, falls: Falls | None = None
+) -> Statuses:
+    """For a curve fitted to the data alone. `pointer` is added to an early one's reason.
+
+    `falls` are those whose samples have been left out of the points.
+    """
     status, rise = Statuses(len(cutoffs)), _rise(points, fits)
+    if falls:
+        _judge_falls(status, points, fits, falls)
     _judge_failure(status, cutoffs, points, fits, rise, pointer)
     _judge_plateau(status, points, fits)
-    _judge_reach(status, cutoffs, fits, pointer)
+    if cutoffs.survey.settings.baseline:
+        _judge_baseline(status, points, fits)
+    _judge_reach(status, cutoffs, points, fits, pointer)
     _judge_precision(status, fits, rise, pointer)
     return status
+
+
+def _judge_falls(status: Statuses, points: Points, fits: GrowthFits, falls: Falls) -> None:
+    heaviest = points.segments.max(points.y)
+    status.no_fit(
+        falls.found & ran_away(fits.theta),
+        lambda i: (
+            f"the weights fall straight after their peak, {heaviest[i]:.4g} at time "
+            f"{falls.after[i]:.4g}, so there is no plateau to fit"
+        ),
+    )
+    status.remark(
+        falls.found,
+        lambda i: (
+            f"the samples after time {falls.after[i]:.4g} are left out, as the weights then fall "
+            f"by {falls.loss[i]:.0%}"
+        ),
+    )
+
+
+def remark_on_ends(status: Statuses, ends: Ends, settings: Settings) -> None:
+    """Where a table's series call for --baseline or --to-peak."""
+    if not settings.baseline:
+        share = ends.starting_weights()
+        status.remark(
+            share > 0,
+            lambda i: (
+                f"the weights start from about {share[i]:.0%} of their peak, as with a hull (see "
+                "--baseline)"
+            ),
+        )
+    if not settings.to_peak:
+        falls = ends.falls(UNEXPECTED_P)
+        status.remark(
+            falls.found,
+            lambda i: (
+                f"the weights fall by {falls.loss[i]:.0%} after time {falls.after[i]:.4g}, which "
+                "lowers the final weight (see --to-peak)"
+            ),
+        )
 
 
 def _judge_failure(
     status: Statuses, cutoffs: Cutoffs, points: Points, fits: GrowthFits, rise: Rise, pointer: str
 ) -> None:
     segments, times, k = points.segments, points.distinct_times, fits.curve.size
-    status.no_fit(times == 0, "there are no weights yet")
+    status.no_fit(times == 0, "there are no weights yet", Reason.NO_WEIGHTS)
     status.no_fit(
         times < k,
         lambda i: f"{counted(times[i], 'distinct time')} cannot fix {k} parameters{pointer}",
+        Reason.FEW_TIMES,
     )
 
     mean, explained, rise_p = rise
@@ -65,12 +128,14 @@ def _judge_failure(
         lambda i: (
             f"the weights do not rise with time, so there is no curve; their mean is {mean[i]:.4g}"
         ),
+        Reason.NO_RISE,
     )
     _judge_determined(status, points, fits, pointer)
     status.no_fit(
         ran_away(fits.theta),
         f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the "
         f"heaviest sample{pointer}",
+        Reason.RAN_AWAY,
     )
     unsolved = "the fit did not converge"
     if cutoffs.survey.settings.solver != "marquardt":
@@ -90,6 +155,7 @@ def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointe
             "only one sampling time has grain, so there is no curve; its mean is "
             f"{last[i]:.4g}{pointer}"
         ),
+        Reason.ONE_TIME_WITH_GRAIN,
     )
     full = fits.curve.time_of(fits.theta, fits.scale, 0.95)
     on_plateau = per_case.sum(points.t[runs.starts] >= per_case.spread(full))
@@ -99,6 +165,7 @@ def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointe
     status.no_fit(
         loose & (on_plateau < 2) & fits.converged & ~ran_away(fits.theta),
         f"the data do not determine the final weight, as far larger ones fit as well{pointer}",
+        Reason.UNDETERMINED,
     )
 
 
@@ -108,15 +175,40 @@ def _judge_plateau(status: Statuses, points: Points, fits: GrowthFits) -> None:
         (end,), (error,) = with_errors(
             lambda theta: curve.time_of(theta, fits.scale, 1)[None], fits.theta, fits.covariance
         )
-        status.early(segments.max(points.t) - end < PLATEAU_Z * error, UNCLEAR_PLATEAU)
+        status.early(
+            segments.max(points.t) - end < PLATEAU_Z * error,
+            "it is not clear that the rise had ended by the last sample",
+        )
     level = points.t >= segments.spread(curve.time_of(fits.theta, fits.scale, 0.95))
     under = segments.mean(points.y, level * points.s**2) > PLATEAU_EXCESS * fits.final
-    status.early(under & (segments.sum(level) > 0.2 * segments.sizes), UNDER_PLATEAU)
+    status.early(
+        under & (segments.sum(level) > 0.2 * segments.sizes),
+        "the curve levels off far under the samples, as a few light ones outweigh the rest",
+        Reason.UNDER_PLATEAU,
+    )
 
 
-def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: str) -> None:
+def _judge_baseline(status: Statuses, points: Points, fits: GrowthFits) -> None:
+    """Fill does not start before time zero, so a sample taken then is the baseline."""
+    curve, first = fits.curve, points.segments.min(points.t)
+    share = 0 if curve.cornered else 0.05
+    (start,), (error,) = with_errors(
+        lambda theta: curve.time_of(theta, fits.scale, share)[None], fits.theta, fits.covariance
+    )
+    status.early(
+        (first > 0) & (start - first < PLATEAU_Z * np.nan_to_num(error) + 1e-9),
+        "no sample clearly comes before the rise, so the baseline may be too high and the start "
+        "too late",
+        Reason.UNCLEAR_BASELINE,
+        always=True,
+    )
+
+
+def _judge_reach(
+    status: Statuses, cutoffs: Cutoffs, points: Points, fits: GrowthFits, pointer: str
+) -> None:
     """Whether the samples go far enough along the curve."""
-    points, k = cutoffs.growth, fits.curve.size
+    k = fits.curve.size
     times, share = points.distinct_times, covered(fits, points)
     status.early(
         share < COVERED,
@@ -133,7 +225,9 @@ def _judge_reach(status: Statuses, cutoffs: Cutoffs, fits: GrowthFits, pointer: 
         reached = fits.curve.time_of(fits.theta, fits.scale, share)
         return per_case.sum(points.t[runs.starts] >= per_case.spread(reached))
 
-    status.early(times_past(NEARLY_FULL) < 2, LAST_TIME_ONLY + pointer)
+    status.early(
+        times_past(NEARLY_FULL) < 2, f"only the last sampling time shows any levelling off{pointer}"
+    )
     status.early(
         times_past(0.05) - times_past(0.95) < 2,
         "too few samples fall on the rise to fix the curve's shape",
