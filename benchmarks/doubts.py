@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from farm_and_trial import farm
+from farm import farm
 
 import cropfc
 

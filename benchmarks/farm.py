@@ -1,6 +1,6 @@
-"""Synthetic farms and block trials: the forecast's error, and how often `compare` rejects.
+"""Synthetic farms: the forecast's error.
 
-    python benchmarks/farm_and_trial.py [--seed 0] [--write FOLDER]
+    python benchmarks/farm.py [--seed 0] [--write FOLDER]
 
 --write makes the sample files ears.csv and trial.xlsx instead.
 """
@@ -59,7 +59,7 @@ def farm(
     return pd.concat(sheets, ignore_index=True), pd.Series(truth)
 
 
-def trial(seed: int, effects: float = 1.0) -> dict[str, pd.DataFrame]:
+def trial(seed: int) -> dict[str, pd.DataFrame]:
     """Two hybrids by three rates in four blocks. The hybrids differ in rate, and nitrogen only
     lengthens fill.
     """
@@ -67,20 +67,22 @@ def trial(seed: int, effects: float = 1.0) -> dict[str, pd.DataFrame]:
     plots = pd.MultiIndex.from_product(
         [range(1, 5), list("AB"), (0, 90, 180)], names=["block", "hybrid", "nitrogen"]
     ).to_frame(index=False)
-    plots.insert(0, "plot", 100 * plots["block"] + plots.index % 6 + 1)
     flowered = rng.integers(-2, 3, 24) + 3 * (plots["hybrid"] == "B")
     days = np.arange(-10, 100)
     mean = 23 - days / 15 + np.convolve(rng.normal(0, 1, 113), np.ones(4), "valid")
     rate = (
         8
-        * (1 + 0.1 * effects * (plots["hybrid"] == "B"))
+        * (1 + 0.1 * (plots["hybrid"] == "B"))
         * rng.lognormal(0, 0.03, 4)[plots["block"] - 1]
         * rng.lognormal(0, 0.03, 24)
     )
     start, length = (
         rng.normal(12, 0.8, 24),
-        33 + effects * plots["nitrogen"] / 30 + rng.normal(0, 1.2, 24),
+        33 + plots["nitrogen"] / 30 + rng.normal(0, 1.2, 24),
     )
+    order = np.random.default_rng(seed + 1).random(24)  # the plots are randomised in each block
+    place = pd.Series(order).groupby(plots["block"]).rank().astype(int)
+    plots.insert(0, "plot", 100 * plots["block"] + place)
     rows = [
         (
             plot,
@@ -103,9 +105,10 @@ def trial(seed: int, effects: float = 1.0) -> dict[str, pd.DataFrame]:
         "tmax_c": mean + 6,
         "tmin_c": mean - 6,
     }
+    plots["flowering_date"] = (JULY + pd.to_timedelta(flowered, "D")).dt.date
     return {
-        "plots": plots.assign(flowering_date=(JULY + pd.to_timedelta(flowered, "D")).dt.date),
-        "weights": pd.DataFrame(rows, columns=["plot", "date", "kernel_weight_mg"]),
+        "plots": plots.sort_values("plot"),
+        "weights": pd.DataFrame(sorted(rows), columns=["plot", "date", "kernel_weight_mg"]),
         "weather": pd.DataFrame(weather).round(1),
     }
 
@@ -126,19 +129,6 @@ def farm_scores(sheet: pd.DataFrame, truth: pd.Series) -> str:
         f"bias {error.median():+.1f}, median error {error.abs().median():.1f}, held "
         f"{100 * truth.between(low, high).mean():.0f}, high/low {(high / low).median():.2f}"
     )
-
-
-def rejections(seed: int, effects: float, trials: int, curve: str = "bilinear") -> pd.DataFrame:
-    """The percent of tests with p under 0.05."""
-    tests = []
-    for i in range(trials):
-        sheets = trial(seed + i, effects)
-        table = sheets["weights"].merge(sheets["plots"])
-        tests.append(
-            cropfc.compare(table, by="hybrid,nitrogen", block="block", curve=curve).to_frame()
-        )
-    frame = pd.concat(tests).query("term != 'block'")
-    return (100 * (frame["p"] < 0.05).groupby([frame["trait"], frame["term"]]).mean()).unstack()
 
 
 def write_samples(folder: Path) -> None:
@@ -171,8 +161,3 @@ if __name__ == "__main__":
             print(f"Days {ages}, {name}: {farm_scores(each, truth)}")
     sheet, truth = farm(200, asked.seed, (25, 35), meter=3)
     print(f"Days (25, 35), readings 3 points off: {farm_scores(sheet.drop(columns='dry'), truth)}")
-    for title, effects, trials, curve in (
-        ("No effect", 0, 200, "bilinear"),
-        ("Effects", 1, 50, "bilinear"),
-    ):
-        print(f"{title}, {curve}\n{rejections(1000 * asked.seed, effects, trials, curve)}")
