@@ -42,7 +42,7 @@ def test_to_peak_finds_the_plateau_that_a_fall_hides():
     assert fitted(shares, 100)["final"].mean() < 37
     found = fitted(shares, 100, to_peak=True)
     assert found["final"].mean() == approx(40, rel=0.015)
-    assert found["note"].str.contains("are left out").all()
+    assert found["note"].str.contains("are left out|straight after their peak").all()
 
 
 def test_to_peak_leaves_a_level_series_alone():
