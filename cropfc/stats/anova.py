@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from cropfc.basics.arrays import Array
+from cropfc.basics.arrays import Array, numbered
 from cropfc.stats.strata import Errors, Estimates, Stratum, basis_of, beyond
 
 Term = tuple[int, ...]  # columns of the codes
@@ -89,8 +89,8 @@ class Layout:
 
 def _marks(codes: Array, term: Term) -> Array:
     """A column of 0 and 1 for each combination of levels that occurs."""
-    found, cell = np.unique(codes[:, term], axis=0, return_inverse=True)
-    return 1.0 * (cell.reshape(-1, 1) == np.arange(len(found)))
+    cell, firsts = numbered(list(codes[:, term].T))
+    return 1.0 * (cell[:, None] == np.arange(len(firsts)))
 
 
 def _matrix(codes: Array, terms: Sequence[Term]) -> Array:

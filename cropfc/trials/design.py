@@ -50,7 +50,7 @@ class Design:
     @cached_property
     def treatment(self) -> Array:
         """Each plot's, numbered from 0. One treatment at two sites is two."""
-        return numbered(list(self.codes[:, self.crossed[-1]].T))[0]
+        return self.numbered_by(self.crossed[-1])
 
     def layout(self, used: Array) -> Layout:
         """At one site the blocks are a fixed effect. At several, they are the sites' error."""
@@ -72,18 +72,25 @@ class Design:
 
     def is_complete(self, used: Array) -> bool:
         """Whether each block, or with no blocks each site, has every treatment equally often."""
-        places = numbered([0 * self.treatment, *self.codes[:, : self.factors[0]].T])[0][used]
-        counts = pd.Series(0, pd.MultiIndex.from_arrays([places, self.treatment[used]]))
-        counts = counts.groupby(level=[0, 1]).size()
-        return counts.nunique() == 1 and len(counts) == len(set(places)) * self._size(self.factors)
+        places = self.numbered_by((*self.block, *self.sites))[used]
+        counts = np.bincount(numbered([places, self.treatment[used]])[0])
+        return len(set(counts)) == 1 and len(counts) == len(set(places)) * self._size(self.factors)
+
+    def numbered_by(self, term: Term) -> Array:
+        """Each plot's combination of these columns, numbered from 0."""
+        return numbered([np.zeros(len(self.codes), int), *self.codes[:, term].T])[0]
 
     def term_name(self, term: Term) -> str:
         return ":".join(self.names[i] for i in term)
 
-    def level_names(self, term: Term, codes: Array) -> Array:
+    def combinations(self, term: Term) -> Array:
+        """The codes of those that have a mean, in the order of the means."""
+        return np.unique(self._grid(np.ones(len(self.codes), bool))[:, term], axis=0)
+
+    def level_names(self, term: Term, codes: Array, between: str = ":") -> Array:
         """For rows of the codes of these columns."""
         parts = (self.levels[i][codes[:, place]] for place, i in enumerate(term))
-        return np.array([":".join(each) for each in zip(*parts, strict=True)], object)
+        return np.array([between.join(each) for each in zip(*parts, strict=True)], object)
 
     def _size(self, term: Term) -> int:
         return math.prod(len(self.levels[i]) for i in term)

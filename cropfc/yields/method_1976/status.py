@@ -37,9 +37,9 @@ class Reason(Enum):
     FEW_TIMES = auto()
     NO_RISE = auto()
     ONE_TIME_WITH_GRAIN = auto()
-    UNDETERMINED = auto()
-    RAN_AWAY = auto()
+    UNCLEAR_PLATEAU = auto()
     UNDER_PLATEAU = auto()
+    LAST_TIME_ONLY = auto()
     UNCLEAR_BASELINE = auto()
 
 
@@ -135,7 +135,6 @@ def _judge_failure(
         ran_away(fits.theta),
         f"growth has not begun to slow: the best curve runs past {RUNAWAY:.0f} times the "
         f"heaviest sample{pointer}",
-        Reason.RAN_AWAY,
     )
     unsolved = "the fit did not converge"
     if cutoffs.survey.settings.solver != "marquardt":
@@ -165,7 +164,6 @@ def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointe
     status.no_fit(
         loose & (on_plateau < 2) & fits.converged & ~ran_away(fits.theta),
         f"the data do not determine the final weight, as far larger ones fit as well{pointer}",
-        Reason.UNDETERMINED,
     )
 
 
@@ -178,6 +176,7 @@ def _judge_plateau(status: Statuses, points: Points, fits: GrowthFits) -> None:
         status.early(
             segments.max(points.t) - end < PLATEAU_Z * error,
             "it is not clear that the rise had ended by the last sample",
+            Reason.UNCLEAR_PLATEAU,
         )
     level = points.t >= segments.spread(curve.time_of(fits.theta, fits.scale, 0.95))
     under = segments.mean(points.y, level * points.s**2) > PLATEAU_EXCESS * fits.final
@@ -226,7 +225,9 @@ def _judge_reach(
         return per_case.sum(points.t[runs.starts] >= per_case.spread(reached))
 
     status.early(
-        times_past(NEARLY_FULL) < 2, f"only the last sampling time shows any levelling off{pointer}"
+        times_past(NEARLY_FULL) < 2,
+        f"only the last sampling time shows any levelling off{pointer}",
+        Reason.LAST_TIME_ONLY,
     )
     status.early(
         times_past(0.05) - times_past(0.95) < 2,
