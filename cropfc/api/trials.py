@@ -27,6 +27,7 @@ class Comparison(Tabular):
     means: pd.DataFrame = field(repr=False)
     pairs: pd.DataFrame = field(repr=False)
     plots: pd.DataFrame = field(repr=False)
+    lack_of_fit: pd.DataFrame = field(repr=False)
 
 
 @quietly
@@ -50,4 +51,6 @@ def compare(
     reading, asked = read_trial(replace(request, chosen={**_DEFAULTS, **request.chosen}))
     survey = in_fill_heat(reading.survey)
     clock = {key: getattr(survey.settings, key) for key in ("clock", *FILL_CLOCK)}
-    return wrap(Comparison, compare_plots(survey, replace(asked, **clock)), reading.read_as)
+    result = compare_plots(survey, replace(asked, **clock))
+    result = replace(result, advice=(*reading.read_as.advice, *result.advice))
+    return wrap(Comparison, result, reading.read_as)

@@ -26,8 +26,8 @@ from cropfc.settings.registry import CURVES
     opt.setting("--site", "COL[,COL]", "Sites or years, each with its own blocks and plots."),
     click.option(
         "--table",
-        type=click.Choice(["tests", "means", "pairs", "plots"]),
-        help="Write this table, as CSV. JSON and .xlsx hold all four. [default: tests]",
+        type=click.Choice(["tests", "means", "pairs", "plots", "lack-of-fit"]),
+        help="Write this table, as CSV. JSON and .xlsx hold them all. [default: tests]",
     ),
     opt.setting("--curve", "NAME", f"{', '.join(CURVES)}. [default: bilinear]", tuple(CURVES)),
     opt.setting("--variance", "NAME", "The adjustment within each plot. [default: none]"),
@@ -53,8 +53,9 @@ def compare(
     """Fit each plot, then compare the traits of grain fill across treatments.
 
     \b
-    Example:
+    Examples:
       cropfc compare trial.xlsx --by hybrid,nitrogen --block block --plot figure.pdf
+      cropfc compare trial.xlsx --by water,cultivar --main-plot water --block rep --site year
     """
     from cropfc.output.formats import as_csv
 
@@ -62,7 +63,8 @@ def compare(
         cropfc.compare(data, **given(options)),
         format_of(format, output, "csv" if table else "text"),
     )
-    chosen = getattr(result, table) if table and table != "tests" and format == "csv" else None
+    is_other = table not in (None, "tests") and format == "csv"
+    chosen = getattr(result, str(table).replace("-", "_")) if is_other else None
     deliver(result, format, output, plot, None if chosen is None else as_csv(chosen))
     exit_by_status(result.plots["status"])
 

@@ -60,7 +60,7 @@ _KINDS: dict[str, tuple[str, str, Callable[[Any], dict[str, Any]]]] = {
     "CompareResult": (
         "cropfc-compare",
         "trials.comparison_text",
-        _attributes("means", "pairs", "plots"),
+        _attributes("means", "pairs", "plots", "lack_of_fit"),
     ),
     "WorksheetResult": ("cropfc-worksheet", "worksheet.worksheet_text", _attributes()),
     "AggregateResult": (

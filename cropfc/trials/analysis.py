@@ -9,16 +9,19 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.stats.anova import Layout, Means, Term, Test
+from cropfc.stats.anova import Layout, Means, Test
 from cropfc.stats.diagnostics import t_quantile
 from cropfc.stats.tukey import Pairs, letters, tukey
 from cropfc.trials.design import MOST_TREATMENTS, Design
+from cropfc.trials.plots import Plots
+from cropfc.yields.shared.plants_with_grain import Columns
 
 
 class Untested(StrEnum):
     """Why a term has no test."""
 
     NO_PLOTS = "no_plots"
+    UNFINISHED = "unfinished"
     NO_CONTRAST = "no_contrast"
     NO_ERROR = "no_error"
     NO_UNITS_ERROR = "no_error_of_units"
@@ -31,20 +34,26 @@ class Tables(NamedTuple):
     pairs: pd.DataFrame
 
 
-def analyse(design: Design, traits: pd.DataFrame, level: float) -> Tables:
-    """`traits` has a row for each plot, and is blank where a plot does not show a trait."""
+def analyse(design: Design, plots: Plots, traits: pd.DataFrame, level: float) -> Tables:
+    """`traits` are those of the plots, completed where that can be done, and else blank."""
     layouts: dict[bytes, Layout] = {}
     tests, means, pairs = [], [], []
     for trait, values in traits.items():
         used = values.notna().to_numpy()
+        least = plots.at_least.get(trait, np.nan * values)
+        seen = plots.values[trait].fillna(least)
         layout = layouts.setdefault(used.tobytes(), design.layout(used))
         errors = layout.errors(values.to_numpy()[used])
         for term in layout.terms:
             about = {"trait": trait, "term": design.term_name(term)}
-            tests.append(about | _test_columns(layout.test(errors, term), used))
+            tests.append(about | _test_columns(layout.test(errors, term), used, least))
             if term in design.crossed:
                 found = layout.means(errors, term)
-                own, between = _means_and_pairs(design, layout, term, found, level)
+                members = (design.codes[:, term] == found.levels[:, None]).all(axis=2)
+                names = design.level_names(term, found.levels)
+                own, between = _means_and_pairs(names, found, level)
+                counts = {"level": names, "plots": members @ seen.notna().to_numpy(int)}
+                own = _with_limits(counts | own, members, values, seen, least.notna().to_numpy(int))
                 means.append(pd.DataFrame(about | own))
                 pairs.append(pd.DataFrame(about | between))
     frame = pd.DataFrame(tests)
@@ -53,10 +62,10 @@ def analyse(design: Design, traits: pd.DataFrame, level: float) -> Tables:
     return Tables(frame, *(pd.concat(each, ignore_index=True) for each in (means, pairs)))
 
 
-def _test_columns(test: Test, used: Array) -> dict[str, Any]:
+def _test_columns(test: Test, used: Array, least: pd.Series) -> dict[str, Any]:
     reason = ""
     if not used.any():
-        reason = Untested.NO_PLOTS
+        reason = Untested.UNFINISHED if least.notna().any() else Untested.NO_PLOTS
     elif not test.df:
         reason = Untested.NO_CONTRAST
     elif test.lacking and test.lacking.df:
@@ -67,17 +76,12 @@ def _test_columns(test: Test, used: Array) -> dict[str, Any]:
     return figures | {"reason": str(reason)}
 
 
-def _means_and_pairs(
-    design: Design, layout: Layout, term: Term, found: Means, level: float
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    names = design.level_names(term, found.levels)
+def _means_and_pairs(names: Array, found: Means, level: float) -> tuple[Columns, Columns]:
     mean, se, df = np.full((3, len(names)), np.nan)
     mean[found.known] = found.estimates.value
     se[found.known], df[found.known] = found.estimates.spreads()
     margin, pairs = t_quantile(level, df) * se, _pairs(found, level)
     means = {
-        "level": names,
-        "plots": (layout.codes[:, None, term] == found.levels).all(axis=2).sum(axis=0),
         "mean": mean,
         "se": se,
         "low": mean - margin,
@@ -91,6 +95,26 @@ def _means_and_pairs(
         "low": pairs.difference - pairs.margin,
         "high": pairs.difference + pairs.margin,
         "p": pairs.p,
+    }
+
+
+def _with_limits(
+    means: Columns, members: Array, values: pd.Series, seen: pd.Series, is_unfinished: Array
+) -> Columns:
+    """A mean that rests half on unfinished plots has an interval that is open above.
+
+    `members` marks each mean's plots. `seen` is each plot's value, or the least that it can be.
+    """
+    unfinished = members @ is_unfinished
+    at_least, assumed = (
+        members @ each.fillna(0).to_numpy() / means["plots"] for each in (seen, values - seen)
+    )
+    is_open = (unfinished > 0) & (2 * unfinished >= means["plots"])
+    return means | {
+        "low": np.where(is_open, means["low"] - assumed, means["low"]),
+        "high": np.where(is_open, np.nan, means["high"]),
+        "unfinished": unfinished,
+        "at_least": np.where(unfinished > 0, at_least, np.nan),
     }
 
 

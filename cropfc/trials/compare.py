@@ -8,101 +8,116 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cropfc.errors import listed
+from cropfc.errors import Advice
 from cropfc.settings.model import Settings
-from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT
-from cropfc.stats.curves import FILL_TRAITS
+from cropfc.settings.registry import DOUBTFUL
+from cropfc.stats.ends import EXPECTED_P, UNEXPECTED_P, Ends, Falls
 from cropfc.survey.model import SurveyData
+from cropfc.trials import notes
 from cropfc.trials.analysis import analyse
 from cropfc.trials.design import Design
-from cropfc.yields.method_1976.columns import fill_columns
-from cropfc.yields.method_1976.fits import FitResult, fit_surveys
-from cropfc.yields.method_1976.status import NEARLY_FULL
+from cropfc.trials.layout import main_plot_sign
+from cropfc.trials.misfit import ages_differ, best_rival, lack_of_fit
+from cropfc.trials.plots import read_plots
+from cropfc.trials.samples import falls_of, plot_means, with_residuals
+from cropfc.yields.method_1976.fits import FitResult, assemble
+from cropfc.yields.method_1976.methods import fit_methods
+from cropfc.yields.shared.cutoffs import cut_off
 from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note
-
-COMPARED = ("final", *FILL_TRAITS)
-MOST_TREATMENTS = 200
-MANY_FAILED = 0.15
+from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
 
 
 @dataclass(frozen=True, eq=False)
 class CompareResult:
     settings: Settings  # `by` holds the factors
-    notes: tuple[str, ...]
+    warnings: tuple[str, ...]  # on the analysis
     frame: pd.DataFrame  # the tests
     means: pd.DataFrame
     pairs: pd.DataFrame
     plots: pd.DataFrame
+    lack_of_fit: pd.DataFrame
+    design: Design
+    samples: pd.DataFrame  # as `plot_means` gives them, and whether each `is_fitted`
     fit: FitResult  # a row for each of the plots
+    advice: tuple[Advice, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of the reading, and then the warnings."""
+        beside_the_point = (NO_FIELD_COLUMN, unstudied_note(self.settings))
+        return (*(note for note in self.fit.notes if note not in beside_the_point), *self.warnings)
 
 
 def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
-    """The groups of `survey` are the plots, named by the factors, the block and the plot's own
-    name.
-    """
-    fit = fit_surveys([survey], weekly=False)
-    plots, names = _plots(fit), _names(survey.groups, settings)
-    design = Design.of(survey.groups, settings)
-    notes = [note for note in fit.notes if note not in (NO_FIELD_COLUMN, unstudied_note(settings))]
-    tests, means, pairs = analyse(design, plots[list(COMPARED)], settings.level)
+    """The groups of `survey` are the plots, named by the design's columns and their own."""
+    design, cutoffs = Design.of(survey.groups, settings), cut_off(survey, weekly=False)
+    samples = plot_means(cutoffs, design.treatment)
+    most_p = EXPECTED_P if settings.to_peak else UNEXPECTED_P
+    falls = falls_of(cutoffs.growth, samples, design.treatment, most_p)
+    cut = falls if settings.to_peak else None
+    (run,) = fit_methods(PlantsWithGrain(cutoffs), False, cut)
+    samples["is_fitted"] = ~(samples["t"] > falls.after[samples["plot"]]) | (cut is None)
+    fitted = with_residuals(samples[samples["is_fitted"]], run.fits)
+
+    plots = read_plots(run, fitted, cut)
+    traits = plots.completed(design.numbered_by(design.sites))
+    tables = analyse(design, plots, traits, settings.level)
+    fitted = fitted[plots.is_used[fitted["plot"]]]
+    misfit = lack_of_fit(fitted, run.fits.curve.size)
+
+    names = _names(survey.groups, settings)
+    own_names = survey.groups.iloc[:, -1] if settings.cluster else None
+    said = [
+        *notes.of_layout(main_plot_sign(design, own_names, plots.values)),
+        *_of_shapes(settings, design, names, Ends.of(cutoffs.growth), falls, fitted, misfit),
+        *notes.of_plots(plots, names, traits["fill_end"].notna().any()),
+        *notes.of_tables(design, traits, tables),
+    ]
     doubts = "; ".join(doubt.gist for doubt in survey.doubts)
-    tests = tests.assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {}))
-    notes += _notes(plots, names, design, tests, means)
-    return CompareResult(settings, tuple(notes), tests, means, pairs, plots, fit)
-
-
-def _plots(fit: FitResult) -> pd.DataFrame:
-    traits = pd.DataFrame(index=fit.frame.index)
-    for index, run in enumerate(fit.methods):
-        rows = np.flatnonzero(fit.row_method == index)
-        for name, values in fill_columns(run.fits, fit.settings.level).items():
-            traits.loc[rows, name] = values[np.asarray(fit.row_case)[rows]]
-    traits = fit.frame[["final", "final_se"]].join(traits.filter(regex="^(?!.*_(low|high)$)"))
-    # An early forecast is still worth showing in `fit`, but here it would pass for a measurement.
-    unsound = (fit.frame["covered_pct"] < 100 * NEARLY_FULL) | fit.frame["note"].str.contains(
-        "not clear that the rise|only the last sampling|far under the samples"
+    return CompareResult(
+        settings,
+        tuple(note.text for note in said),
+        tables.tests.assign(**({"status": DOUBTFUL, "note": doubts} if doubts else {})),
+        tables.means,
+        tables.pairs,
+        pd.concat([survey.groups, plots.table(run)], axis=1),
+        _by_treatment(design, misfit),
+        design,
+        samples,
+        assemble(survey, [run], weekly=False),
+        tuple(note.advice for note in said if note.advice),
     )
-    status = fit.frame["status"].mask(unsound, NO_FIT)
-    about = fit.frame[[*fit.by, "status", "note", "n"]].assign(status=status)
-    return about.join(traits.where(status != NO_FIT))
+
+
+def _of_shapes(
+    settings: Settings,
+    design: Design,
+    names: pd.Series,
+    ends: Ends,
+    falls: Falls,
+    fitted: pd.DataFrame,
+    misfit: pd.DataFrame,
+) -> Iterator[notes.Note]:
+    """A hull or a fall spoils every curve, so another curve is named only once those are mended."""
+    found = list(notes.of_falls(falls, design, names, settings.to_peak))
+    if not settings.baseline:
+        found += notes.of_starting_weights(ends.starting_weights(), design)
+    yield from found
+    if len(fitted) and not any(note.advice for note in found):
+        rival = best_rival(fitted, settings)
+        yield from notes.of_curve(settings, misfit, rival, ages_differ(fitted))
 
 
 def _names(groups: pd.DataFrame, settings: Settings) -> pd.Series:
-    """A plot's own name where that is enough, and else its treatment and block too."""
-    alone = settings.cluster and groups.iloc[:, -1].is_unique
-    shown = groups.iloc[:, -1:] if alone else groups
+    """A plot's own name, with its site or else its whole place where that is needed."""
+    choices = [[-1], [*range(len(settings.site)), -1]] if settings.cluster else []
+    enough = (groups.iloc[:, each] for each in choices)
+    shown = next((each for each in enough if not each.duplicated().any()), groups)
     return shown.apply(lambda column: f"{column.name} " + column).agg(" ".join, axis=1)
 
 
-def _notes(
-    plots: pd.DataFrame, names: pd.Series, design: Design, tests: pd.DataFrame, means: pd.DataFrame
-) -> Iterator[str]:
-    failed = plots["status"] == NO_FIT
-    reason = plots["note"].str.split("; ").str[0].str.replace(r" \((see|try) .*", "", regex=True)
-    reason = reason.replace("there are no weights yet", "there is no weight with a known time")
-    for why, own in names[failed].groupby(reason[failed]):
-        yield f"{listed(own, 50)} left out, since {why}."
-    if failed.mean() > MANY_FAILED:
-        yield (
-            "the plots that fail are often those that fill longest, so with this many left out "
-            "the means and tests may be biased."
-        )
-    if (partly := ~failed & plots["fill_rate"].isna()).any():
-        yield (
-            "only the final weight is used, since under two sampling times fall on the rise: "
-            f"{listed(names[partly], 50)}."
-        )
-    if (early := (plots["status"] == EARLY) & ~partly).any():
-        yield f"used, though their samples barely fix the curve: {listed(names[early], 50)}."
-    if not design.is_complete(plots["fill_rate"].notna().to_numpy()):
-        yield (
-            "the trial is unbalanced, so each term is tested after the others (type II), and "
-            "means are adjusted."
-        )
-    if means["mean"].isna().any():
-        yield "a treatment has no usable plot, so the means that need it are blank."
-    if (tests["df_error"] == 0).any():
-        yield (
-            "no treatment has a second usable plot, so there is no error to test against. "
-            "--cluster names the plot."
-        )
+def _by_treatment(design: Design, misfit: pd.DataFrame) -> pd.DataFrame:
+    term, first = design.crossed[-1], np.unique(design.treatment, return_index=True)[1]
+    names = np.append(design.level_names(term, design.codes[first][:, term]), "")
+    about = {"term": np.where(misfit.index < 0, "all", design.term_name(term))}
+    return pd.DataFrame(about | {"level": names[misfit.index]}).join(misfit.reset_index(drop=True))

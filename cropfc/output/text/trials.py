@@ -2,74 +2,104 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING
 
-from cropfc.errors import counted
-from cropfc.output import wording
-from cropfc.output.text.layout import blocks, column, p_value, pairs, paragraph, span, table, words
+import pandas as pd
+
+from cropfc.output import trial_wording
+from cropfc.output.text.layout import (
+    UNKNOWN,
+    Column,
+    blocks,
+    column,
+    fixed,
+    p_value,
+    pairs,
+    paragraph,
+    span,
+    table,
+    words,
+)
 
 if TYPE_CHECKING:
     from cropfc.trials.compare import CompareResult
 
-TITLES = {
+RANKED_FROM = 13  # means of one term
+_HEADINGS = {
     "final": "final weight",
-    "fill_rate": "rate of fill",
-    "fill_start": "start of fill",
-    "fill_duration": "duration of fill",
+    "fill_rate": "rate",
+    "fill_start": "start",
+    "fill_duration": "duration",
+    "fill_end": "end",
+    "peak_rate": "peak rate",
+    "peak_time": "its time",
+    "baseline": "baseline",
 }
 
 
 def comparison_text(result: CompareResult) -> str:
-    settings, tests, plots = result.settings, result.frame, result.plots
-    time, weight = wording.trial_axes(result)
-    blocked = (
-        f" in {counted(plots.iloc[:, len(settings.by)].nunique(), 'block')}"
-        if settings.block
-        else ""
-    )
-    used = f"{plots['final'].notna().sum()} of {counted(len(plots), 'plot')}"
-    opening = [
-        ("Trial", f"{used}{blocked}, each with its own {settings.curve[0]} curve"),
-        ("Weight", weight),
-        ("Time", time),
+    time, weight = trial_wording.axes(result)
+    opening = [("Trial", trial_wording.description(result)), ("Weight", weight), ("Time", time)]
+    if "status" in result.frame:
+        opening.append(("Status", f"{result.frame['status'][0]}: {result.frame['note'][0]}"))
+    titles = trial_wording.trait_titles(result)
+    means = [
+        _means(titles[trait], rows, result.settings.level)
+        for trait, rows in result.means.groupby("trait", sort=False)
     ]
-    if "status" in tests:
-        opening.append(("Status", f"{tests['status'][0]}: {tests['note'][0]}"))
-    by_trait = {
-        trait: rows.reset_index(drop=True) for trait, rows in tests.groupby("trait", sort=False)
-    }
-    terms = [words(by_trait["final"], "term")]
-    parts = [
-        pairs(opening),
-        table(
-            "p-values, with the plot as the unit",
-            terms,
-            [column(rows, TITLES[trait], "p", p_value) for trait, rows in by_trait.items()],
-        ),
-    ]
-    units = _units(time, weight)
-    for trait, rows in result.means.groupby("trait", sort=False):
-        shown = [
-            words(rows, "plots"),
-            column(rows, "mean", "mean"),
-            column(rows, f"{100 * settings.level:g}% interval", "low|high", span),
-            words(rows.rename(columns={"letters": "Tukey"}), "Tukey"),
-        ]
-        title = TITLES[trait].capitalize() + (f" ({units[trait]})" if units[trait] else "")
-        parts.append(table(title, [words(rows, "term"), words(rows, "level")], shown))
-    closing = (
-        "Within a term, means that share a letter do not differ at the "
-        f"{100 * (1 - settings.level):g}% level. Every term is tested against the plots' own "
-        "error, which is wrong for a split plot."
-    )
-    return blocks([*parts, paragraph(closing)])
+    closing = trial_wording.method(result)
+    if result.means["unfinished"].any():
+        closing += " `at least` is the plain mean, had the unfinished plots filled no further."
+    if not trial_wording.has_legible_letters(result.means):
+        closing += " Letters too many to read are left to --table means."
+    closing = paragraph(closing) if result.frame["p"].notna().any() else ""
+    return blocks([pairs(opening), _tests(result.frame), *means, _lack_of_fit(result), closing])
 
 
-def _units(time: str, weight: str) -> dict[str, str]:
-    """From the axes' titles. Blank where those do not say."""
-    mass = "".join(re.findall(r"\((.*)\)$", weight))
-    step = "°Cd" if "°Cd" in time else "day" if "day" in time.lower() else ""
-    steps = step.replace("day", "days")
-    rate = f"{mass} per {step}" if mass and step else ""
-    return {"final": mass, "fill_rate": rate, "fill_start": steps, "fill_duration": steps}
+def _tests(tests: pd.DataFrame) -> str | None:
+    by_trait = dict(iter(tests.groupby("trait", sort=False)))
+    shown = [column(rows, _HEADINGS[trait], "p", p_value) for trait, rows in by_trait.items()]
+    if not any(shown):
+        return None
+    df = tests["df_error"].where(tests["p"].notna()).groupby(tests["term"], sort=False)
+    shown.append(Column("error df", list(map(_range, df.min(), df.max()))))
+    return table("p-values, with the plot as the unit", [words(by_trait["final"], "term")], shown)
+
+
+def _range(least: float, most: float) -> str:
+    ends = (f"{round(each, 1):g}" for each in (least, most))
+    return UNKNOWN if pd.isna(least) else " to ".join(dict.fromkeys(ends))
+
+
+def _means(title: str, rows: pd.DataFrame, level: float) -> str | None:
+    if rows[["mean", "at_least"]].isna().all(axis=None):
+        return None
+    rows = pd.concat(_as_shown(each) for _, each in rows.groupby("term", sort=False))
+    shown = [
+        words(rows, "plots"),
+        column(rows, "mean", "mean"),
+        column(rows, f"{100 * level:g}% interval", "low|high", span),
+        words(rows, "Tukey") if rows["Tukey"].any() else None,
+        column(rows, "at least", "at_least"),
+    ]
+    return table(title, [words(rows, "term"), words(rows, "level")], shown)
+
+
+def _as_shown(means: pd.DataFrame) -> pd.DataFrame:
+    """One term's."""
+    means = means.assign(Tukey=means["letters"] if trial_wording.has_legible_letters(means) else "")
+    is_ranked = len(means) >= RANKED_FROM and ":" not in means["term"].iloc[0]
+    return means.sort_values("mean", ascending=False, kind="stable") if is_ranked else means
+
+
+def _lack_of_fit(result: CompareResult) -> str | None:
+    rows = result.lack_of_fit
+    rows = rows.tail(1) if len(rows) > RANKED_FROM else rows
+    rows = rows.assign(treatment=rows["level"].replace("", "all"))
+    shown = [
+        column(rows, "F", "f", lambda f: fixed(f, 2)),
+        column(rows, "df", "df|df_error", "{}, {}".format),
+        column(rows, "p", "p", p_value),
+    ]
+    title = "Lack of fit (a small p means that plots stray from their curves together)"
+    return table(title, [words(rows, "treatment")], shown)
