@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -134,24 +133,3 @@ def varying(result: FitResult) -> list[str]:
 def series_names(result: FitResult) -> list[str]:
     """As `varying`, but the default adjustment is one series though it changes with the weeks."""
     return [name for name in varying(result) if name != "variance" or result.settings.variance]
-
-
-def trial_axes(result: Any) -> tuple[str, str]:
-    """Fit for a paper: `kernel_weight_mg` becomes `Kernel weight (mg)`."""
-    survey, settings = result.fit.survey_at(0), result.settings
-    weight = re.sub(
-        r"[_ ](mg|g|kg)(?:[_ ]per[_ ](\w+))?$",
-        lambda m: f" ({m[1]}{'/' + m[2] if m[2] else ''})",
-        "Weight" if re.search("[*,]|^$", survey.value_name or "") else str(survey.value_name),
-    )
-    time = survey.time_name or "Time"
-    time = {"daf": "days after flowering", "daa": "days after anthesis"}.get(time.lower(), time)
-    event = re.sub(
-        r"[_ ]?date([_ ]of)?[_ ]?", "", str(settings.origin or "time zero"), flags=re.IGNORECASE
-    )
-    if settings.clock == "gdd":
-        time = f"Degree days after {event} (°Cd above {settings.base_temp_c:g} °C)"
-    elif settings.origin:
-        time = f"{'Stress-free days' if settings.clock != 'days' else 'Days'} after {event}"
-    time, weight = (name[:1].upper() + name[1:].replace("_", " ") for name in (time, weight))
-    return time, weight

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.output import wording
-from cropfc.output.plots.canvas import COLOURS, MOST_PANELS, style
+from cropfc.output import trial_wording
+from cropfc.output.plots.canvas import COLOURS, MOST_PANELS, empty, style
+from cropfc.output.plots.rankings import ranking_figure
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.method_1976.fitted_values import fitted_at
 
@@ -17,105 +19,122 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from cropfc.stats.anova import Term
     from cropfc.trials.compare import CompareResult
+    from cropfc.trials.design import Design
 
-MOST_OVERLAID = 8  # with more treatments, each level of the first factor gets a panel
-DASHES = ("-", "--", ":", "-.")
+MOST_OVERLAID, MOST_COLUMNS = 8, 6
+FAINT = "#d4d4d4"
 
 
 def trial_figure(result: CompareResult) -> Figure:
+    """One factor is overlaid. Two make a grid, and with more the last is overlaid in each panel."""
+    design = result.design
+    factors = design.crossed[-1]
+    largest = max(factors, key=lambda i: len(design.levels[i]))
+    if len(design.levels[largest]) > MOST_OVERLAID:
+        return ranking_figure(result, largest)
+    if len(factors) == 2 and _fits(design, factors):
+        return _grid(result, factors, ())
+    for overlaid in (factors[-1], largest):
+        if _fits(design, apart := tuple(i for i in factors if i != overlaid)):
+            return _grid(result, apart, (overlaid,))
+    return ranking_figure(result, largest)
+
+
+def _fits(design: Design, factors: Term) -> bool:
+    sizes = [len(design.levels[i]) for i in factors]
+    return math.prod(sizes) <= MOST_PANELS and max(sizes[-1:], default=0) <= MOST_COLUMNS
+
+
+def _grid(result: CompareResult, apart: Term, overlaid: Term) -> Figure:
+    """The last of the factors that are `apart` runs across, and the others down."""
     from matplotlib.figure import Figure
 
-    factors = list(result.plots.columns[: len(result.settings.by)])
-    treatments = dict(iter(result.plots.groupby(factors, sort=False)))
-    apart = len(treatments) > MOST_OVERLAID and len(factors) > 1
-    firsts, lasts = (
-        list(dict.fromkeys(key[part] for key in treatments)) for part in (slice(-1), -1)
-    )
-    count = min(len(firsts), MOST_PANELS) if apart else 1
-    columns = min(count, 3)
-    figure = Figure(
-        figsize=(2.2 + 3.3 * columns + 1.3 * (count == 1), 0.8 + 3.2 * math.ceil(count / columns)),
-        layout="constrained",
-    )
-    grid = figure.subplots(
-        math.ceil(count / columns), columns, sharex=True, sharey=True, squeeze=False
-    ).ravel()
-    handles = {}
-    for key, plots in treatments.items():
-        first, (colour, marker) = firsts.index(key[:-1]), style(lasts.index(key[-1]))
-        if apart and first >= count:
-            continue
-        axes, kind = (
-            grid[first * apart],
-            0 if apart else first + lasts.index(key[-1]) // len(COLOURS),
-        )
-        look = {
-            "color": colour,
-            "marker": marker,
-            "markersize": 4.5,
-            "markerfacecolor": "white" if kind % 2 else colour,
-        }
-        _draw_treatment(axes, result, plots.index.to_numpy(), look, DASHES[kind % 4])
-        handles[", ".join(key[-1:] if apart else key)] = axes.plot(
-            [], [], linestyle=DASHES[kind % 4], linewidth=1.2, **look
-        )[0]
-        axes.set_title(
-            wording.group_name(dict(zip(result.settings.by, key[:-1], strict=False)))
-            if apart
-            else ""
-        )
-    time, weight = wording.trial_axes(result)
-    for i, axes in enumerate(grid):
-        axes.set(
-            visible=i < count,
-            ylim=(0, None),
-            xlabel=time * (i >= count - columns),
-            ylabel=weight * (i % columns == 0),
-        )
+    design = result.design
+    titles = [trial_wording.level_titles(design.names[i], list(design.levels[i])) for i in apart]
+    panels = list(itertools.product(*(range(len(each)) for each in titles)))
+    columns = len(titles[-1]) if apart else 1
+    rows = len(panels) // columns
+    width, height = (2.9, 2.5) if apart else (4.8, 3.4)
+    size = (0.6 + width * columns + 1.4 * bool(overlaid), 0.6 + height * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
+    in_panel = [(design.codes[:, apart] == codes).all(axis=1) for codes in panels]
+    backdrop = [] if overlaid else [_mean_curve(result, plots) for plots in in_panel]
+    for axes, codes, plots in zip(grid.flat, panels, in_panel, strict=True):
+        axes.set_title(", ".join(own[code] for own, code in zip(titles, codes, strict=True)))
         axes.grid(False)
-    title = ", ".join(result.settings.by[-1:] if apart else result.settings.by).replace("_", " ")
-    figure.legend(
-        handles.values(),
-        handles,
-        loc="outside right upper",
-        title=f"{title}\n(means ± SE)",
-        handlelength=3,
-        ncols=1 + len(handles) // 20,
-    )
+        for t, y in backdrop:
+            axes.plot(t, y, color=FAINT, linewidth=0.9, zorder=1)
+        line = design.codes[:, overlaid[0]] if overlaid else np.zeros(len(plots), int)
+        for each in np.unique(line[plots]):
+            _draw_treatment(axes, result, plots & (line == each), _look(each))
+        if not plots.any():
+            empty(axes, "no plots")
+    time, weight = trial_wording.axes(result)
+    grid[0, 0].set_ylim(0, None)
+    for axes in grid[-1]:
+        axes.set_xlabel(time)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(weight)
+    _explain(figure, design, overlaid)
     return figure
 
 
-def _draw_treatment(
-    axes: Axes, result: CompareResult, rows: Array, look: dict[str, Any], dashes: str
-) -> None:
-    """The mean of its plots at each sampling, and the mean of their curves."""
-    samples = result.fit.survey_at(0).samples
-    samples = samples[samples["group"].isin(rows)].dropna(subset=["t", "y"])
-    when = (
-        "date"
-        if samples["date"].notna().all() and samples["date"].nunique() <= samples["t"].nunique()
-        else "t"
+def _look(index: int) -> dict[str, Any]:
+    (colour, marker), is_again = style(index), index >= len(COLOURS)
+    return {
+        "color": colour,
+        "marker": marker,
+        "markersize": 4.5,
+        "markerfacecolor": "white" if is_again else colour,
+        "linestyle": "--" if is_again else "-",
+        "linewidth": 1.2,
+    }
+
+
+def _explain(figure: Figure, design: Design, overlaid: Term) -> None:
+    from matplotlib.lines import Line2D
+
+    if not overlaid:
+        text = "Means ± SE, and the mean of the plots' curves. The other treatments are in grey."
+        figure.supxlabel(text, fontsize=8.5, x=0.01, ha="left")
+        return
+    names = design.levels[overlaid[0]]
+    figure.legend(
+        [Line2D([], [], **_look(i)) for i in range(len(names))],
+        list(names),
+        loc="outside right upper",
+        title=f"{design.names[overlaid[0]].replace('_', ' ')}\n(means ± SE)",
+        handlelength=3,
     )
-    by_plot = (
-        samples.assign(when=samples[when])
-        .groupby(["when", "group"])[["t", "y"]]
-        .mean()
-        .groupby("when")
-    )
-    means, error = by_plot.mean(), by_plot["y"].sem().fillna(0)
-    axes.errorbar(
-        means["t"],
-        means["y"],
-        error,
-        linestyle="none",
-        elinewidth=0.8,
-        capsize=2,
-        markeredgewidth=0.8,
-        **look,
-    )
+
+
+def _draw_treatment(axes: Axes, result: CompareResult, plots: Array, look: dict[str, Any]) -> None:
+    """The mean of its plots at each sampling, and of their curves. Samples left out are faint."""
+    points: dict[str, Any] = {**look, "linestyle": "none"}
+    line: dict[str, Any] = {**look, "marker": ""}
+    samples = result.samples[plots[result.samples["plot"]]]
+    for is_fitted, own in samples.groupby("is_fitted"):
+        rounds = own.groupby("round")
+        axes.errorbar(
+            rounds["t"].mean(),
+            rounds["y"].mean(),
+            rounds["y"].sem().fillna(0),
+            elinewidth=0.8,
+            capsize=2,
+            markeredgewidth=0.8,
+            alpha=1 if is_fitted else 0.3,
+            **points,
+        )
+    axes.plot(*_mean_curve(result, plots), **line)
+
+
+def _mean_curve(result: CompareResult, plots: Array) -> tuple[Array, Array]:
+    used = np.flatnonzero(plots & (result.plots["status"] != NO_FIT))
+    if not len(used):
+        return np.empty(0), np.empty(0)
+    samples = result.samples[result.samples["plot"].isin(used) & result.samples["is_fitted"]]
     t = np.linspace(samples["t"].min(), samples["t"].max(), 200)
-    if curves := [
-        fitted_at(result.fit, row, t) for row in rows if result.plots["status"][row] != NO_FIT
-    ]:
-        axes.plot(t, np.mean(curves, axis=0), color=look["color"], linestyle=dashes, linewidth=1.2)
+    return t, np.mean([fitted_at(result.fit, row, t) for row in used.tolist()], axis=0)
