@@ -156,7 +156,8 @@ def _trial(c: _Columns) -> Form:
         },
         [
             "List each plot once on the Plots tab. For a second factor, add a column, and add its "
-            "heading to `by` on the settings tab, after a comma.",
+            "heading to `by` on the settings tab, after a comma. In a split plot, add the setting "
+            "`main_plot`, with the factor that is on the main plots.",
             f"Every four to seven days, take kernels from the same place on a few {c.ears} in each "
             "plot. Dry them until they lose no more weight, count them, and weigh them.",
             "Begin about ten days after flowering. Go on until two or three dates in a row show no "

@@ -23,7 +23,7 @@ _DATES += ("mature_date", "mature_date_low", "mature_date_high")
 
 
 def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
-    """A sheet for each table, and one for the notes and settings."""
+    """A sheet for each table, and one for the notes and settings. A trial's opens on a page."""
     import xlsxwriter
 
     about = [
@@ -45,6 +45,10 @@ def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
         book.set_properties(
             {"created": dt.datetime(1976, 9, 1)}
         )  # so the same input gives the same bytes
+        if type(result).__name__ == "CompareResult":
+            from cropfc.output.trial_sheet import write_trial_table
+
+            write_trial_table(book, book.add_worksheet("table"), result)
         for name, frame in tables.items():
             if len(frame) > MOST_ROWS:
                 raise CropfcError(f"a workbook holds {MOST_ROWS:,} rows at most. Write a .csv.")

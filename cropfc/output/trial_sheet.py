@@ -1,0 +1,150 @@
+"""A trial's table as a paper would print it: treatments down, traits across, tests beneath."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cropfc.errors import opening
+from cropfc.output import trial_wording
+from cropfc.output.text.layout import sentence
+
+if TYPE_CHECKING:
+    from cropfc.stats.anova import Term
+    from cropfc.trials.compare import CompareResult
+
+WIDTHS = (9, 8, 9)  # of a trait's mean, standard error and letters
+HEADINGS = 3  # the rows above the means
+LINE_POINTS = 13.5
+P_CODE = '[<0.0001]"<0.0001";0.0000'
+TIMES = " × "
+
+
+@dataclass
+class _Page:
+    """Writes from the top down. Text always goes in as text, so that no name runs as a formula."""
+
+    book: Any
+    sheet: Any
+    widths: list[int]
+    row: int = 0
+
+    def put(self, column: int, value: str | float, **look: Any) -> None:
+        style = self.book.add_format({"font_size": 10, "valign": "top", **look})
+        if isinstance(value, str):
+            self.sheet.write_string(self.row, column, value, style)
+        elif not pd.isna(value):
+            self.sheet.write_number(self.row, column, value, style)
+
+    def across(self, first: int, last: int, text: str, **look: Any) -> None:
+        self.sheet.merge_range(self.row, first, self.row, last, "", self.book.add_format(look))
+        self.put(first, text, text_wrap=True, **look)
+
+    def paragraph(self, text: str, **look: Any) -> None:
+        self.across(0, len(self.widths) - 1, text, **look)
+        self.sheet.set_row(self.row, LINE_POINTS * math.ceil(len(text) / sum(self.widths)))
+        self.row += 1
+
+    def headings(self, first: str, of_a_trait: tuple[str, str, str], **look: Any) -> None:
+        for column, text in enumerate([first, *of_a_trait * (len(self.widths) // 3)]):
+            self.put(
+                column,
+                text,
+                align="right" if column % 3 == 1 else "left",
+                indent=min(column, 1),
+                **look,
+            )
+        self.row += 1
+
+
+def write_trial_table(book: Any, sheet: Any, result: CompareResult) -> None:
+    titles, design = trial_wording.trait_titles(result), result.design
+    longest = max(map(len, [*result.means["level"], *result.frame["term"]]))
+    widths = [min(max(longest + 4 * len(design.names), 14), 50), *WIDTHS * len(titles)]
+    page = _Page(book, sheet, widths)
+    page.paragraph(sentence(f"Grain fill in {trial_wording.description(result)}"), bold=True)
+    page.put(0, "", top=1)
+    for place, title in enumerate(titles.values()):
+        page.across(1 + 3 * place, 3 + 3 * place, title, bold=True, top=1, align="center")
+    sheet.set_row(page.row, 2 * LINE_POINTS)
+    page.row += 1
+    page.headings("Treatment", ("Mean", "SE", ""), bottom=1)
+    for term in design.crossed:
+        _write_means(page, result, term)
+    page.headings("Analysis of variance", ("p", "F (df)", ""), top=1, bottom=1)
+    _write_tests(page, result)
+    for place, text in enumerate(_footnotes(result)):
+        page.paragraph(text, top=int(place == 0))
+
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    sheet.hide_gridlines(2)
+    sheet.freeze_panes(HEADINGS, 0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(1, HEADINGS - 1)
+
+
+def _term_title(result: CompareResult, term: Term) -> str:
+    return opening(TIMES.join(result.design.names[i] for i in term).replace("_", " "))
+
+
+def _write_means(page: _Page, result: CompareResult, term: Term) -> None:
+    design = result.design
+    page.put(0, _term_title(result, term), bold=True)
+    top = page.row + 1
+    names = design.level_names(term, design.combinations(term), TIMES)
+    for page.row, name in enumerate(names, top):
+        page.put(0, name, indent=1)
+    for place, (_, rows) in enumerate(result.means.groupby("trait", sort=False)):
+        code, column = _number_code(rows), 1 + 3 * place
+        rows = rows[rows["term"] == design.term_name(term)]
+        is_lettered = trial_wording.has_legible_letters(rows)
+        for page.row, row in enumerate(rows.itertuples(), top):
+            if pd.isna(row.mean):
+                page.put(column, row.at_least, num_format=f'"≥ "{code}', align="right", indent=1)
+            page.put(column, row.mean, num_format=code, align="right", indent=1)
+            page.put(column + 1, row.se, num_format=f'"± "{code}', align="left")
+            marks = [row.letters if is_lettered else "", "†" if row.unfinished else ""]
+            if any(marks):
+                page.put(column + 2, " ".join(marks).strip())
+    page.row += 1
+
+
+def _number_code(means: pd.DataFrame) -> str:
+    """Enough decimals for two digits of a trait's usual standard error."""
+    sizes = (means["se"], means["mean"].abs() / 100, means["at_least"] / 100)
+    usual = next((each[each > 0].median() for each in sizes if (each > 0).any()), 1)
+    decimals = min(max(1 - math.floor(math.log10(usual)), 0), 8)
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def _write_tests(page: _Page, result: CompareResult) -> None:
+    design = result.design
+    titles = {design.term_name(term): _term_title(result, term) for term in design.crossed}
+    for term, rows in result.frame.groupby("term", sort=False):
+        page.put(0, titles.get(term, opening(term)))
+        for place, test in enumerate(rows.itertuples()):
+            page.put(1 + 3 * place, test.p, num_format=P_CODE, align="right", indent=1)
+            said = f"{test.f:.2f} ({test.df}, {round(test.df_error, 1):g})"
+            page.put(2 + 3 * place, "no test" if test.reason else said, indent=1)
+        page.row += 1
+
+
+def _footnotes(result: CompareResult) -> list[str]:
+    time = trial_wording.axes(result)[0]
+    notes = [f"Least-squares means, with standard errors. {trial_wording.method(result)}"]
+    if result.settings.curve[0] != "bilinear":
+        notes[0] += " Fill is taken to run from 5% to 95% of the gain in weight."
+    if time != "Time":
+        notes[0] += f" Times are in {time[:1].lower()}{time[1:]}."
+    if not trial_wording.has_legible_letters(result.means):
+        notes.append("Letters too many to read are left to the sheet `means`.")
+    if result.means["unfinished"].any():
+        notes.append("† Some of these plots had not clearly finished filling.")
+    if "status" in result.frame:
+        notes.append(sentence(f"Doubtful: {result.frame['note'][0]}"))
+    return [*notes, *(f"Note: {warning}" for warning in result.warnings)]
