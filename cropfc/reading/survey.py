@@ -20,6 +20,7 @@ from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import Tab, tab_names
 from cropfc.reading.checks.levels import doubt_levels
 from cropfc.reading.checks.missing import require_named
+from cropfc.reading.checks.sites import doubt_sites
 from cropfc.reading.checks.unused import doubt_crop, doubt_unused
 from cropfc.reading.checks.water import doubt_water
 from cropfc.reading.columns.land import ACRES, HECTARES
@@ -135,7 +136,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     if not problems.fatal:
         doubt_water(samples, whole.idle)
         doubt_unused(samples, request.cuts)
-        doubt_levels(samples)
+        doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
         if samples.is_cut and "crop" not in chosen:
             doubt_crop(samples)
     survey = as_plants(samples) if samples.of_plants else as_points(samples)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -40,10 +40,12 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     plot = asked.cluster or next((name for name in named if not find(name, design)), None)
     chosen = {key: value for key, value in request.chosen.items() if key != "cluster"}
     chosen["by"] = (*design, plot) if plot else design
-    reading = read_request(replace(request, chosen=chosen, cuts=False))
+    reading = read_request(
+        replace(request, chosen=chosen, cuts=False, trial=replace(asked, cluster=plot))
+    )
     survey = reading.survey
     if plot:
-        _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]])
+        _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]], reading.read_as.advice)
     survey = replace(survey, notes=(*survey.notes, *_unused(asked, headings, request.sources[0])))
     return replace(reading, survey=survey), replace(
         asked, cluster=plot, origin=survey.settings.origin
@@ -85,12 +87,19 @@ def _checked(asked: Settings, request: Request) -> Settings:
     return replace(asked, by=tuple(by), main_plot=main)
 
 
-def _refuse_plots_in_two_treatments(plots: pd.DataFrame) -> None:
+def _refuse_plots_in_two_treatments(plots: pd.DataFrame, offers: Iterable[Advice]) -> None:
     """Numbers that start again in each block repeat often. A slip of the pen repeats a few."""
     twice = plots.iloc[:, -1][plots.duplicated()]
-    if 0 < len(twice) < len(plots) / 2:
-        message = f"{listed(twice)} has more than one treatment or block. Correct its rows."
-        raise CropfcError(message, column=str(twice.name))
+    if not 0 < len(twice) < len(plots) / 2:
+        return
+    message = f"{listed(twice)} has more than one treatment or block. "
+    advice = [each for each in offers if "site" in each.settings]
+    if advice:
+        column = advice[0].settings["site"][0]
+        message += f"The numbers recur under {column!r}, so name that with --site."
+    raise CropfcError(
+        message if advice else f"{message}Correct its rows.", column=str(twice.name), advice=advice
+    )
 
 
 def _unused(asked: Settings, headings: list[str], source: Source) -> Iterator[str]:

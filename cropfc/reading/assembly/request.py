@@ -41,6 +41,7 @@ class Request:
     areas: Source | None = None
     typed: tuple[str, ...] = ()  # the names of --column, whose headings must be there
     cuts: bool = True  # if false, weights of an area with no stand are a table, as curves want them
+    trial: Settings | None = None  # of `compare`, in which `cluster` is the column of plots
 
     @classmethod
     def of(cls, data: Several | Request | None, options: Mapping[str, Any]) -> Request:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -26,13 +27,21 @@ _FACTOR = re.compile(
 _REPLICATE = re.compile(r"\b(block|blk|rep|column|row|tube|bag|sample|subsample|ear|plant)\b")
 
 
-def doubt_levels(samples: Samples) -> None:
-    reader, fields = samples.reader, samples.fields
-    keys = [key for key in fields.rows.keys if squash(key) not in SEASONS]
+def splitting_columns(samples: Samples) -> dict[str, Cells]:
+    """The unused columns that could name levels, by heading."""
+    reader = samples.reader
+    keys = [key for key in samples.fields.rows.keys if squash(key) not in SEASONS]
     spare = {h: reader.table.columns[i] for h, i in reader.spare.items() if not find(h, keys)}
     spare = {heading: cells for heading, cells in spare.items() if _may_split(heading, cells)}
     if "season" in reader.table.headings:  # it says all that the tabs' names do
         spare.pop(SHEET, None)
+    return spare
+
+
+def doubt_levels(samples: Samples, settled: Collection[str] = ()) -> None:
+    """Of the columns that another check has not `settled`."""
+    reader, fields = samples.reader, samples.fields
+    spare = {h: cells for h, cells in splitting_columns(samples).items() if h not in settled}
     if not spare or not (rows := _formed(samples)).any():
         return
     # Two seasons of one field are two fields to the fit, but they are seldom meant to be pooled.
@@ -44,7 +53,10 @@ def doubt_levels(samples: Samples) -> None:
     t, weight = samples.ages.t[rows], samples.weight[rows]
     for heading, cells in spare.items():
         is_factor = bool(_FACTOR.search(words_of(heading)))
-        are_years = heading == "season" and reader.table.origin and len(cells.words) > 1
+        is_mixed = len(numbered([fields.group[rows], cells.codes[rows]])[1]) > len(
+            np.unique(fields.group[rows])
+        )
+        are_years = heading == "season" and reader.table.origin and is_mixed
         if are_years or _splits(series, cells.codes[rows], t, weight, is_factor):
             levels = [word for word in cells.words if word]
             which = f"{heading!r} ({listed(levels, 3)})"

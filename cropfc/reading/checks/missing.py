@@ -13,7 +13,7 @@ from cropfc.basics.arrays import Array
 from cropfc.basics.days import written
 from cropfc.errors import Advice, listed, respelling, suggestion
 from cropfc.files.formats.wide import repeated_measure, times_of
-from cropfc.files.headings import Role, Schema, find, words_of
+from cropfc.files.headings import Role, Schema, find, squash, words_of
 from cropfc.files.reader import MISSING, Reader, figures_of, holds_dates
 from cropfc.reading.checks.land import WHOLE_THOUSANDTH, if_ripe
 from cropfc.reading.checks.spare import naming, spare_figures
@@ -28,6 +28,7 @@ from cropfc.reading.columns.quantities import (
 )
 from cropfc.reading.columns.times import stated_day
 from cropfc.reading.columns.weights import AREA, KERNEL, Weighed, weighed
+from cropfc.survey.model import SEASONS
 
 _NO_WEIGHT = re.compile(
     r"\b(cm|mm|m|in|ft|pct|length|height|line|stage|score|rows?|count|id|no|year|block|per acre)\b"
@@ -225,7 +226,7 @@ def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) ->
         whole = (
             h
             for h, v in spare_figures(reader).items()
-            if not (v % 1 > 0).any() and np.nanmin(v) > 4
+            if not (v % 1 > 0).any() and np.nanmin(v) > 4 and squash(h) not in SEASONS
         )
         role, what = (
             ("kernels_in_sample", "weighed") if per == KERNEL else ("kernels", f"on one {word}")

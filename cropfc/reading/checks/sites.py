@@ -1,0 +1,74 @@
+"""An unused column of a trial that seems to name its sites or years."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cropfc.basics.arrays import Array, numbered
+from cropfc.errors import Advice, listed
+from cropfc.files.headings import words_of
+from cropfc.files.table import Cells
+from cropfc.reading.checks.levels import splitting_columns
+from cropfc.reading.samples.table import Samples
+from cropfc.settings.model import Settings
+
+FEWEST_TIMES = 4  # of a series that could have a curve of its own
+_PLACE = re.compile(
+    r"\b(sites?|loc|location|locality|place|env|environment|farm|station|trial|experiment|expt?"
+    r"|year|yr|season|sheet)\b"
+)
+
+
+def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
+    """Returns the headings that need no further doubt."""
+    reader, settled = samples.reader, []
+    rows = ~np.isnan(samples.ages.t + samples.weight) & ~reader.bad & (samples.fields.field >= 0)
+    groups = samples.fields.groups.iloc[samples.fields.group[rows]]
+    place = list(filter(None, (*trial.site, trial.block, trial.cluster)))
+    plots = _numbered(groups, place if trial.cluster else list(groups))
+    treatments = _numbered(groups, [*trial.site, *trial.by])
+    for heading, cells in splitting_columns(samples).items():
+        level, is_place = cells.codes[rows], bool(_PLACE.search(words_of(heading)))
+        if not _varies(level, treatments):
+            settled.append(heading)
+        elif _recurs(plots, level, samples.ages.t[rows], is_place):
+            _say(samples, heading, cells, "the same plots recur under", is_place)
+            settled += [heading] if is_place else []
+        elif is_place and not _varies(level, plots):
+            _say(samples, heading, cells, "no account is taken of", False)
+            settled.append(heading)
+    return settled
+
+
+def _numbered(groups: pd.DataFrame, names: list[str]) -> Array:
+    return numbered([pd.factorize(groups[name])[0] for name in names])[0]
+
+
+def _varies(level: Array, within: Array) -> bool:
+    return len(numbered([within, level])[1]) > len(np.unique(within))
+
+
+def _recurs(plots: Array, level: Array, t: Array, is_place: bool) -> bool:
+    """Whether plots have a whole series under each of several levels, at much the same ages."""
+    series = pd.Series(t).groupby([plots, level]).agg(["min", "max", "nunique"])
+    series = series[series["nunique"] >= FEWEST_TIMES].groupby(level=0)
+    twice = (series.size() > 1) & (series["min"].max() < series["max"].min())
+    return bool(twice.sum() > (0 if is_place else len(np.unique(plots)) / 2))
+
+
+def _say(samples: Samples, heading: str, cells: Cells, lead: str, is_doubt: bool) -> None:
+    reader, levels = samples.reader, [word for word in cells.words if word]
+    gist = f"{lead} {heading!r} ({listed(levels, 3)})"
+    remedy = "If those are sites or years, name the column with --site; or else --ignore it."
+    advice = [
+        Advice("if they are sites or years", {"site": (heading,)}),
+        Advice(f"for {levels[0]!r} alone", {"where": {heading: (levels[0],)}}),
+    ]
+    if is_doubt:
+        reader.doubt(heading, "levels pooled", f"{gist}, and are pooled", remedy, advice)
+    else:
+        reader.note(f"{gist}. {remedy}")
+        reader.problems.offers.append(advice[0])
