@@ -139,15 +139,23 @@ def cutoffs(scratch: Path) -> None:
     )
 
 
-def forecast(scratch: Path) -> None:
-    cropfc.simulate().write(scratch / "survey", force=True)
+def beside_the_imports(name: str, *arguments: Any) -> None:
+    """Timed in turns, so that a busy spell slows both."""
     ours = imports = np.inf
     for _ in range(12):
-        ours = min(
-            ours, best(lambda: process(*CROPFC, "forecast", scratch / "survey", "--weekly"), 1)[0]
-        )
+        ours = min(ours, best(lambda: process(*CROPFC, *arguments), 1)[0])
         imports = min(imports, best(lambda: process(sys.executable, "-c", IMPORTS), 1)[0])
-    print(f"forecast --weekly: {ours:.3f} s, {ours / imports:.2f}x the imports' {imports:.3f} s")
+    print(f"{name}: {ours:.3f} s, {ours / imports:.2f}x the imports' {imports:.3f} s")
+
+
+def trial(scratch: Path) -> None:
+    book = Path(__file__).parent.parent / "tests/trials/cases/field-book.csv"
+    beside_the_imports("compare, 300 plots", "compare", book, "--by", "Hybrid", "--block", "Rep")
+
+
+def forecast(scratch: Path) -> None:
+    cropfc.simulate().write(scratch / "survey", force=True)
+    beside_the_imports("forecast --weekly", "forecast", scratch / "survey", "--weekly")
     for name, sizes in (("series", (1000, 10_000)), ("fields", (1260, 12_600))):
         for size in sizes:
             survey = (
@@ -284,7 +292,10 @@ def track(scratch: Path) -> None:
 
 PARTS = {
     part.__name__.replace("refits", "bootstrap"): part
-    for part in (curves, command, refits, cutoffs, forecast, million, scaling, robustness, track)
+    for part in (
+        *(curves, command, refits, cutoffs, forecast),
+        *(trial, million, scaling, robustness, track),
+    )
 }
 
 if __name__ == "__main__":

@@ -78,9 +78,10 @@ SCENES = {
     "Flowering apart, rounded fill": Scene(cause="--curve", apart=4, shape=rounded),
     "Flowering apart, logistic fill": Scene(cause="--curve", apart=4, shape=logistic),
     "Flowering apart, rounded fill, --curve beta": Scene({"curve": "beta"}, apart=4, shape=rounded),
+    "Sampling stops early": Scene(last_day=50),
     "Flowering apart, sampling stops early": Scene(apart=4, last_day=50),
     "The same, and nitrogen lengthens fill": Scene(
-        apart=4, last_day=50, nitrogen=4, differs=("nitrogen",)
+        cause="pass for an interaction", apart=4, last_day=50, nitrogen=4, differs=("nitrogen",)
     ),
 }
 

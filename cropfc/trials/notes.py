@@ -76,7 +76,8 @@ def _unfinished(names: pd.Series, why: str, is_completed: bool) -> str:
         return f"{text} Means of the finished plots alone may be biased, so none are given."
     return (
         f"{text} For the means and tests, each is taken to fill on as the trial's plots do on "
-        "average, once they have filled so long."
+        "average, once they have filled so long. That understates a real effect where more plots "
+        "are unfinished, which can pass for an interaction."
     )
 
 
