@@ -66,7 +66,7 @@ def compare(
     is_other = table not in (None, "tests") and format == "csv"
     chosen = getattr(result, str(table).replace("-", "_")) if is_other else None
     deliver(result, format, output, plot, None if chosen is None else as_csv(chosen))
-    exit_by_status(result.plots["status"])
+    exit_by_status(result.plots["status"], "No plot could be used; the notes say why.")
 
 
 @click.command(cls=HeadedCommand, short_help="Growth of individuals measured again and again.")

@@ -22,6 +22,7 @@ from cropfc.settings.registry import NO_FIT
 
 BAD_DATA, NO_FORECAST = 1, 3
 QUIET_SECONDS = 1.0
+_NO_FORECAST_TEXT = "No forecast by this method; the note in the output says why."
 
 
 class Program(click.Group):
@@ -162,7 +163,7 @@ def deliver(
         show(text)
 
 
-def exit_by_status(statuses: Iterable[str]) -> None:
+def exit_by_status(statuses: Iterable[str], said: str = _NO_FORECAST_TEXT) -> None:
     if all(status == NO_FIT for status in statuses):
-        click.echo("No forecast by this method; the note in the output says why.", err=True)
+        click.echo(said, err=True)
         sys.exit(NO_FORECAST)

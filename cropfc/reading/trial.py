@@ -21,20 +21,22 @@ from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
 _PLOT_HEADINGS = ("plot", "plot id", "plot no", "plot number", "field")
+_BLOCK_HEADINGS = ("block", "blk", "bloc", "bloque", "rep", "replicate", "replication")
 
 
 def read_trial(request: Request) -> tuple[Reading, Settings]:
     """Also the settings as they were asked for, in which `by` holds the factors."""
     asked = _checked(layers.resolve(request.chosen), request)
     design = tuple(filter(None, (*asked.site, *asked.by, asked.block)))
-    headings, designed = [], replace(asked, by=design)
+    headings, blocks, designed = [], [], replace(asked, by=design)
     with contextlib.suppress(CropfcError):  # the reading proper will say what is wrong
-        whole = assemble(request.sources, None, schema_of(designed), designed, Problems())
-        headings = whole.reader.table.headings
-        blocks = whole.reader.column(asked.block) if asked.block else None
-        if blocks is not None and not blocks.filled.any():  # a form's column, left unused
+        reader = assemble(request.sources, None, schema_of(designed), designed, Problems()).reader
+        headings, cells = reader.table.headings, reader.column(asked.block) if asked.block else None
+        if cells is not None and not cells.filled.any():  # a form's column, left unused
             chosen = {key: value for key, value in request.chosen.items() if key != "block"}
             return _unblocked(replace(request, chosen=chosen), str(asked.block))
+        found = (i for name in _BLOCK_HEADINGS for i in find(name, headings))
+        blocks = [headings[i] for i in found if len(set(reader.table.columns[i].codes)) > 1]
     given = [asked.columns[name] for name in ("plot", "unit", "field") if name in asked.columns]
     named = (headings[i] for name in (*given, *_PLOT_HEADINGS) for i in find(name, headings))
     plot = asked.cluster or next((name for name in named if not find(name, design)), None)
@@ -46,10 +48,10 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     survey = reading.survey
     if plot:
         _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]], reading.read_as.advice)
-    survey = replace(survey, notes=(*survey.notes, *_unused(asked, headings, request.sources[0])))
-    return replace(reading, survey=survey), replace(
-        asked, cluster=plot, origin=survey.settings.origin
-    )
+    survey = replace(survey, notes=(*survey.notes, *_unused(asked, blocks, request.sources[0])))
+    sites = tuple(name for name in asked.site if survey.groups[name].nunique() > 1)
+    asked = replace(asked, site=sites, cluster=plot, origin=survey.settings.origin)
+    return replace(reading, survey=survey), asked
 
 
 def _unblocked(request: Request, column: str) -> tuple[Reading, Settings]:
@@ -92,18 +94,18 @@ def _refuse_plots_in_two_treatments(plots: pd.DataFrame, offers: Iterable[Advice
     twice = plots.iloc[:, -1][plots.duplicated()]
     if not 0 < len(twice) < len(plots) / 2:
         return
-    message = f"{listed(twice)} has more than one treatment or block. "
+    message = f"there is more than one treatment or block for {listed(twice)}. "
     advice = [each for each in offers if "site" in each.settings]
     if advice:
         column = advice[0].settings["site"][0]
         message += f"The numbers recur under {column!r}, so name that with --site."
     raise CropfcError(
-        message if advice else f"{message}Correct its rows.", column=str(twice.name), advice=advice
+        message if advice else f"{message}Correct the rows.", column=str(twice.name), advice=advice
     )
 
 
-def _unused(asked: Settings, headings: list[str], source: Source) -> Iterator[str]:
-    blocks = [headings[i] for name in ("block", "rep") for i in find(name, headings)]
+def _unused(asked: Settings, blocks: list[str], source: Source) -> Iterator[str]:
+    """`blocks` are the headings that seem to name blocks."""
     if blocks and not asked.block and not find(blocks[0], [*asked.by, asked.cluster or ""]):
         yield (
             f"the column {blocks[0]!r} is not used. --block {blocks[0]} takes the blocks out of "

@@ -1,4 +1,4 @@
-"""An unused column of a trial that seems to name its sites or years."""
+"""An unused column of a trial that seems to name its sites or years, or a factor."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
     place = list(filter(None, (*trial.site, trial.block, trial.cluster)))
     plots = _numbered(groups, place if trial.cluster else list(groups))
     treatments = _numbered(groups, [*trial.site, *trial.by])
+    in_block = _numbered(groups, [*trial.site, *trial.by, *filter(None, [trial.block])])
     for heading, cells in splitting_columns(samples).items():
         level, is_place = cells.codes[rows], bool(_PLACE.search(words_of(heading)))
         if not _varies(level, treatments):
@@ -40,7 +41,33 @@ def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
         elif is_place and not _varies(level, plots):
             _say(samples, heading, cells, "no account is taken of", False)
             settled.append(heading)
+        elif trial.block and _parts_repeats(level, plots, in_block):
+            _offer_as_factor(samples, heading)
+    for name in trial.by if trial.block and trial.by[1:] else ():
+        if _PLACE.search(words_of(name)):
+            reader.note(
+                f"under --by, every {name} is taken to have the same blocks. If those are sites or "
+                "years, name the column with --site."
+            )
+            reader.problems.offers.append(Advice("if they are sites or years", {"site": (name,)}))
     return settled
+
+
+def _parts_repeats(level: Array, plots: Array, in_block: Array) -> bool:
+    """Whether blocks have several plots of each treatment, which these levels tell apart."""
+    cells = len(numbered([in_block, level])[1])
+    return not _varies(level, plots) and cells > 1.5 * len(np.unique(in_block))
+
+
+def _offer_as_factor(samples: Samples, heading: str) -> None:
+    samples.reader.note(
+        f"a block's plots of one treatment differ in {heading!r}, yet count as replicates, which "
+        "can make a false effect. Name it in --by or --site, or --ignore it."
+    )
+    samples.reader.problems.offers += [
+        Advice(f"if {heading!r} is a factor", {"by": (heading,)}),
+        Advice("if it names sites or years", {"site": (heading,)}),
+    ]
 
 
 def _numbered(groups: pd.DataFrame, names: list[str]) -> Array:
