@@ -57,6 +57,7 @@ class Scene:
     hull: float = 0  # B's, as a share of the final weight. A's is half that
     loss: float = 0  # B's, a day, from five days after its end of fill
     nitrogen: float = 0  # the days that the highest rate adds
+    slower: float = 0  # the share by which B fills longer, to the same final weight
     effect: float = 0  # the days that hybrid B fills for longer
 
 
@@ -80,8 +81,11 @@ SCENES = {
     "Flowering apart, rounded fill, --curve beta": Scene({"curve": "beta"}, apart=4, shape=rounded),
     "Sampling stops early": Scene(last_day=50),
     "Flowering apart, sampling stops early": Scene(apart=4, last_day=50),
-    "The same, and nitrogen lengthens fill": Scene(
-        cause="pass for an interaction", apart=4, last_day=50, nitrogen=4, differs=("nitrogen",)
+    "Sampling stops early, one hybrid fills slowly": Scene(
+        last_day=55, slower=0.25, differs=("fill_rate", "fill_duration", "fill_end")
+    ),
+    "Flowering apart, sampling stops early, nitrogen lengthens fill": Scene(
+        apart=4, last_day=50, nitrogen=4, differs=("nitrogen",)
     ),
 }
 
@@ -104,6 +108,8 @@ def trial(scene: Scene, seed: int) -> pd.DataFrame:
     rate, start = 8 * np.exp(scatter(0.03)), 12 + scatter(0.8)
     more = scene.nitrogen * plots["nitrogen"].to_numpy() / 180 + scene.effect * is_b
     length = 33 + scatter(1.2) + more[:, None]
+    stretch = 1 + scene.slower * is_b[:, None]
+    rate, length = rate / stretch, length * stretch
     days = np.arange(scene.first_day, scene.last_day + 1, 5)
     flowered = rng.integers(-1, 2, len(place)) + scene.apart * is_b
     age = days - flowered[:, None]

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from cropfc.stats.anova import Term
     from cropfc.trials.compare import CompareResult
 
-WIDTHS = (9, 8, 9)  # of a trait's mean, standard error and letters
+WIDTHS = (9, 8, 7)  # of a trait's mean, standard error and letters
 HEADINGS = 3  # the rows above the means
 LINE_POINTS = 13.5
+MOST_ON_A_PAGE = 40  # rows of means; after more, the tests start a page
 P_CODE = '[<0.0001]"<0.0001";0.0000'
 TIMES = " × "
 
@@ -74,6 +75,8 @@ def write_trial_table(book: Any, sheet: Any, result: CompareResult) -> None:
     page.headings("Treatment", ("Mean", "SE", ""), bottom=1)
     for term in design.crossed:
         _write_means(page, result, term)
+    if page.row > MOST_ON_A_PAGE:
+        sheet.set_h_pagebreaks([page.row])
     page.headings("Analysis of variance", ("p", "F (df)", ""), top=1, bottom=1)
     _write_tests(page, result)
     for place, text in enumerate(_footnotes(result)):
@@ -85,7 +88,7 @@ def write_trial_table(book: Any, sheet: Any, result: CompareResult) -> None:
     sheet.freeze_panes(HEADINGS, 0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(1, HEADINGS - 1)
+    sheet.repeat_rows(1)
 
 
 def _term_title(result: CompareResult, term: Term) -> str:
@@ -104,13 +107,11 @@ def _write_means(page: _Page, result: CompareResult, term: Term) -> None:
         rows = rows[rows["term"] == design.term_name(term)]
         is_lettered = trial_wording.has_legible_letters(rows)
         for page.row, row in enumerate(rows.itertuples(), top):
-            if pd.isna(row.mean):
-                page.put(column, row.at_least, num_format=f'"≥ "{code}', align="right", indent=1)
-            page.put(column, row.mean, num_format=code, align="right", indent=1)
+            value, sign = (row.mean, "") if pd.isna(row.at_least) else (row.at_least, '"≥ "')
+            page.put(column, value, num_format=sign + code, align="right", indent=1)
             page.put(column + 1, row.se, num_format=f'"± "{code}', align="left")
-            marks = [row.letters if is_lettered else "", "†" if row.unfinished else ""]
-            if any(marks):
-                page.put(column + 2, " ".join(marks).strip())
+            if is_lettered and row.letters:
+                page.put(column + 2, row.letters)
     page.row += 1
 
 
@@ -140,11 +141,11 @@ def _footnotes(result: CompareResult) -> list[str]:
     if result.settings.curve[0] != "bilinear":
         notes[0] += " Fill is taken to run from 5% to 95% of the gain in weight."
     if time != "Time":
-        notes[0] += f" Times are in {time[:1].lower()}{time[1:]}."
+        notes[0] += f" Time: {time}."
     if not trial_wording.has_legible_letters(result.means):
         notes.append("Letters too many to read are left to the sheet `means`.")
-    if result.means["unfinished"].any():
-        notes.append("† Some of these plots had not clearly finished filling.")
+    if result.means["at_least"].notna().any():
+        notes.append(trial_wording.LIMITS)
     if "status" in result.frame:
         notes.append(sentence(f"Doubtful: {result.frame['note'][0]}"))
     return [*notes, *(f"Note: {warning}" for warning in result.warnings)]

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from cropfc.trials.compare import CompareResult
 
 MOST_LETTERS = 12  # on one mean; more cannot be read
+LIMITS = (
+    "A mean after ≥ rests on plots that were still filling. It can be shown to be higher than "
+    "another, but not lower."
+)
 _SAY_LITTLE = re.compile(r"(?i)high|medium|none|early|late|control|with|full|half|true|false")
 
 
@@ -43,7 +47,7 @@ def trait_titles(result: CompareResult) -> dict[str, str]:
     """With their units, where the axes' titles give them."""
     time, weight = axes(result)
     mass = "".join(re.findall(r"\((.*)\)$", weight))
-    step = "°Cd" if "°Cd" in time else "day" if "day" in time.lower() else ""
+    step = "°Cd" if "°Cd" in time else "day" if re.search(r"(?i)day|^da[a-z]$", time) else ""
     rate = f"{mass} per {step}" if mass and step else ""
     units = {"final": mass, "baseline": mass, "fill_rate": rate, "peak_rate": rate}
     titles = {}

@@ -113,6 +113,7 @@ class Errors:
     y: Array
     fixed: Array
     units: Sequence[Array]
+    unseen: float = 0.0  # a variance that y lacks, where some of it was filled in
 
     @cached_property
     def strata(self) -> list[Stratum]:
@@ -126,7 +127,7 @@ class Errors:
         return [*found, self._stratum(None, df, beyond(spanned, self.y))]
 
     def _stratum(self, z: Array | None, df: int, effects: Array) -> Stratum:
-        ss = float(effects @ effects)
+        ss = float(effects @ effects) + df * self.unseen
         is_real = df and ss > ROUNDING**2 * (self.y @ self.y)
         return Stratum(z, df, ss / df if is_real else math.nan)
 
@@ -217,7 +218,8 @@ class Errors:
         from scipy.optimize import minimize
 
         residual = beyond(self.fixed, self.y)
-        df, total = len(residual) - self.fixed.shape[1], residual @ residual
+        df = len(residual) - self.fixed.shape[1]
+        total = residual @ residual + self.strata[-1].df * self.unseen
         overlap, sums = self._free_z.T @ self._free_z, self._free_z.T @ residual
 
         def own_variance_and_deviance(log_ratios: Array) -> tuple[float, float]:

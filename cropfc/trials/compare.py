@@ -18,6 +18,7 @@ from cropfc.trials.analysis import analyse
 from cropfc.trials.design import Design
 from cropfc.trials.layout import main_plot_sign
 from cropfc.trials.misfit import ages_differ, best_rival, lack_of_fit
+from cropfc.trials.outliers import odd_plots, stray_samples
 from cropfc.trials.plots import read_plots
 from cropfc.trials.samples import falls_of, plot_means, with_residuals
 from cropfc.yields.method_1976.fits import FitResult, assemble
@@ -60,18 +61,19 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
     fitted = with_residuals(samples[samples["is_fitted"]], run.fits)
 
     plots = read_plots(run, fitted, cut)
-    traits = plots.completed(design.numbered_by(design.sites))
-    tables = analyse(design, plots, traits, settings.level)
+    tables, strays = analyse(design, plots, settings.level), stray_samples(fitted)
     fitted = fitted[plots.is_used[fitted["plot"]]]
     misfit = lack_of_fit(fitted, run.fits.curve.size)
 
     names = _names(survey.groups, settings)
     own_names = survey.groups.iloc[:, -1] if settings.cluster else None
     said = [
+        *notes.of_slips(strays, odd_plots(design, plots.traits["final"]), names),
+        *notes.of_repeats(design, names),
         *notes.of_layout(main_plot_sign(design, own_names, plots.values)),
         *_of_shapes(settings, design, names, Ends.of(cutoffs.growth), falls, fitted, misfit),
-        *notes.of_plots(plots, names, traits["fill_end"].notna().any()),
-        *notes.of_tables(design, traits, tables),
+        *notes.of_plots(plots, names),
+        *notes.of_tables(design, plots.traits, tables),
     ]
     doubts = "; ".join(doubt.gist for doubt in survey.doubts)
     return CompareResult(
@@ -110,8 +112,8 @@ def _of_shapes(
 
 def _names(groups: pd.DataFrame, settings: Settings) -> pd.Series:
     """A plot's own name, with its site or else its whole place where that is needed."""
-    choices = [[-1], [*range(len(settings.site)), -1]] if settings.cluster else []
-    enough = (groups.iloc[:, each] for each in choices)
+    plot = list(groups.columns[-1:])
+    enough = [groups[plot], groups[[*settings.site, *plot]]] if settings.cluster else []
     shown = next((each for each in enough if not each.duplicated().any()), groups)
     return shown.apply(lambda column: f"{column.name} " + column).agg(" ".join, axis=1)
 

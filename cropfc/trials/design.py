@@ -58,17 +58,29 @@ class Design:
         fixed = (self.block,) if self.block and not self.sites else ()
         units = [place] if self.block and self.sites else []
         units += [(*place, *self.main)] if self.main else []
-        return Layout(self.codes[used], (*fixed, *self.crossed), tuple(units), self._grid(used))
+        return Layout(self.codes[used], (*fixed, *self.crossed), tuple(units))
 
-    def _grid(self, used: Array) -> Array:
-        """Every treatment at each site, or else in each block that has a plot in use."""
-        places = self.codes[used] if used.any() and not self.sites else self.codes
+    def grid(self, term: Term, used: Array) -> Array:
+        """The rows of codes that a term's means are averages over: every treatment in each place.
+
+        The places are those with a plot in use. But a mean of one location is over all the years,
+        so that no location has only the good ones, and is unknown if it lacks one.
+        """
+        named = set(term) & set(self.sites)
+        places = self.codes[used] if used.any() and not named else self.codes
+        if named and named != set(self.sites):
+            places = self._every((*self.block, *self.sites))
         places = places[:, : self.factors[0]].copy()
         if self.sites:
             places[:, self.block] = 0
         places = np.unique(places, axis=0) if places.size else places[:1]
-        treatments = list(itertools.product(*(range(len(self.levels[i])) for i in self.factors)))
-        return np.array([(*place, *each) for place in places for each in treatments], int)
+        treatments = self._every(self.factors)
+        return np.hstack(
+            [np.repeat(places, len(treatments), 0), np.tile(treatments, (len(places), 1))]
+        )
+
+    def _every(self, term: Term) -> Array:
+        return np.indices([len(self.levels[i]) for i in term]).reshape(len(term), -1).T
 
     def is_complete(self, used: Array) -> bool:
         """Whether each block, or with no blocks each site, has every treatment equally often."""
@@ -85,7 +97,7 @@ class Design:
 
     def combinations(self, term: Term) -> Array:
         """The codes of those that have a mean, in the order of the means."""
-        return np.unique(self._grid(np.ones(len(self.codes), bool))[:, term], axis=0)
+        return np.unique(self.grid(term, np.ones(len(self.codes), bool))[:, term], axis=0)
 
     def level_names(self, term: Term, codes: Array, between: str = ":") -> Array:
         """For rows of the codes of these columns."""
@@ -115,10 +127,13 @@ class Design:
             )
 
 
+def in_natural_order(name: str) -> str:
+    """A key that puts rates such as 0, 90 and 180 in order of size."""
+    return re.sub(r"(?<![\d.])\d+", lambda run: run[0].zfill(20), name)
+
+
 def _in_order(column: pd.Series) -> tuple[Array, Array]:
-    """Codes and names, with rates such as 0, 90 and 180 in order of size."""
-    names = sorted(
-        set(column), key=lambda name: re.sub(r"(?<![\d.])\d+", lambda run: run[0].zfill(20), name)
-    )
+    """Codes and names."""
+    names = sorted(set(column), key=in_natural_order)
     codes = column.map({name: i for i, name in enumerate(names)}).to_numpy(int)
     return codes, np.array(names, object)

@@ -48,13 +48,20 @@ def lack_of_fit(samples: pd.DataFrame, parameters: int) -> pd.DataFrame:
 
 def best_rival(samples: pd.DataFrame, settings: Settings) -> Rival | None:
     """The other curve that fits these plots best. None where the one in use fits them exactly."""
-    points, own = as_points(samples, "plot", samples["plot"].max() + 1), _ss(samples)
-    df = len(samples) - (3 + settings.baseline) * samples["plot"].nunique()
-    rivals = []
-    for name in RIVALS if own > 1e-12 else ():
-        if name != settings.curve[0]:
-            fitter = Fitter(points, None, Recipe(curve_named(name, baseline=settings.baseline)))
-            rivals.append(Rival(name, _ss(with_residuals(samples, fitter.fit("none"))) / own, df))
+    points = as_points(samples, "plot", samples["plot"].max() + 1)
+
+    def unweighted_ss(name: str) -> float:
+        curve = curve_named(name, settings.richards_m, settings.baseline)
+        return _ss(with_residuals(samples, Fitter(points, None, Recipe(curve)).fit("none")))
+
+    in_use, df = (
+        settings.curve[0],
+        len(samples) - (3 + settings.baseline) * samples["plot"].nunique(),
+    )
+    own = _ss(samples) if settings.variance == ("none",) else unweighted_ss(in_use)
+    if not own > 1e-12:
+        return None
+    rivals = [Rival(name, unweighted_ss(name) / own, df) for name in RIVALS if name != in_use]
     return min(
         (each for each in rivals if each.ratio >= 0), key=lambda each: each.ratio, default=None
     )

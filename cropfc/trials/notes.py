@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,9 @@ from cropfc.errors import Advice, counted, listed
 from cropfc.settings.model import Settings
 from cropfc.stats.ends import Falls
 from cropfc.trials.analysis import Tables, Untested
-from cropfc.trials.design import MOST_TREATMENTS, Design
+from cropfc.trials.design import MOST_TREATMENTS, Design, in_natural_order
 from cropfc.trials.misfit import Rival
-from cropfc.trials.plots import IN_PART, LEFT_OUT, Plots, Shown
+from cropfc.trials.plots import IN_PART, LEFT_OUT, Plots, Shown, Trait
 
 TITLES = {
     "final": "final weight",
@@ -28,17 +28,17 @@ TITLES = {
     "peak_time": "time of peak rate",
     "baseline": "starting weight",
 }
-MOST_NAMED = 12
+MOST_NAMED = 8
 COMMON = 0.1  # the share of the plots from which an oddity is the trial's, and not chance
 MISFIT_P, CLEARLY_BETTER = 0.005, 10.0  # the second is in AIC
 
 _UNTESTED = {
-    Untested.NO_PLOTS: "no plot shows it",
+    Untested.NO_PLOTS: "no plot has a usable figure",
     Untested.UNFINISHED: "too few plots had finished filling",
     Untested.NO_CONTRAST: "the usable plots hold no such comparison",
     Untested.NO_ERROR: "the usable plots leave no degrees of freedom for error",
     Untested.NO_UNITS_ERROR: "too few blocks have usable plots to give its error",
-    Untested.NO_SCATTER: "the replicates agree exactly, so the error is zero. Were they copied?",
+    Untested.NO_SCATTER: "the replicates agree exactly, as copies would, so the error is zero",
 }
 
 
@@ -47,11 +47,11 @@ class Note(NamedTuple):
     advice: Advice | None = None
 
 
-def of_plots(plots: Plots, names: pd.Series, is_completed: bool) -> Iterator[Note]:
+def of_plots(plots: Plots, names: pd.Series) -> Iterator[Note]:
     for reason, why in (LEFT_OUT | IN_PART).items():
         if not len(own := names[plots.reason == reason]):
             continue
-        which = listed(own, MOST_NAMED)
+        which = _named(own, names)
         if reason == Shown.NO_SLOWING:
             yield Note(
                 f"{which} left out, since {why}. These fill longest, so the means and tests may "
@@ -61,51 +61,84 @@ def of_plots(plots: Plots, names: pd.Series, is_completed: bool) -> Iterator[Not
         elif reason in LEFT_OUT:
             yield Note(f"{which} left out, since {why}.")
         elif reason == Shown.UNFINISHED:
-            yield Note(_unfinished(own, why, is_completed))
+            yield Note(_unfinished(f"in {which}, {why}", any(plots.traits["fill_end"].used)))
         else:
             yield Note(f"{which}: {why}.")
 
 
-def _unfinished(names: pd.Series, why: str, is_completed: bool) -> str:
+def _named(own: pd.Series, names: pd.Series) -> str:
+    if len(own) == len(names):
+        return "every plot"
+    ordered = sorted(own, key=in_natural_order)
+    return listed(ordered, MOST_NAMED)
+
+
+def _unfinished(opening: str, is_compared: bool) -> str:
     text = (
-        f"in {counted(len(names), 'plot')}, {why}: {listed(names, MOST_NAMED)}. The rate and the "
-        "start are known there, but of the duration, the end and the final weight only the least "
-        "that they can be."
+        f"{opening}. The rate and the start are known there, but of the duration, the end and the "
+        "final weight only the least that they can be."
     )
-    if not is_completed:
-        return f"{text} Means of the finished plots alone may be biased, so none are given."
+    if not is_compared:
+        return f"{text} Means of the finished plots alone may be biased, so only limits are given."
     return (
-        f"{text} For the means and tests, each is taken to fill on as the trial's plots do on "
-        "average, once they have filled so long. That understates a real effect where more plots "
-        "are unfinished, which can pass for an interaction."
+        f"{text} Each test fills them in as if its term had no effect, so it may miss a real one. "
+        "A treatment with half its plots unfinished has only a least mean."
     )
 
 
-def of_tables(design: Design, traits: pd.DataFrame, tables: Tables) -> Iterator[Note]:
-    tests, means = tables.tests, tables.means
-    for reason, rows in tests[tests["reason"] != ""].groupby("reason", sort=False):
-        terms = rows.groupby("trait", sort=False)["term"].agg(tuple)
-        for own, alike in terms.groupby(terms, sort=False):
-            what = "" if len(own) == tests["term"].nunique() else f" of {listed(own)}"
-            why = _UNTESTED[Untested(reason)]
-            if reason == Untested.NO_ERROR and np.bincount(design.treatment).max() == 1:
-                why = "each treatment has one plot. If it has more, name the plot with --cluster"
-            text = f"there is no test{what} for {_titled(alike.index, traits)}, since {why}"
-            yield Note(text + ("" if text.endswith("?") else "."))
-    shown = traits.dropna(axis=1, how="all")
-    if uneven := [name for name in shown if not design.is_complete(shown[name].notna().to_numpy())]:
-        method = ", with errors by REML" if design.layout(design.treatment >= 0).units else ""
+def of_slips(strays: pd.Series, odd: Array, names: pd.Series) -> Iterator[Note]:
+    """`strays` has a sample's time by its plot. `odd` are plots."""
+    remedy = "One slip can hide an effect, or make one. Check"
+    if len(strays):
+        which = listed((f"{names[i]} at time {t:.4g}" for i, t in strays.items()), MOST_NAMED)
+        yield Note(f"a sample lies far off its plot's curve: {which}. {remedy} each, or blank it.")
+    if len(odd := np.setdiff1d(odd, strays.index)):
         yield Note(
-            f"the trial is unbalanced for {_titled(uneven, traits)}, so each term is tested after "
-            f"the others (type II), and means are adjusted{method}."
+            f"the final weight lies far from the others' in {_named(names[odd], names)}. {remedy} "
+            "the weights' unit, and the treatment."
         )
-    blank = means[means["mean"].isna() & means["trait"].isin(shown)]
+
+
+def of_repeats(design: Design, names: pd.Series) -> Iterator[Note]:
+    """Of blocks that are not laid out as most are."""
+    if not design.block:
+        return
+    cell = design.numbered_by((*design.block, *design.crossed[-1]))
+    if 0 < (is_repeated := np.bincount(cell)[cell] > 1).mean() < 0.5:
+        yield Note(
+            f"a treatment is in one block twice, in {_named(names[is_repeated], names)}. Check "
+            "their labels."
+        )
+    for factor in design.factors:
+        blocks = design.numbered_by((*design.block, *design.sites))
+        if design.numbered_by((*design.block, *design.sites, factor)).max() == blocks.max():
+            name = design.names[factor]
+            yield Note(
+                f"each block has only one {name}, so the two cannot be told apart. If those are "
+                f"main plots, number the replicates 1, 2, 3 for each {name}."
+            )
+
+
+def of_tables(design: Design, traits: Mapping[str, Trait], tables: Tables) -> Iterator[Note]:
+    yield from _of_missing_tests(design, traits, tables.tests)
+    shown = [name for name, trait in traits.items() if trait.used.any()]
+    if uneven := [name for name in shown if not design.is_complete(traits[name].used)]:
+        method = ", with errors by REML" if design.main or (design.block and design.sites) else ""
+        which = "" if uneven == shown else f" for {_titled(uneven, traits)}"
+        yield Note(
+            f"the trial is unbalanced{which}, so each term is tested after the others (type II), "
+            f"and means are adjusted{method}."
+        )
+    means = tables.means[tables.means["trait"].isin(shown)]
+    blank = means[means["mean"].isna()]
     if len(empty := blank.query("plots == 0")["level"].unique()):
-        yield Note(
-            f"no plot of {listed(empty)} shows every trait, so the means that need one are blank."
-        )
+        yield Note(f"{listed(empty)} had no usable plot, so the means that need one are blank.")
     elif len(blank):
-        yield Note("some means are blank, since too few treatments meet in the same blocks.")
+        places = "blocks, sites or years" if design.sites else "blocks"
+        yield Note(
+            f"the means of {listed(blank['level'].unique())} are blank, since they do not share "
+            f"enough {places} with the rest."
+        )
     sizes = means.groupby(["term", "trait"], sort=False).size().groupby("term").max()
     if len(many := sizes.index[sizes > MOST_TREATMENTS]):
         yield Note(
@@ -114,9 +147,22 @@ def of_tables(design: Design, traits: pd.DataFrame, tables: Tables) -> Iterator[
         )
 
 
-def _titled(names: Iterable[str], traits: pd.DataFrame) -> str:
+def _of_missing_tests(
+    design: Design, traits: Mapping[str, Trait], tests: pd.DataFrame
+) -> Iterator[Note]:
+    for reason, rows in tests[tests["reason"] != ""].groupby("reason", sort=False):
+        why = _UNTESTED[Untested(reason)]
+        if reason == Untested.NO_ERROR and np.bincount(design.treatment).max() == 1:
+            why = "each treatment has one plot. If it has more, name the plot with --cluster"
+        terms = rows.groupby("trait", sort=False)["term"].agg(tuple)
+        for own, alike in terms.groupby(terms, sort=False):
+            what = "" if len(own) == tests["term"].nunique() else f" of {listed(own)}"
+            yield Note(f"there is no test{what} for {_titled(alike.index, traits)}, since {why}.")
+
+
+def _titled(names: Iterable[str], traits: Mapping[str, Trait]) -> str:
     titles = [TITLES[name] for name in names]
-    return "the traits" if len(titles) == len(traits.columns) else f"the {listed(titles)}"
+    return "any trait" if len(titles) == len(traits) else f"the {listed(titles)}"
 
 
 def of_starting_weights(shares: Array, design: Design) -> Iterator[Note]:
@@ -139,7 +185,7 @@ def of_falls(falls: Falls, design: Design, names: pd.Series, to_peak: bool) -> I
         return
     text = (
         f"the weights fall after their peak, by about {np.median(falls.loss[found]):.0%}, in "
-        f"{listed(names[found], MOST_NAMED)}."
+        f"{_named(names[found], names)}."
     )
     if to_peak:
         yield Note(f"{text} Their later samples are left out.")

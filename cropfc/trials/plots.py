@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,6 @@ from scipy import special
 from cropfc.basics.arrays import Array
 from cropfc.settings.registry import DOUBTFUL, EARLY, NO_FIT, OK
 from cropfc.stats.batch import Scale
-from cropfc.stats.censored import expected_over_limits
 from cropfc.stats.curves import FILL_TRAITS, LOG_FINAL, Curve, OnBaseline
 from cropfc.stats.ends import Falls
 from cropfc.stats.growth import GrowthFits, ran_away
@@ -25,7 +26,7 @@ OF_THE_END = ("final", "fill_duration", "fill_end")  # an unfinished plot gives 
 ON_THE_RISE = (0.03, 0.97)  # of the gain in weight
 LAST_SAMPLE_ERROR = 1.5  # of its distance under the rise, in standard deviations of the samples
 LEAST_SEEN = 0.5  # of a smooth curve, for its rate and its start to be known
-LEAST_FINISHED, FEWEST_FINISHED = 1 / 3, 3  # of a site's plots, to judge the others' ends by
+LEAST_FINISHED, FEWEST_FINISHED = 1 / 3, 3  # of the plots, for their ends to be compared
 
 
 class Shown(StrEnum):
@@ -49,7 +50,7 @@ class Shown(StrEnum):
 LEFT_OUT = {
     Shown.NO_WEIGHTS: "there is no weight with a known time",
     Shown.FEW_TIMES: "there are fewer sampling times than the curve has parameters",
-    Shown.NO_RISE: "the weights do not rise with time",
+    Shown.NO_RISE: "the weights show no clear rise with time",
     Shown.ONE_TIME_WITH_GRAIN: "only one sampling time has grain",
     Shown.UNDER_PLATEAU: "the curve levels off far under the samples, as light ones outweigh them",
     Shown.NO_SLOWING: "the rise has not begun to slow, and a smooth curve needs that",
@@ -67,6 +68,16 @@ IN_PART = {
 }
 
 
+class Trait(NamedTuple):
+    """One trait, with an entry for each plot."""
+
+    seen: Array  # its value, or the least that it can be; NaN if the plot shows neither
+    is_limit: Array
+    slack: Array  # how far under its limit a plot could be, and still look unfinished
+    used: Array  # in the analysis
+    usual_se: float  # of one plot's value
+
+
 @dataclass(frozen=True, eq=False)
 class Plots:
     """Each table has a row for each plot, and a column for each trait."""
@@ -75,36 +86,30 @@ class Plots:
     values: pd.DataFrame  # blank where a plot does not show a trait
     errors: pd.DataFrame
     at_least: pd.DataFrame  # for the traits OF_THE_END, of the unfinished plots
-    unclear_from: Array  # the end of fill from which an unfinished plot would look as it does
+    slack: Array  # of the end of fill: see Trait
 
     @property
     def is_used(self) -> Array:
         return ~np.isin(self.reason, list(LEFT_OUT))
 
-    @property
-    def is_unfinished(self) -> Array:
-        return self.reason == Shown.UNFINISHED
-
-    def completed(self, site: Array) -> pd.DataFrame:
-        """The values, with each unfinished plot's end as its site's plots would lead one to expect.
-
-        That expectation knows nothing of the treatments, so it cannot set them apart. Where any
-        site has too few finished plots for it, the traits of the end are blank.
-        """
-        values, is_unfinished = self.values.copy(), self.is_unfinished
-        limits = {"fill_end": self.unclear_from}
-        limits["fill_duration"] = self.unclear_from - values["fill_start"].to_numpy()
-        for each in np.unique(site[is_unfinished]):
-            finished = (site == each) & self.values["fill_end"].notna().to_numpy()
-            both = finished | (site == each) & is_unfinished
-            if finished.sum() < max(LEAST_FINISHED * both.sum(), FEWEST_FINISHED):
-                return values.assign(**dict.fromkeys(OF_THE_END, np.nan))
-            for trait, limit in limits.items():
-                seen = np.where(is_unfinished, limit, values[trait])[both]
-                expected = expected_over_limits(seen, is_unfinished[both])
-                values.loc[both, trait] = np.fmax(expected, self.at_least[trait][both])
-        more = (values["fill_end"] - self.at_least["fill_end"]) * values["fill_rate"]
-        return values.assign(final=values["final"].fillna(self.at_least["final"] + more))
+    @cached_property
+    def traits(self) -> dict[str, Trait]:
+        """With too few finished plots, none is used for the traits OF_THE_END."""
+        found = {}
+        for name, values in self.values.items():
+            least = self.at_least.get(name, np.nan * values)
+            seen, is_limit = values.fillna(least).to_numpy(), least.notna().to_numpy()
+            slack = self.slack * (self.values["fill_rate"].to_numpy() if name == "final" else 1)
+            needed = max(LEAST_FINISHED * np.isfinite(seen).sum(), FEWEST_FINISHED)
+            used = np.isfinite(seen) & (values.count() >= needed or not is_limit.any())
+            found[name] = Trait(
+                seen,
+                is_limit,
+                np.where(is_limit, slack, 0),
+                used,
+                self.errors[name].dropna().median(),
+            )
+        return found
 
     def table(self, run: MethodFits) -> pd.DataFrame:
         """As users get it. A limit has a column of its own, so that none passes for a value."""
@@ -156,7 +161,7 @@ def read_plots(run: MethodFits, samples: pd.DataFrame, falls: Falls | None) -> P
         frame[np.isin(reason, list(LEFT_OUT))] = np.nan
         frame.loc[reason == Shown.UNFINISHED, list(OF_THE_END)] = np.nan
         frame.loc[reason == Shown.RISE_MISSED, ~frame.columns.isin(["final", "baseline"])] = np.nan
-    return Plots(reason, values, errors, least, unclear_from)
+    return Plots(reason, values, errors, least, np.maximum(end.to_numpy() - unclear_from, 0))
 
 
 def _traits_of(curve: Curve, scale: Scale, theta: Array) -> dict[str, Array]:

@@ -35,8 +35,8 @@ def ranking_figure(result: CompareResult, factor: int) -> Figure:
         _draw_ranked(axes, means[means["trait"] == trait], 8.5 if count <= 45 else 5.5)
     interval = f"{100 * result.settings.level:g}% interval"
     text = f"Each {name.replace('_', ' ')} in order of its mean, with its {interval}."
-    if means["unfinished"].any():
-        text += " Open points take in unfinished plots; an arrow has no upper limit."
+    if means["at_least"].notna().any():
+        text += " An open point is a least value, from plots that were still filling."
     figure.suptitle(textwrap.fill(text, int(12 * size[0])), x=0.01, ha="left", fontsize=10.5)
     return figure
 
@@ -46,11 +46,11 @@ def _draw_ranked(axes: Axes, means: pd.DataFrame, font_size: float) -> None:
     means = means.sort_values("mean", ascending=False, kind="stable")
     place, colour = np.arange(len(means)), COLOURS[0]
     axes.vlines(place, means["low"], means["high"].fillna(means["mean"]), color=GREY, linewidth=0.8)
-    is_open = (means["low"].notna() & means["high"].isna()).to_numpy()
+    is_open = means["at_least"].notna().to_numpy()
     tips = means["mean"] + (means["mean"] - means["low"]).median()
     axes.vlines(place[is_open], means["mean"][is_open], tips[is_open], color=GREY, linewidth=0.8)
     axes.scatter(place[is_open], tips[is_open], s=12, marker="^", color=GREY)
-    faces = np.where(means["unfinished"] > 0, "white", colour)
+    faces = np.where(is_open, "white", colour)
     axes.scatter(place, means["mean"], s=14, facecolors=faces, edgecolors=colour, zorder=3)
     names = [
         name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"

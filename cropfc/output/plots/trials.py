@@ -75,7 +75,7 @@ def _grid(result: CompareResult, apart: Term, overlaid: Term) -> Figure:
     time, weight = trial_wording.axes(result)
     grid[0, 0].set_ylim(0, None)
     for axes in grid[-1]:
-        axes.set_xlabel(time)
+        axes.set_xlabel(time.replace(" (", "\n(") if apart else time)
     for axes in grid[:, 0]:
         axes.set_ylabel(weight)
     _explain(figure, design, overlaid)

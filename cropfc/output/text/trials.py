@@ -12,6 +12,7 @@ from cropfc.output.text.layout import (
     Column,
     blocks,
     column,
+    figure,
     fixed,
     p_value,
     pairs,
@@ -48,8 +49,8 @@ def comparison_text(result: CompareResult) -> str:
         for trait, rows in result.means.groupby("trait", sort=False)
     ]
     closing = trial_wording.method(result)
-    if result.means["unfinished"].any():
-        closing += " `at least` is the plain mean, had the unfinished plots filled no further."
+    if result.means["at_least"].notna().any():
+        closing += f" {trial_wording.LIMITS}"
     if not trial_wording.has_legible_letters(result.means):
         closing += " Letters too many to read are left to --table means."
     closing = paragraph(closing) if result.frame["p"].notna().any() else ""
@@ -77,12 +78,15 @@ def _means(title: str, rows: pd.DataFrame, level: float) -> str | None:
     rows = pd.concat(_as_shown(each) for _, each in rows.groupby("term", sort=False))
     shown = [
         words(rows, "plots"),
-        column(rows, "mean", "mean"),
+        Column("mean", list(map(_mean, rows["mean"], rows["at_least"]))),
         column(rows, f"{100 * level:g}% interval", "low|high", span),
         words(rows, "Tukey") if rows["Tukey"].any() else None,
-        column(rows, "at least", "at_least"),
     ]
     return table(title, [words(rows, "term"), words(rows, "level")], shown)
+
+
+def _mean(mean: float, at_least: float) -> str:
+    return figure(mean) if pd.isna(at_least) else f"≥ {figure(at_least)}"
 
 
 def _as_shown(means: pd.DataFrame) -> pd.DataFrame:
