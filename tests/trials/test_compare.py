@@ -83,7 +83,7 @@ def test_one_in_twenty_unbalanced_tests_rejects_under_no_effect(units, quiet):
     p = []
     for _ in range(400):
         codes = grid[rng.permutation(24)[:21]]
-        layout = Layout(codes, ((0,), (1,), (2,), (1, 2)), units, grid)
+        layout = Layout(codes, ((0,), (1,), (2,), (1, 2)), units)
         main_plots = rng.normal(0, 2 * len(units), (4, 2))[codes[:, 0], codes[:, 1]]
         errors = layout.errors(rng.normal(3 * codes[:, 0] + main_plots, 1))
         p += [layout.test(errors, term).p for term in layout.terms[1:]]

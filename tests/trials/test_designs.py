@@ -67,7 +67,10 @@ def test_a_site_need_not_have_every_year():
     found = compared("sites and years", lambda plots: plots.query("site == 'L1' or year == 'L1'"))
     tests = found.to_frame().query("trait == 'final'").set_index("term")
     assert tests["reason"]["site:year"] == "no_contrast" and tests["df_error"]["a"] == 3
-    assert found.means.query("trait == 'final'")["mean"].notna().all()
+    means = found.means.query("trait == 'final'").set_index(["term", "level"])["mean"]
+    assert means["a"].notna().all() and means["site:year"].notna().all()
+    # The site that lacks a year has no fair mean, and emmeans gives none.
+    assert means["site"].isna().tolist() == means["year"].isna().tolist() == [False, True]
 
 
 def test_one_block_at_each_site_leaves_the_sites_untested():

@@ -78,6 +78,10 @@ def test_the_better_curve_is_named_when_flowering_differs(made):
     assert not better.notes and better.lack_of_fit["p"].iloc[-1] > 0.05
 
 
+def test_weighting_is_not_taken_for_a_worse_curve(made):
+    assert "--curve" not in said(cropfc.compare(made(noise=0.04), variance="glejser", **DESIGN))
+
+
 def test_lack_of_fit_is_the_interaction_test_of_the_residuals(made):
     def curve(t, final, half, width):
         return final / (1 + np.exp((half - t) / width))

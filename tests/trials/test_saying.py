@@ -30,7 +30,7 @@ def test_a_missing_test_has_its_true_reason(cases, name, reasons, words):
     found = cropfc.compare(cases / f"{name}.csv", **DESIGN)
     assert found.to_frame().query("term == 'variety'")["reason"].tolist() == reasons
     assert words in said(found)
-    for untrue in ("fill longest", "--cluster", "one plot", "no plot of"):
+    for untrue in ("fill longest", "--cluster", "one plot", "no usable plot"):
         assert untrue not in said(found)
 
 
@@ -110,6 +110,55 @@ def test_sites_whose_plots_have_their_own_numbers_are_named(made):
 def test_stages_of_growth_are_no_sites(made):
     trial = made()
     assert not cropfc.compare(trial.assign(stage=trial["t"] > 30), **DESIGN).notes
+
+
+def test_a_forgotten_factor_is_named(made):
+    parts = [made(seed=i).assign(Dichte=f"D{i}") for i in range(3)]
+    trial = pd.concat([each.assign(plot=each["plot"] + each["Dichte"]) for each in parts])
+    assert "differ in 'Dichte', yet count as replicates" in said(cropfc.compare(trial, **DESIGN))
+    assert not cropfc.compare(trial, by="variety,Dichte", block="block").notes
+
+
+def test_sites_given_as_a_factor_are_named_and_one_site_is_allowed(made):
+    trial = pd.concat([made(seed=i).assign(loc=f"L{i}") for i in range(2)])
+    assert "--site" in said(cropfc.compare(trial, by="loc,variety", block="block"))
+    one = cropfc.compare(trial, site="loc", where={"loc": "L0"}, **DESIGN)
+    pd.testing.assert_frame_equal(one.to_frame(), cropfc.compare(made(), **DESIGN).to_frame())
+
+
+def test_a_site_with_no_weights_leaves_the_treatments_their_means(made):
+    trial = pd.concat([made(seed=i).assign(loc=f"L{i}") for i in range(3)])
+    found = cropfc.compare(
+        trial.assign(y=trial["y"].mask(trial["loc"] == "L1")), site="loc", **DESIGN
+    )
+    rest = cropfc.compare(trial.query("loc != 'L1'"), site="loc", **DESIGN)
+    ours, theirs = (
+        each.means.query("term == 'variety'")["mean"].tolist() for each in (found, rest)
+    )
+    assert ours == approx(theirs) and "L1, L1:A, L1:B had no usable plot" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("rows", "factor", "words"),
+    [
+        ("plot == 'B2' and t == 45", 0.4, "far off its plot's curve: plot B2 at time 45"),
+        ("plot == 'B2' and t == 50", 0, "far off its plot's curve: plot B2 at time 50"),
+        ("plot == 'B2'", 0.001, "far from the others' in plot B2."),
+        ("plot == 'B2'", 1.6, "far from the others' in plot A2, plot B2."),
+    ],
+)
+def test_a_slip_is_named(made, rows, factor, words):
+    trial = made(blocks=8)
+    trial.loc[trial.eval(rows), "y"] *= factor
+    assert words in said(cropfc.compare(trial, **DESIGN))
+
+
+def test_labels_that_break_the_blocks_are_named(made):
+    trial = made()
+    twice = trial.assign(variety=trial["variety"].mask(trial["plot"] == "B2", "A"))
+    assert "in one block twice, in plot A2, plot B2" in said(cropfc.compare(twice, **DESIGN))
+    nested = trial.assign(block=trial["plot"])
+    assert "each block has only one variety" in said(cropfc.compare(nested, **DESIGN))
 
 
 def test_two_locations(root):

@@ -17,11 +17,12 @@ def b_fills_on(t, is_b):
 
 
 def test_the_expected_values_match_scipy():
-    values = np.random.default_rng(0).normal(35, 3, 60)
+    values = np.random.default_rng(0).normal(35, 3, 3000)
     seen, is_limit = np.minimum(values, 37), values > 37
     mean, sd = stats.norm.fit(stats.CensoredData.right_censored(seen, is_limit))
     beyond = stats.truncnorm.mean((37 - mean) / sd, np.inf, mean, sd)
-    assert expected_over_limits(seen, is_limit) == approx(np.where(is_limit, beyond, seen), 1e-4)
+    ours = expected_over_limits(seen, is_limit, np.full((3000, 1), 3000**-0.5))
+    assert ours.values == approx(np.where(is_limit, beyond, seen), 1e-4)
 
 
 @pytest.mark.parametrize("baseline", [False, True])
@@ -38,23 +39,30 @@ def test_an_unfinished_plot_gives_its_rate_its_start_and_limits(made, baseline):
         assert row.fill_rate == approx(line.slope, rel=0.01)
         assert row.fill_rate_se == approx(line.stderr, rel=0.7)
     mean = found.means.query("trait == 'fill_duration' and level == 'B'").iloc[0]
-    assert mean["low"] < mean["at_least"] < mean["mean"] and np.isnan(mean["high"])
+    assert mean["at_least"] == approx(39, abs=0.3) and mean[["se", "high"]].isna().all()
     assert (mean["unfinished"], mean["letters"]) == (4, "a")
-    assert "or more" in cropfc.render(found)
+    assert "≥ 3" in cropfc.render(found) and "or more" in cropfc.render(found)
 
 
-def test_stopping_early_for_the_later_variety_makes_no_false_difference(made):
-    def scattered(seed):
-        lengths = np.repeat(np.random.default_rng(seed).normal(26, 2, 16), 7)
-        return lambda t, is_b: np.clip((t - 6) / lengths, 0.005, 1) * lengths / 26
+def test_a_slow_filler_is_not_called_light(made):
+    """Both end at one weight, but B takes half as long again."""
+    trial = made(lambda t, is_b: np.clip((t - 6) / (24 + 12 * is_b), 0.005, 1), range(8, 38, 4))
+    found = cropfc.compare(trial, **DESIGN)
+    p = found.to_frame().query("term == 'variety'").set_index("trait")["p"]
+    assert p["final"] > 0.2 and p["fill_rate"] < 0.001 and p["fill_duration"] < 0.05
+    pairs = found.pairs.set_index("trait")
+    assert pairs.loc["final", ["low", "p"]].isna().all()  # A less B could be anything lower
+    assert pairs.loc["fill_duration", "high"] < 0 and pairs.loc["fill_duration", "p"] < 0.05
+    assert found.means.query("trait == 'final'")["letters"].tolist() == ["a", "a"]
 
-    plain, completed = [], []
-    for seed in range(12):
-        trial = made(scattered(seed), days=range(7, 38, 5), apart=4, blocks=8, seed=seed)
-        found = cropfc.compare(trial, **DESIGN)
-        plain.append(np.diff(found.plots.groupby("variety")["fill_duration"].mean())[0])
-        completed.append(-found.pairs.query("trait == 'fill_duration'")["difference"].iloc[0])
-    assert np.nanmean(plain) < -0.7 and np.mean(completed) == approx(0, abs=0.4)
+
+def test_one_site_that_stopped_early_leaves_the_others_whole(made):
+    whole = [made(seed=i).assign(site=f"S{i}") for i in range(3)]
+    trial = pd.concat(whole).query("site != 'S2' or t < 30")
+    means = cropfc.compare(trial, site="site", **DESIGN).means
+    means = means.query("trait == 'final' and term == 'site'")
+    assert means["at_least"].notna().tolist() == [False, False, True]
+    assert means["mean"].head(2).tolist() == approx([40, 40], abs=1)
 
 
 def test_a_trial_that_never_levelled_off_has_rates_but_no_final_weights(samples):
