@@ -49,9 +49,14 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     if plot:
         _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]], reading.read_as.advice)
     survey = replace(survey, notes=(*survey.notes, *_unused(asked, blocks, request.sources[0])))
-    sites = tuple(name for name in asked.site if survey.groups[name].nunique() > 1)
+    sites = tuple(name for name in asked.site if not _is_one_site(survey.groups[name]))
     asked = replace(asked, site=sites, cluster=plot, origin=survey.settings.origin)
     return replace(reading, survey=survey), asked
+
+
+def _is_one_site(names: pd.Series) -> bool:
+    """As after --where. A blank column names none, and is left to be refused."""
+    return names.nunique() == 1 and names.iloc[0] != ""
 
 
 def _unblocked(request: Request, column: str) -> tuple[Reading, Settings]:

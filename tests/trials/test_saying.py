@@ -122,6 +122,8 @@ def test_a_forgotten_factor_is_named(made):
 def test_sites_given_as_a_factor_are_named_and_one_site_is_allowed(made):
     trial = pd.concat([made(seed=i).assign(loc=f"L{i}") for i in range(2)])
     assert "--site" in said(cropfc.compare(trial, by="loc,variety", block="block"))
+    with pytest.raises(CropfcError, match="loc: is blank"):
+        cropfc.compare(trial.assign(loc=""), site="loc", **DESIGN)
     one = cropfc.compare(trial, site="loc", where={"loc": "L0"}, **DESIGN)
     pd.testing.assert_frame_equal(one.to_frame(), cropfc.compare(made(), **DESIGN).to_frame())
 

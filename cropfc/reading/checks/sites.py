@@ -26,7 +26,10 @@ def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
     """Returns the headings that need no further doubt."""
     reader, settled = samples.reader, []
     rows = ~np.isnan(samples.ages.t + samples.weight) & ~reader.bad & (samples.fields.field >= 0)
-    groups = samples.fields.groups.iloc[samples.fields.group[rows]]
+    names = list(filter(None, (*trial.site, *trial.by, trial.block, trial.cluster)))
+    if len(samples.fields.groups.columns) != len(names):  # advice is being tried
+        return []
+    groups = samples.fields.groups.set_axis(names, axis=1).iloc[samples.fields.group[rows]]
     place = list(filter(None, (*trial.site, trial.block, trial.cluster)))
     plots = _numbered(groups, place if trial.cluster else list(groups))
     treatments = _numbered(groups, [*trial.site, *trial.by])
