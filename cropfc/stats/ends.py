@@ -86,11 +86,11 @@ class Ends:
         is_clear = (p < most_p) & (loss > LEAST_LOSS) & has_risen
         return Falls(*np.where(is_clear, [self._at(corner, self.t), loss], np.nan))
 
-    def starting_weights(self) -> Array:
+    def starting_weights(self, from_flowering: bool) -> Array:
         """As a share of the peak; NaN for a series that shows none.
 
-        It shows one if its first two times are heavy and nearly level, or if it was heavy at time
-        zero, as weighed or as its straight rise would have it.
+        It shows one if its first two times are heavy and nearly level. If times run from flowering,
+        it also does if it was heavy then, as weighed or as its straight rise would have it.
         """
         rise, place = self._rise, self.series.places()
         (t1, x1, y1), (_, x2, y2) = (
@@ -100,7 +100,8 @@ class Ends:
         is_level = (y2 - y1) / (x2 - x1) < LEVEL_START * 4 * start * (1 - start) * rise.slope
         last = self.series.max(self.t)
         at_zero = rise.at_zero - rise.slope * last / (last - t1)
-        share = np.select([is_level, t1 <= 0, at_zero > LEAST_AT_ZERO], [start, y1, at_zero])
+        at_flowering = np.select([t1 <= 0, at_zero > LEAST_AT_ZERO], [y1, at_zero]) * from_flowering
+        share = np.where(is_level, start, at_flowering)
         return np.where((share > LEAST_BASE) & (share < MOST_BASE), share, np.nan)
 
     def _at(self, marked: Array, values: Array) -> Array:

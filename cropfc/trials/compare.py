@@ -103,7 +103,7 @@ def _of_shapes(
     """A hull or a fall spoils every curve, so another curve is named only once those are mended."""
     found = list(notes.of_falls(falls, design, names, settings.to_peak))
     if not settings.baseline:
-        found += notes.of_starting_weights(ends.starting_weights(), design)
+        found += notes.of_starting_weights(ends.starting_weights(from_flowering=True), design)
     yield from found
     if len(fitted) and not any(note.advice for note in found):
         rival = best_rival(fitted, settings)

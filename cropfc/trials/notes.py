@@ -30,7 +30,8 @@ TITLES = {
 }
 MOST_NAMED = 8
 COMMON = 0.1  # the share of the plots from which an oddity is the trial's, and not chance
-MISFIT_P, CLEARLY_BETTER = 0.005, 10.0  # the second is in AIC
+MISFIT_P, MISFIT_F = 0.005, 1.3  # among thousands of plots, a smaller F is sure but slight
+CLEARLY_BETTER = 10.0  # in AIC
 
 _UNTESTED = {
     Untested.NO_PLOTS: "no plot has a usable figure",
@@ -207,7 +208,7 @@ def of_curve(
     settings: Settings, misfit: pd.DataFrame, rival: Rival | None, ages_differ: bool
 ) -> Iterator[Note]:
     curve = settings.curve[0]
-    strays = len(misfit) and misfit["p"].iloc[-1] < MISFIT_P
+    strays = not misfit.tail(1).query(f"p < {MISFIT_P} and f > {MISFIT_F}").empty
     gain = -rival.df * math.log(max(rival.ratio, 1e-12)) if rival else -math.inf
     harm = (
         "The treatments were sampled at different ages, so a wrong shape can pass for a difference "

@@ -32,7 +32,8 @@ def test_each_end_is_named_where_it_is_so_and_seldom_elsewhere(shape):
         return [notes.str.contains(flag).mean() for flag in ("--baseline", "--to-peak")]
 
     assert named(SHAPES[shape]) == approx([0, 0], abs=0.03)
-    assert named(0.15 + 0.85 * SHAPES[shape]) == approx([1, 0], abs=0.03)
+    hulls, falls = named(0.15 + 0.85 * SHAPES[shape])
+    assert hulls > 0.75 and falls < 0.03  # an early start hides some of a hull
     hulls, falls = named(SHAPES[shape] * FALLING)
     assert hulls < 0.03 and falls > 0.75  # a long tail hides some of a fall
 

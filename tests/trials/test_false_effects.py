@@ -34,6 +34,11 @@ def test_a_hull_is_named_and_a_baseline_removes_its_effect(cases):
     assert means_of(found, "baseline") == approx([3, 6], abs=0.15) and not found.notes
 
 
+def test_a_hull_is_seen_at_flowering_though_fill_starts_at_once(made):
+    trial = made(lambda t, is_b: 0.2 + 0.8 * np.clip(t / 26, 0, 1), range(0, 46, 5))
+    assert "--baseline" in said(cropfc.compare(trial, **DESIGN))
+
+
 def test_a_late_loss_is_named_and_to_peak_removes_its_effect(cases):
     plain = cropfc.compare(cases / "late-loss.csv", **DESIGN)
     assert "in plot B1, plot B2, plot B3. That lowers" in said(plain)

@@ -88,7 +88,7 @@ def _judge_falls(status: Statuses, points: Points, fits: GrowthFits, falls: Fall
 def remark_on_ends(status: Statuses, ends: Ends, settings: Settings) -> None:
     """Where a table's series call for --baseline or --to-peak."""
     if not settings.baseline:
-        share = ends.starting_weights()
+        share = ends.starting_weights(from_flowering=False)
         status.remark(
             share > 0,
             lambda i: (
