@@ -47,7 +47,7 @@ def trait_titles(result: CompareResult) -> dict[str, str]:
     """With their units, where the axes' titles give them."""
     time, weight = axes(result)
     mass = "".join(re.findall(r"\((.*)\)$", weight))
-    step = "°Cd" if "°Cd" in time else "day" if re.search(r"(?i)day|^da[a-z]$", time) else ""
+    step = "°Cd" if "°Cd" in time else "day" if re.search(r"(?i)day|^d[ap][a-z]$", time) else ""
     rate = f"{mass} per {step}" if mass and step else ""
     units = {"final": mass, "baseline": mass, "fill_rate": rate, "peak_rate": rate}
     titles = {}

@@ -52,9 +52,9 @@ class CompareResult:
 def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
     """The groups of `survey` are the plots, named by the design's columns and their own."""
     design, cutoffs = Design.of(survey.groups, settings), cut_off(survey, weekly=False)
-    samples = plot_means(cutoffs, design.treatment)
+    samples, ends = plot_means(cutoffs, design.treatment), Ends.of(cutoffs.growth)
     most_p = EXPECTED_P if settings.to_peak else UNEXPECTED_P
-    falls = falls_of(cutoffs.growth, samples, design.treatment, most_p)
+    falls = falls_of(ends, samples, design.treatment, most_p)
     cut = falls if settings.to_peak else None
     (run,) = fit_methods(PlantsWithGrain(cutoffs), False, cut)
     samples["is_fitted"] = ~(samples["t"] > falls.after[samples["plot"]]) | (cut is None)
@@ -71,7 +71,7 @@ def compare_plots(survey: SurveyData, settings: Settings) -> CompareResult:
         *notes.of_slips(strays, odd_plots(design, plots.traits["final"]), names),
         *notes.of_repeats(design, names),
         *notes.of_layout(main_plot_sign(design, own_names, plots.values)),
-        *_of_shapes(settings, design, names, Ends.of(cutoffs.growth), falls, fitted, misfit),
+        *_of_shapes(settings, design, names, ends, falls, fitted, misfit),
         *notes.of_plots(plots, names),
         *notes.of_tables(design, plots.traits, tables),
     ]

@@ -191,8 +191,6 @@ def _traits(run: MethodFits) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _with_final_fixed(fits: GrowthFits) -> Array:
     """The covariance for a rise that has not ended, whose final weight could be any."""
     covariance = np.zeros_like(fits.covariance)
-    if not fits.passes:
-        return covariance + np.nan
     (residual, z), segments = fits.passes[-1].linear, fits.passes[-1].points.segments
     variance = segments.sum(residual**2) / (fits.n - len(z) + 1)
     covariance[1:, 1:] = invert(segments.gram(z[1:])) * variance

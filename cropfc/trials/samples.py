@@ -53,7 +53,7 @@ def as_points(samples: pd.DataFrame, series: str, count: int) -> Points:
     return Points(Segments.of(owner, count), t, y, np.ones(len(t)), owner)
 
 
-def falls_of(points: Points, samples: pd.DataFrame, treatment: Array, most_p: float) -> Falls:
+def falls_of(ends: Ends, samples: pd.DataFrame, treatment: Array, most_p: float) -> Falls:
     """Each plot's own fall; or else its treatment's, which its plots show better together."""
     heavy = samples["y"].where(samples["y"] > samples.groupby("plot")["y"].transform("max") / 2)
     beside_others = heavy / heavy.groupby(samples["round"]).transform("mean")
@@ -63,7 +63,7 @@ def falls_of(points: Points, samples: pd.DataFrame, treatment: Array, most_p: fl
     shared = Ends.of(as_points(together, "treatment", treatment.max() + 1)).falls(most_p)
 
     is_before = age <= shared.after[samples["treatment"]]
-    after = points.by_time.per_problem.max(samples["t"].where(is_before).to_numpy())
-    after = np.where(after < points.segments.max(points.t), after, np.nan)
-    own = Ends.of(points).falls(most_p)
+    after = ends.series.max(samples["t"].where(is_before).to_numpy())
+    after = np.where(after < ends.series.max(ends.t), after, np.nan)
+    own = ends.falls(most_p)
     return Falls(*np.where(own.found, own, [after, shared.loss[treatment] + 0 * after]))
