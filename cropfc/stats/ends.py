@@ -75,7 +75,16 @@ class Ends:
         return cls(series, t, x, y / peak, w, is_top, times.sizes - 1, scatter)
 
     def falls(self, most_p: float) -> Falls:
-        """The fall is tested against the scatter about it, about the rise, and among repeats."""
+        """Only a series that ends under its peak can have one."""
+        found = np.full((2, len(self.series)), np.nan)
+        lower = np.flatnonzero(self._nth(self.series.sizes - 1, self.y) < 1 - LEAST_LOSS / 2)
+        series, rows = self.series.take(lower)
+        columns = (self.t, self.x, self.y, self.w, self.is_top, self.repeats, self.scatter)
+        found[:, lower] = Ends(series, *(each[rows] for each in columns)).tested_falls(most_p)
+        return Falls(*found)
+
+    def tested_falls(self, most_p: float) -> Array:
+        """Each is tested against the scatter about it, about the rise, and among repeats."""
         series, (corner, line) = self.series, self._level_then_falling()
         rising = np.maximum(series.sum(self._is_rising) - 2, 0)
         df = series.sum(self.is_top * (1 + self.repeats)) - 2 + rising
@@ -84,7 +93,7 @@ class Ends:
         loss = line.slope * self._at(corner, self.x) / line.at_zero
         has_risen = series.min(np.where(self.is_top, np.nan, self.y)) < 0.9
         is_clear = (p < most_p) & (loss > LEAST_LOSS) & has_risen
-        return Falls(*np.where(is_clear, [self._at(corner, self.t), loss], np.nan))
+        return np.where(is_clear, [self._at(corner, self.t), loss], np.nan)
 
     def starting_weights(self, from_flowering: bool) -> Array:
         """As a share of the peak; NaN for a series that shows none.
@@ -92,9 +101,9 @@ class Ends:
         It shows one if its first two times are heavy and nearly level. If times run from flowering,
         it also does if it was heavy then, as weighed or as its straight rise would have it.
         """
-        rise, place = self._rise, self.series.places()
+        rise = self._rise
         (t1, x1, y1), (_, x2, y2) = (
-            [self._at(place == i, each) for each in (self.t, self.x, self.y)] for i in (0, 1)
+            [self._nth(i, each) for each in (self.t, self.x, self.y)] for i in (0, 1)
         )
         start = (y1 + y2) / 2
         is_level = (y2 - y1) / (x2 - x1) < LEVEL_START * 4 * start * (1 - start) * rise.slope
@@ -103,6 +112,11 @@ class Ends:
         at_flowering = np.select([t1 <= 0, at_zero > LEAST_AT_ZERO], [y1, at_zero]) * from_flowering
         share = np.where(is_level, start, at_flowering)
         return np.where((share > LEAST_BASE) & (share < MOST_BASE), share, np.nan)
+
+    def _nth(self, place: Array | int, values: Array) -> Array:
+        """Each series' value at this place in it, or NaN."""
+        has_it = (place >= 0) & (place < self.series.sizes)
+        return np.append(values, np.nan)[np.where(has_it, self.series.starts + place, -1)]
 
     def _at(self, marked: Array, values: Array) -> Array:
         """Each series' value at its marked time."""
