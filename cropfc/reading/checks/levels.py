@@ -53,10 +53,8 @@ def doubt_levels(samples: Samples, settled: Collection[str] = ()) -> None:
     t, weight = samples.ages.t[rows], samples.weight[rows]
     for heading, cells in spare.items():
         is_factor = bool(_FACTOR.search(words_of(heading)))
-        is_mixed = len(numbered([fields.group[rows], cells.codes[rows]])[1]) > len(
-            np.unique(fields.group[rows])
-        )
-        are_years = heading == "season" and reader.table.origin and is_mixed
+        is_season = heading == "season" and reader.table.origin
+        are_years = is_season and varies(cells.codes[rows], fields.group[rows])
         if are_years or _splits(series, cells.codes[rows], t, weight, is_factor):
             levels = [word for word in cells.words if word]
             which = f"{heading!r} ({listed(levels, 3)})"
@@ -70,6 +68,11 @@ def doubt_levels(samples: Samples, settled: Collection[str] = ()) -> None:
                 advice.insert(0, Advice("to keep them apart", {"by": (heading,)}))
             remedy = "Name it in --by, choose with --where, or pool them with --ignore."
             reader.doubt(heading, "levels pooled", gist, remedy, advice)
+
+
+def varies(level: Array, within: Array) -> bool:
+    """Whether any one of these has rows of several levels."""
+    return len(numbered([within, level])[1]) > len(np.unique(within))
 
 
 def _may_split(heading: str, cells: Cells) -> bool:

@@ -11,7 +11,7 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import Advice, listed
 from cropfc.files.headings import words_of
 from cropfc.files.table import Cells
-from cropfc.reading.checks.levels import splitting_columns
+from cropfc.reading.checks.levels import splitting_columns, varies
 from cropfc.reading.samples.table import Samples
 from cropfc.settings.model import Settings
 
@@ -36,12 +36,12 @@ def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
     in_block = _numbered(groups, [*trial.site, *trial.by, *filter(None, [trial.block])])
     for heading, cells in splitting_columns(samples).items():
         level, is_place = cells.codes[rows], bool(_PLACE.search(words_of(heading)))
-        if not _varies(level, treatments):
+        if not varies(level, treatments):
             settled.append(heading)
         elif _recurs(plots, level, samples.ages.t[rows], is_place):
             _say(samples, heading, cells, "the same plots recur under", is_place)
             settled += [heading] if is_place else []
-        elif is_place and not _varies(level, plots):
+        elif is_place and not varies(level, plots):
             _say(samples, heading, cells, "no account is taken of", False)
             settled.append(heading)
         elif trial.block and _parts_repeats(level, plots, in_block):
@@ -59,7 +59,7 @@ def doubt_sites(samples: Samples, trial: Settings) -> list[str]:
 def _parts_repeats(level: Array, plots: Array, in_block: Array) -> bool:
     """Whether blocks have several plots of each treatment, which these levels tell apart."""
     cells = len(numbered([in_block, level])[1])
-    return not _varies(level, plots) and cells > 1.5 * len(np.unique(in_block))
+    return not varies(level, plots) and cells > 1.5 * len(np.unique(in_block))
 
 
 def _offer_as_factor(samples: Samples, heading: str) -> None:
@@ -75,10 +75,6 @@ def _offer_as_factor(samples: Samples, heading: str) -> None:
 
 def _numbered(groups: pd.DataFrame, names: list[str]) -> Array:
     return numbered([pd.factorize(groups[name])[0] for name in names])[0]
-
-
-def _varies(level: Array, within: Array) -> bool:
-    return len(numbered([within, level])[1]) > len(np.unique(within))
 
 
 def _recurs(plots: Array, level: Array, t: Array, is_place: bool) -> bool:
