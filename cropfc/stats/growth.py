@@ -79,6 +79,10 @@ class GrowthFits:
     def final(self) -> Array:
         return self.scale.top * np.exp(self.theta[LOG_FINAL])
 
+    def weight_at(self, case: Array | int, t: Array) -> Array:
+        """The fitted curve of one problem, or of each time's own."""
+        return self.final[case] * self.curve.share_at(self.theta[:, case], self.scale.take(case), t)
+
     @property
     def final_influence(self) -> Array:
         assert self.influence is not None

@@ -18,7 +18,6 @@ from cropfc.stats.curves import FILL_TRAITS, LOG_FINAL, Curve, OnBaseline
 from cropfc.stats.ends import Falls
 from cropfc.stats.growth import GrowthFits, ran_away
 from cropfc.stats.linalg import invert, with_errors
-from cropfc.trials.samples import weight_at
 from cropfc.yields.method_1976.methods import MethodFits
 from cropfc.yields.method_1976.status import NEARLY_FULL, PLATEAU_Z, Reason, covered
 
@@ -149,7 +148,7 @@ def read_plots(run: MethodFits, samples: pd.DataFrame, falls: Falls | None) -> P
     end = np.minimum(values["fill_end"], last)
     least = pd.DataFrame(
         {
-            "final": weight_at(fits, np.arange(len(last)), last),
+            "final": fits.weight_at(np.arange(len(last)), last),
             "fill_duration": end - values["fill_start"],
             "fill_end": end,
         }

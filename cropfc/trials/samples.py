@@ -39,12 +39,8 @@ def plot_means(cutoffs: Cutoffs, treatment: Array) -> pd.DataFrame:
 def with_residuals(samples: pd.DataFrame, fits: GrowthFits) -> pd.DataFrame:
     """With each sample's `residual` from its plot's curve, as a share of the plot's heaviest."""
     plot = samples["plot"].to_numpy()
-    fitted = weight_at(fits, plot, samples["t"].to_numpy())
+    fitted = fits.weight_at(plot, samples["t"].to_numpy())
     return samples.assign(residual=(samples["y"] - fitted) / fits.scale.top[plot])
-
-
-def weight_at(fits: GrowthFits, plot: Array, t: Array) -> Array:
-    return fits.final[plot] * fits.curve.share_at(fits.theta[:, plot], fits.scale.take(plot), t)
 
 
 def as_points(samples: pd.DataFrame, series: str, count: int) -> Points:

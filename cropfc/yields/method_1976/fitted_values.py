@@ -77,9 +77,7 @@ def growth_curve(result: FitResult, row: int) -> Band | None:
 
 def fitted_at(result: FitResult, row: int, t: Array) -> Array:
     run, case = result.behind(row)
-    return run.fits.final[case] * run.fits.curve.share_at(
-        run.fits.theta[:, case], run.fits.scale.take(case), t
-    )
+    return run.fits.weight_at(case, t)
 
 
 @quietly
@@ -91,9 +89,7 @@ def residuals(result: FitResult, row: int) -> Residuals | None:
     rows, scale = points.segments.rows(case), fits.scale.take(case)
     t = points.t[rows]
     if not fits.passes:  # anchored
-        before = points.y[rows] - fits.final[case] * fits.curve.share_at(
-            fits.theta[:, case], scale, t
-        )
+        before = points.y[rows] - fits.weight_at(case, t)
         return Residuals(t, before, np.full(len(t), np.nan), None)
     first, last = fits.passes[0], fits.passes[-1]
     # Weights matter only beside each other, so keep the residuals in the unit of the data.

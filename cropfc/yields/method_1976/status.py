@@ -167,12 +167,20 @@ def _judge_determined(status: Statuses, points: Points, fits: GrowthFits, pointe
     )
 
 
+def _time_and_error(fits: GrowthFits, share: float) -> tuple[Array, Array]:
+    """When each curve reaches this share, with its standard error."""
+    (time,), (error,) = with_errors(
+        lambda theta: fits.curve.time_of(theta, fits.scale, share)[None],
+        fits.theta,
+        fits.covariance,
+    )
+    return time, error
+
+
 def _judge_plateau(status: Statuses, points: Points, fits: GrowthFits) -> None:
     segments, curve = points.segments, fits.curve
     if curve.cornered:  # one light sample at the end is enough to make a corner
-        (end,), (error,) = with_errors(
-            lambda theta: curve.time_of(theta, fits.scale, 1)[None], fits.theta, fits.covariance
-        )
+        end, error = _time_and_error(fits, 1)
         status.early(
             segments.max(points.t) - end < PLATEAU_Z * error,
             "it is not clear that the rise had ended by the last sample",
@@ -189,11 +197,8 @@ def _judge_plateau(status: Statuses, points: Points, fits: GrowthFits) -> None:
 
 def _judge_baseline(status: Statuses, points: Points, fits: GrowthFits) -> None:
     """Fill does not start before time zero, so a sample taken then is the baseline."""
-    curve, first = fits.curve, points.segments.min(points.t)
-    share = 0 if curve.cornered else 0.05
-    (start,), (error,) = with_errors(
-        lambda theta: curve.time_of(theta, fits.scale, share)[None], fits.theta, fits.covariance
-    )
+    first = points.segments.min(points.t)
+    start, error = _time_and_error(fits, 0 if fits.curve.cornered else 0.05)
     status.early(
         (first > 0) & (start - first < PLATEAU_Z * np.nan_to_num(error) + 1e-9),
         "no sample clearly comes before the rise, so the baseline may be too high and the start "
