@@ -110,8 +110,8 @@ def of_repeats(design: Design, names: pd.Series) -> Iterator[Note]:
             f"a treatment is in one block twice, in {_named(names[is_repeated], names)}. Check "
             "their labels."
         )
+    blocks = design.numbered_by((*design.block, *design.sites))
     for factor in design.factors:
-        blocks = design.numbered_by((*design.block, *design.sites))
         if design.numbered_by((*design.block, *design.sites, factor)).max() == blocks.max():
             name = design.names[factor]
             yield Note(

@@ -28,7 +28,7 @@ from cropfc.yields.method_1976.departures import (
     points_to_fit,
 )
 from cropfc.yields.method_1976.mean_of_fields import remark_on_mean_of_fields
-from cropfc.yields.method_1976.status import judge, judge_anchored, remark_on_ends
+from cropfc.yields.method_1976.status import judge, judge_anchored, remarks_on_ends
 from cropfc.yields.shared.cutoffs import Cutoffs
 from cropfc.yields.shared.doubts import with_doubts
 from cropfc.yields.shared.plants_with_grain import Columns, PlantsWithGrain
@@ -71,17 +71,18 @@ def fit_methods(
     runs: list[MethodFits] = []
     departed = departed_fields(cutoffs)
     points = points_to_fit(cutoffs, departed)
-    ends = Ends.of(points) if settings.to_peak or not cutoffs.survey.has_counts else None
-    if ends and settings.to_peak:
-        falls = falls or ends.falls(EXPECTED_P)
+    is_table = not cutoffs.survey.has_counts
+    of_ends = list(remarks_on_ends(Ends.of(points), settings)) if is_table else []
+    if settings.to_peak:
+        falls = falls or Ends.of(points).falls(EXPECTED_P)
         points = falls.before(points)
     for curve in settings.curve:
         fitter = Fitter(points, cutoffs.design, _recipe(settings, curve, _interval_width(cutoffs)))
         for variance, kept in steps(plan, "Fitting"):
             fits = _with_levels(cutoffs, departed, fitter.fit(variance))
             status = judge(cutoffs, points, fits, pointer, falls)
-            if ends and not cutoffs.survey.has_counts:
-                remark_on_ends(status, ends, settings)
+            for applies, sentence in of_ends:
+                status.remark(applies, sentence)
             if not settings.variance:
                 status.remark(short, f"under {SHORT_SERIES} points, so no variance adjustment")
             elif variance != "none":

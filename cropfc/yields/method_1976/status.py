@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from cropfc.stats.fitting import FLATTEST, RUNAWAY
 from cropfc.stats.growth import GrowthFits, ran_away
 from cropfc.stats.linalg import with_errors
 from cropfc.yields.shared.cutoffs import Cutoffs
-from cropfc.yields.shared.statuses import Statuses
+from cropfc.yields.shared.statuses import Sentence, Statuses
 
 # docs/method.md gives the reason for each of these.
 COVERED, COVERED_WITH_ANCHOR = 0.92, 0.5
@@ -85,26 +86,28 @@ def _judge_falls(status: Statuses, points: Points, fits: GrowthFits, falls: Fall
     )
 
 
-def remark_on_ends(status: Statuses, ends: Ends, settings: Settings) -> None:
-    """Where a table's series call for --baseline or --to-peak."""
+def remarks_on_ends(ends: Ends, settings: Settings) -> Iterator[tuple[Array, Sentence]]:
+    """Which of a table's series call for --baseline or --to-peak, whatever the curve."""
     if not settings.baseline:
         share = ends.starting_weights(from_flowering=False)
-        status.remark(
-            share > 0,
-            lambda i: (
+
+        def of_a_hull(i: int) -> str:
+            return (
                 f"the weights start from about {share[i]:.0%} of their peak, as with a hull (see "
                 "--baseline)"
-            ),
-        )
+            )
+
+        yield share > 0, of_a_hull
     if not settings.to_peak:
         falls = ends.falls(UNEXPECTED_P)
-        status.remark(
-            falls.found,
-            lambda i: (
+
+        def of_a_fall(i: int) -> str:
+            return (
                 f"the weights fall by {falls.loss[i]:.0%} after time {falls.after[i]:.4g}, which "
                 "lowers the final weight (see --to-peak)"
-            ),
-        )
+            )
+
+        yield falls.found, of_a_fall
 
 
 def _judge_failure(
