@@ -81,6 +81,20 @@ def test_a_title_names_its_factor_only_where_it_must(factor, levels, first):
     assert level_titles(factor, levels)[0] == first
 
 
+def test_a_curve_cut_at_its_peak_is_not_drawn_on_upward():
+    t = np.arange(5, 56, 5)
+    peaked, level = np.minimum(t / 30, 1.6 - t / 50), np.minimum(t / 30, 1)
+    rows = [
+        pd.DataFrame({"variety": variety, "plot": f"{variety}{i}", "t": t, "y": 40 * shares})
+        for variety in "AB"
+        for i, shares in enumerate((peaked, level))
+    ]
+    figure = cropfc.plot(cropfc.compare(pd.concat(rows), by="variety", to_peak=True))
+    curves = [line.get_ydata() for line in figure.axes[0].lines if len(line.get_ydata()) > 100]
+    assert [max(each) for each in curves] == pytest.approx([40, 40])
+    assert "not fitted" in figure.get_suptitle()
+
+
 def test_many_entries_are_ranked_with_no_legend(many):
     figure = cropfc.plot(many)
     order = many.means.query("trait == 'final'").sort_values("mean", ascending=False)["level"]

@@ -13,6 +13,7 @@ from cropfc.output import trial_wording
 from cropfc.output.plots.canvas import COLOURS, MOST_PANELS, empty, style
 from cropfc.output.plots.rankings import ranking_figure
 from cropfc.settings.registry import NO_FIT
+from cropfc.trials.plots import Shown
 from cropfc.yields.method_1976.fitted_values import fitted_at
 
 if TYPE_CHECKING:
@@ -79,6 +80,10 @@ def _grid(result: CompareResult, apart: Term, overlaid: Term) -> Figure:
     for axes in grid[:, 0]:
         axes.set_ylabel(weight)
     _explain(figure, design, overlaid)
+    if not result.samples["is_fitted"].all():
+        figure.suptitle(
+            "Faint points follow the peak, and are not fitted.", fontsize=8.5, x=0.01, ha="left"
+        )
     return figure
 
 
@@ -137,4 +142,7 @@ def _mean_curve(result: CompareResult, plots: Array) -> tuple[Array, Array]:
         return np.empty(0), np.empty(0)
     samples = result.samples[result.samples["plot"].isin(used) & result.samples["is_fitted"]]
     t = np.linspace(samples["t"].min(), samples["t"].max(), 200)
-    return t, np.mean([fitted_at(result.fit, row, t) for row in used.tolist()], axis=0)
+    # A rise that was cut at its peak has no plateau of its own, and must not be drawn on upward.
+    peak = result.plots["fill_end"].where(result.plots["reason"] == Shown.NO_PLATEAU)
+    curves = [fitted_at(result.fit, row, np.fmin(t, peak[row])) for row in used.tolist()]
+    return t, np.mean(curves, axis=0)
