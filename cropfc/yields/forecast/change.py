@@ -16,6 +16,8 @@ from cropfc.settings.model import Settings
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 
 PARTS = ("acres", "stand", "survival", "weight", "loss")
+# Processors, and a field's neighbours in one run, move a forecast by up to 5 parts in 10 million.
+NOISE = 1e-5
 _SAME_OR_NOTED = (
     "anchor",
     "weather",
@@ -27,6 +29,7 @@ _SAME_OR_NOTED = (
     "corrections",
     "lab_factor",
     "moisture_pct",
+    "lb_per_bushel",
 )
 
 
@@ -47,40 +50,11 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
             f"was made with other --by groups than {listed(now.settings.by)}. Use the same.",
             file=published.name,
         )
-    with_acres = "production_bu" in now.frame and "production_bu" in old
-    before, after = (
-        _factors(_matching(now.frame, old, by, published), with_acres),
-        _factors(now.frame, with_acres),
-    )
-    again = _factors(
-        _matching(now.frame, _replayed(now, published).frame, by, published), with_acres
-    )
-    if np.isnan(before.prod(axis=0)).all():
+    before = _matching(now.frame, old, by, published)
+    again = _matching(now.frame, _replayed(now, published).frame, by, published)
+    columns = change_columns(before, again, now.frame, now.is_total)
+    if np.isnan(columns["previous"]).all():
         raise CropfcError("has no forecast for any of these groups.", file=published.name)
-    parts = split(before, after)
-    if with_acres:  # so that a part of the total is the sum of that part over its areas
-        owner = np.cumsum(now.is_total) - now.is_total
-        sums = np.array(
-            [np.bincount(owner, part * ~now.is_total) for part in np.where(now.is_total, 0, parts)]
-        )[:, owner]
-        whole = (
-            now.is_total
-            & np.isclose(sums.sum(axis=0), parts.sum(axis=0), rtol=1e-6, atol=1e-6)
-            & ~now.is_total.all()
-        )
-        parts = np.where(whole, sums, parts)
-    then, replayed, value = (factors.prod(axis=0) for factors in (before, again, after))
-    columns = {
-        "change_of": "production"
-        if with_acres
-        else "yield"
-        if now.frame["biological_bu"].notna().any()
-        else "final",
-        "previous": then,
-        "change": value - then,
-    }
-    columns |= {f"change_{name}": part for name, part in zip(PARTS, parts, strict=True)}
-    columns |= {"change_new_samples": value - replayed, "change_revisions": replayed - then}
     differ = [
         key
         for key in _SAME_OR_NOTED
@@ -95,6 +69,50 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
         frame=now.frame.assign(**columns, since=old["through"].dropna().max()),
         notes=(*now.notes, *notes),
     )
+
+
+def change_columns(
+    before: pd.DataFrame, again: pd.DataFrame, after: pd.DataFrame, is_total: Array
+) -> dict[str, Any]:
+    """From the same rows as they were published, as today's files give them, and as they are."""
+    with_acres = "production_bu" in after and "production_bu" in before
+    old = _factors(before, with_acres)
+    replayed = _without_noise(_factors(again, with_acres), old)
+    new = _without_noise(_without_noise(_factors(after, with_acres), replayed), old)
+    parts = _summed_over_areas(split(old, new), is_total) if with_acres else split(old, new)
+    then, revised, value = (factors.prod(axis=0) for factors in (old, replayed, new))
+    kind = "yield" if after["biological_bu"].notna().any() else "final"
+    return {
+        "change_of": "production" if with_acres else kind,
+        "previous": then,
+        "change": value - then,
+        **{f"change_{name}": part for name, part in zip(PARTS, parts, strict=True)},
+        "change_new_samples": value - revised,
+        "change_revisions": revised - then,
+    }
+
+
+def _without_noise(factors: Array, earlier: Array) -> Array:
+    """A factor that has moved by no more than the arithmetic's own noise keeps its earlier value.
+
+    Where the weight has really moved, it takes up that little, so that the product is kept.
+    """
+    is_same = np.isclose(factors, earlier, rtol=NOISE, atol=0)
+    steady = np.where(is_same, earlier, factors)
+    rest = np.nan_to_num(factors.prod(axis=0) / steady.prod(axis=0), nan=1)
+    weight = PARTS.index("weight")
+    steady[weight] *= np.where(is_same[weight], 1, rest)
+    return steady
+
+
+def _summed_over_areas(parts: Array, is_total: Array) -> Array:
+    """So that a part of the total is the sum of that part over its areas."""
+    if is_total.all():
+        return parts
+    owner = np.cumsum(is_total) - is_total
+    sums = np.array([np.bincount(owner, part) for part in np.where(is_total, 0, parts)])[:, owner]
+    adds_up = np.isclose(sums.sum(axis=0), parts.sum(axis=0), rtol=1e-6, atol=1e-6)
+    return np.where(is_total & adds_up, sums, parts)
 
 
 def _spelt_like(now: ForecastResult, published: Published) -> Published:
