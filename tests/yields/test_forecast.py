@@ -212,3 +212,9 @@ def test_an_early_crop_is_not_taken_for_the_toe_of_a_huge_one():
     series = pd.DataFrame({"t": [14, 28, 35], "y": [6, 57, 170]})  # soybean's half weight: day 48
     row = cropfc.forecast(series, crop="soybean").to_frame().iloc[0]
     assert row["status"] == "early" and row["final_low"] < 300 < row["final_high"]
+
+
+@pytest.mark.parametrize("weeks", [2, 6])
+def test_the_share_filled_is_said_once(corn, weeks):
+    text = cropfc.render(cropfc.forecast(corn, weeks=weeks))
+    assert text.replace("95% interval", "").count("%") == 1 and "Filled so far" in text

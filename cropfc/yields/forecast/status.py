@@ -81,7 +81,7 @@ def _judge_fill(status: Statuses, fill: GrainFill, found: Estimates) -> None:
     )
     status.early(
         (reached < HALF_FILLED) & alone,
-        lambda i: f"the oldest samples have only about {reached[i]:.0%} of their final weight",
+        "even the oldest samples have under half their final weight",
     )
     status.early(
         fill.loose & (reached < LEVELLED),
@@ -222,10 +222,7 @@ def rests_on(fill: GrainFill, found: Estimates) -> Array:
     lines = []
     for i, reached in enumerate(np.nan_to_num(fill.reached).tolist()):
         shape = "their own curve" if fill.loose[i] else fill.chosen.name + clock
-        line = (
-            f"the weights, up to {reached:.0%} of the final weight; then "
-            f"{'moisture and ' * bool(fill.moist[i])}{shape}"
-        )
+        line = f"the weights so far, then {'moisture and ' if fill.moist[i] else ''}{shape}"
         line = "the weights of ripe grain" if reached > 0.985 else line
         if found.basis[i] == RIPE:
             line = "the plain mean of ripe grain"
