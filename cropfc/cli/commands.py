@@ -74,7 +74,7 @@ def _run(
     opt.CORRECTIONS,
     opt.LEVEL,
     *opt.YIELD,
-    opt.ACRES,
+    *opt.LAND,
     *opt.READING,
 )
 def forecast(**options: Any) -> None:
@@ -95,7 +95,7 @@ def forecast(**options: Any) -> None:
     *opt.OUTPUT,
     opt.PLOT,
     *opt.FITTING,
-    opt.ACRES,
+    *opt.LAND,
     opt.MEAN_TEMP,
     opt.number("--plants-per-acre", "Item 1, by hand."),
     opt.number("--silked-per-acre", "Item 3, by hand."),
@@ -160,7 +160,7 @@ def cutoffs(**options: Any) -> None:
 @with_options(
     opt.DATA,
     opt.output("The HTML file to write.", required=True),
-    opt.ACRES,
+    *opt.LAND,
     opt.setting(
         "--target-margin-pct", "PCT", "Say how many fields would give this margin. [default: 5]"
     ),

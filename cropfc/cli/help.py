@@ -12,7 +12,7 @@ OWN = "This command"
 
 HEADINGS = {
     "Common": "--by --weeks --through --dates --crop --weekly --harvest-ratio --units "
-    "--acres --config --help",
+    "--acres --hectares --config --help",
     "Output": "--format --output --plot --level",
     OWN: "",
     "The fit": "--variance --curve --anchor --weight-power --corrections --richards-m "

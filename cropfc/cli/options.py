@@ -266,8 +266,11 @@ YIELD = (
     setting("--lb-per-bushel", "LB", "Test weight. [default: the crop's]"),
     setting("--lab-factor", "F", "Oven-dry over laboratory-dry weight. [default: the crop's]"),
 )
-ACRES = setting(
-    "--acres", "N", "The area to be harvested, for production; planted, with --harvested-share."
+LAND = (
+    setting(
+        "--acres", "N", "The area to be harvested, for production; planted, with --harvested-share."
+    ),
+    setting("--hectares", "N", "The same, in metric."),
 )
 ANCHOR = setting(
     "--anchor", "NAME|FILE", "The usual course of fill, as from `calibrate`. [default: the crop's]"

@@ -144,7 +144,10 @@ def _production(now: ForecastResult, row: Any) -> dict[str, str] | None:
     if pd.isna(row.get("production_bu")):
         return None
     settings, scale = now.settings, now.scale
-    (value, low, high), acres = scale.production_of(row), row.get("harvested_acres", settings.acres)
+    (value, low, high), acres = (
+        scale.production_of(row),
+        row.get("harvested_acres", settings.land_acres),
+    )
     size = layout.whole(acres * scale.area_per_acre)
     return {
         "label": f"{scale.production} on {size} harvested {scale.area}s",

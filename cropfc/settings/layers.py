@@ -26,6 +26,7 @@ FILE_KEYS = {
     "plots": None,
 }
 _FLAG_NAMES = {"column": "columns", "constant": "constants"}
+_LAND = {"acres", "hectares"}  # one figure, so either replaces the other in a lower layer
 _CROP_NEEDS = ("lb_per_bushel", "moisture_pct", "maturity_days")
 _CROP_SYNONYMS = {"maize": "corn", "soybeans": "soybean", "oat": "oats", "paddy": "rice"}
 
@@ -116,7 +117,8 @@ def choices(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def overlaid(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
     """Columns, constants and filters add up across layers, and the upper ones come first."""
-    both = {**lower, **upper}
+    replaced = _LAND if _LAND & set(upper) else ()
+    both = {**{key: value for key, value in lower.items() if key not in replaced}, **upper}
     for key in {"columns", "constants", "where"} & set(lower) & set(upper):
         both[key] = {**upper[key], **{k: v for k, v in lower[key].items() if k not in upper[key]}}
     return both
@@ -166,6 +168,7 @@ def coherent(settings: Settings) -> Settings:
             s.kernels_per_bushel and s.kernel_mg,
             "give --kernels-per-bushel or --kernel-mg, not both.",
         ),
+        (s.acres and s.hectares, "give --acres or --hectares, not both."),
         (s.cap_temp_c <= s.base_temp_c, "cap_temp_c must be above base_temp_c."),
         *(
             (len(getattr(s, key)) not in (0, 2), f"{key} takes a low and a high figure.")

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from cropfc.basics.units import GRAMS_PER_LB
+from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
 from cropfc.settings.checks import (
     SHARE,
     Check,
@@ -209,6 +209,7 @@ class Settings:
     gleanings: bool | None = _setting(None, switch)
     units: str = _setting("us", choice(("us", "metric")))
     acres: float | None = _setting(None, positive)
+    hectares: float | None = _setting(None, positive)
     harvested_share: float | None = _setting(None, SHARE)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
 
@@ -222,6 +223,25 @@ class Settings:
     @property
     def knows_harvest_loss(self) -> bool:
         return bool(self.harvest_ratio or self.gleanings)
+
+    @property
+    def area_word(self) -> str:
+        return "acre" if self.units == "us" else "hectare"
+
+    @property
+    def area_per_acre(self) -> float:
+        return 1.0 if self.units == "us" else HECTARES_PER_ACRE
+
+    @property
+    def land_acres(self) -> float | None:
+        """The area for production, whichever way it was given."""
+        return self.hectares / HECTARES_PER_ACRE if self.hectares else self.acres
+
+    @property
+    def land_flag(self) -> str:
+        """The one that gave that area, or else the one that suits the units."""
+        is_metric = self.hectares if self.land_acres else self.units == "metric"
+        return "--hectares" if is_metric else "--acres"
 
     @property
     def to_standard_moisture(self) -> float:

@@ -10,7 +10,7 @@ from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
 from cropfc.yields.method_1976.worksheet import WorksheetResult, from_fit
-from cropfc.yields.shared.notes import NO_ACRES
+from cropfc.yields.shared.notes import unused_share_note
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,5 +51,5 @@ def season_report(
     fits = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
     sheet = from_fit(fit, {}) if survey.has_counts else None
     notes = [*now.notes, *(sheet or fit).notes, *fits.notes, *notes]
-    all_notes = tuple(dict.fromkeys(note for note in notes if note != NO_ACRES))
+    all_notes = tuple(dict.fromkeys(note for note in notes if note != unused_share_note(asked)))
     return SeasonReport(survey, now, weekly, fit, fits, sheet, checksums, all_notes)

@@ -10,7 +10,7 @@ from cropfc.yields.forecast.farm import has_sizes, stand_alone
 from cropfc.yields.forecast.fill import GrainFill, harvest_factor_note
 from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.shared.kernels import kernel_named, usual_kernel
-from cropfc.yields.shared.notes import ONE_AREA
+from cropfc.yields.shared.notes import one_area_note
 
 WRONG_WHEAT_LINE = (78, 37)  # stored anchors of wheat and barley may have inherited it
 
@@ -54,16 +54,17 @@ def model_notes(fill: GrainFill, found: Estimates) -> Iterator[str]:
 
 def acres_notes(survey: SurveyData, has_planted: bool) -> Iterator[str]:
     settings, areas = survey.settings, survey.areas
+    land, flag = f"{settings.area_word}s", settings.land_flag
     if has_sizes(survey) and not stand_alone(survey):
         yield (
             "the fields are averaged without their sizes. For a total, use --by field, with "
             "--dates in place of --weekly, and one season at a time."
         )
     if areas and not areas.whole:
-        yield "--by cuts across the areas, so the groups have no acres, and there is no total."
-    if settings.acres and stand_alone(survey):
-        yield "the fields' own sizes are used, and not --acres."
-    elif settings.acres and (areas or len(survey.groups) > 1):
-        yield "the areas' acres are used, and not --acres." if areas else ONE_AREA
+        yield f"--by cuts across the areas, so the groups have no {land}, and there is no total."
+    if settings.land_acres and stand_alone(survey):
+        yield f"the fields' own sizes are used, and not {flag}."
+    elif settings.land_acres and (areas or len(survey.groups) > 1):
+        yield f"the areas' {land} are used, and not {flag}." if areas else one_area_note(settings)
     if settings.harvested_share and not has_planted:
-        yield "--harvested-share is not used, as it is a share of the acres in --areas or --acres."
+        yield f"--harvested-share is not used, as it is a share of the land in --areas or {flag}."

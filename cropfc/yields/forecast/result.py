@@ -105,8 +105,8 @@ def forecast_cases(
         columns |= total_columns(cutoffs, found, harvest, planted, columns)
     elif stand_alone(survey):
         columns |= size_columns(cutoffs, columns)
-    elif settings.acres and len(survey.groups) == 1:
-        columns |= production_columns(settings, columns, np.full(len(cutoffs), settings.acres))
+    elif settings.land_acres and len(survey.groups) == 1:
+        columns |= production_columns(settings, columns, np.full(len(cutoffs), settings.land_acres))
 
     names = survey.groups.iloc[cutoffs.group].reset_index(drop=True)
     table = cases = Listing(names, pd.DataFrame(columns), np.ones(len(cutoffs), bool))
@@ -147,8 +147,8 @@ def _planted(cutoffs: Cutoffs) -> Array | None:
     """--acres are the harvested ones, unless a share of them is given."""
     survey, settings = cutoffs.survey, cutoffs.survey.settings
     is_one_survey = survey.has_counts and len(survey.groups) == 1 and not stand_alone(survey)
-    if settings.acres and settings.harvested_share and is_one_survey:
-        return np.full(len(cutoffs), settings.acres)
+    if settings.land_acres and settings.harvested_share and is_one_survey:
+        return np.full(len(cutoffs), settings.land_acres)
     return None
 
 

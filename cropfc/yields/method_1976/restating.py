@@ -18,8 +18,8 @@ from cropfc.yields.shared.notes import worksheet_notes
 
 # What the worksheet applies after the fit, so that a stored fit can take new values.
 _AFTER_FITTING = {
-    *("harvest_ratio", "units", "level", "acres", "harvested_share", "target_margin_pct"),
-    *("lb_per_bushel", "moisture_pct", "lab_factor"),
+    *("harvest_ratio", "units", "level", "acres", "hectares", "harvested_share"),
+    *("target_margin_pct", "lb_per_bushel", "moisture_pct", "lab_factor"),
 }
 
 
@@ -35,7 +35,7 @@ def with_settings(fit: FitResult, options: Mapping[str, Any]) -> FitResult:
         raise CropfcError(
             f"the fit is already made, so {listed(late)} cannot change. Give that to `fit`."
         )
-    settings = replace(fit.settings, **chosen)
+    settings = layers.coherent(Settings(**layers.overlaid(vars(fit.settings), chosen)))
     notes = [note for note in fit.notes if note not in worksheet_notes(fit.settings)]
     if settings.level != fit.settings.level and "final_boot_low" in fit.frame:
         notes.append(

@@ -22,7 +22,7 @@ from cropfc.yields.method_1976.by_hand import Figure
 from cropfc.yields.method_1976.fits import FitResult
 from cropfc.yields.shared.doubts import beyond_the_crop, marked
 from cropfc.yields.shared.harvest_loss import harvested
-from cropfc.yields.shared.notes import ONE_AREA, worksheet_notes
+from cropfc.yields.shared.notes import one_area_note, worksheet_notes
 
 Row = Mapping[str, Any]
 FACTORS = ("silked_per_acre", "survival", "final")
@@ -117,7 +117,9 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         ]
 
     several = bool(fit.by) and len(fit.frame[fit.by].drop_duplicates()) > 1
-    settings = replace(fit.settings, acres=None) if several and fit.settings.acres else fit.settings
+    settings = fit.settings
+    if several and settings.land_acres:
+        settings = replace(settings, acres=None, hectares=None)
     anchored = {(*group.values(), row.get("event")): row for group, row in rows(opinion)}
     sheets = tuple(
         _sheet(group, row, anchored.get((*group.values(), row.get("event"))), settings)
@@ -130,7 +132,7 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
         )
     if set(by_hand) == {"plants_per_acre"}:
         notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
-    notes += [ONE_AREA] * (settings is not fit.settings)
+    notes += [one_area_note(fit.settings)] * (settings is not fit.settings)
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
 
 
@@ -307,13 +309,13 @@ def _yield_items(row: Row, bushels: float, s: Settings) -> list[Item]:
         for item, name, figures in ((11, "biological", biological), (12, "harvested", net))
         for key, unit, factor, system in units
     ]
-    if s.acres:
+    if s.land_acres:
         item, label, figures = (
             (12, "Production", net)
             if s.knows_harvest_loss
             else (11, "Production before harvest loss", biological)
         )
-        acres = s.acres * (s.harvested_share or 1)
+        acres = s.land_acres * (s.harvested_share or 1)
         items.append(line(item, "production_t", label, figures, "t", acres * tonnes, "metric"))
         items.append(line(item, "production_bu", label, figures, "bu", acres, "us"))
     return items

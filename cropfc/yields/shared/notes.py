@@ -22,17 +22,21 @@ def worksheet_notes(settings: Settings) -> tuple[str, ...]:
     notes = harvest_ratio_notes(settings)
     if not (share := settings.harvested_share):
         return notes
-    if not settings.acres:
-        return (*notes, NO_ACRES)
-    return (*notes, f"the worksheet's production is for {share:g} of --acres, taken as exact.")
+    if not settings.land_acres:
+        return (*notes, unused_share_note(settings))
+    land = settings.land_flag
+    return (*notes, f"the worksheet's production is for {share:g} of {land}, taken as exact.")
 
 
-NO_ACRES = "with no --acres, the 1976 method does not use --harvested-share."
+def unused_share_note(settings: Settings) -> str:
+    return f"with no {settings.land_flag}, the 1976 method does not use --harvested-share."
 
-ONE_AREA = (
-    "--acres is one figure and there are several groups, so no production is given. Give each "
-    "area's acres with --areas, to `cropfc forecast`."
-)
+
+def one_area_note(settings: Settings) -> str:
+    return (
+        f"{settings.land_flag} is one figure and there are several groups, so no production is "
+        f"given. Give each area's {settings.area_word}s with --areas, to `cropfc forecast`."
+    )
 
 
 NO_FIELD_COLUMN = (
