@@ -73,11 +73,11 @@ def plan_text(result: PlanResult) -> str:
     )
     allotted = None
     if (areas := result.allocation) is not None:
-        shown = [column(areas, name.replace("_", " "), name, whole) for name in areas.columns[-3:]]
+        figures = (f"{result.settings.area_word}s", "fields_now", "fields")
         allotted = table(
             "The cheapest design's fields, by area",
-            [words(areas, name) for name in areas.columns[:-3]],
-            shown,
+            [words(areas, name) for name in areas.columns[: areas.columns.get_loc("acres")]],
+            [column(areas, name.replace("_", " "), name, whole) for name in figures],
         )
     varies = table(
         "How much yield varies (coefficient of variation)",

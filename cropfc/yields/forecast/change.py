@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, listed
 from cropfc.settings.model import Settings
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
+from cropfc.yields.shared.scale import YieldScale
 
 PARTS = ("acres", "stand", "survival", "weight", "loss")
 # Processors, and a field's neighbours in one run, move a forecast by up to 5 parts in 10 million.
@@ -64,11 +66,20 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
         f"{published.name} had another {listed(differ)}, whose effect is counted with the "
         "revisions."
     ] * bool(differ)
-    return replace(
-        now,
-        frame=now.frame.assign(**columns, since=old["through"].dropna().max()),
-        notes=(*now.notes, *notes),
-    )
+    columns["since"] = old["through"].dropna().max()
+    columns |= _units(columns, now.settings)
+    return replace(now, frame=now.frame.assign(**columns), notes=(*now.notes, *notes))
+
+
+def _units(columns: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """The unit of the change's columns, and under --units metric the twins of the main two."""
+    kind = columns["change_of"]
+    found = {"unit_of_change": YieldScale.of(replace(settings, units="us")).of_change(kind)[0]}
+    unit, factor = YieldScale.of(settings).of_change(kind)
+    if unit != found["unit_of_change"]:
+        suffix = unit.replace("/", "_per_")
+        found |= {f"{name}_{suffix}": columns[name] * factor for name in ("previous", "change")}
+    return found
 
 
 def change_columns(

@@ -37,7 +37,7 @@ from cropfc.yields.shared.cutoffs import Cutoffs, cut_off
 from cropfc.yields.shared.doubts import with_doubts
 from cropfc.yields.shared.notes import harvest_ratio_notes
 from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
-from cropfc.yields.shared.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale, with_metric
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +118,7 @@ def forecast_cases(
         table, parts = cases.after(names.iloc[rows.case].assign(**labels), figures, rows.case), own
     elif stand_alone(survey) and (settings.dates or not weekly) and (name := field_column(survey)):
         table, parts = _with_totals(cases, name, name in settings.by, cutoffs, found)
-    frame = table.labelled(settings.by)
+    frame = table._replace(figures=with_metric(table.figures, settings)).labelled(settings.by)
     heading = dict(zip(settings.by, frame.columns, strict=False))
     groups_by = [heading[by] for by in survey.settings.by if by in heading and by not in parts]
     notes = (

@@ -20,6 +20,7 @@ from cropfc.yields.method_1976.methods import MethodFits, fit_methods
 from cropfc.yields.shared.cutoffs import cut_off
 from cropfc.yields.shared.notes import NO_FIELD_COLUMN, unstudied_note, worksheet_notes
 from cropfc.yields.shared.plants_with_grain import PlantsWithGrain
+from cropfc.yields.shared.scale import with_metric
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +100,7 @@ def assemble(survey: SurveyData, runs: list[MethodFits], weekly: bool) -> FitRes
         )
     if settings.anchor and settings.variance:
         notes.append("the anchored forecast has weights of its own, so --variance is not used.")
-    frame = labelled(survey.groups, group, frame)
+    frame = labelled(survey.groups, group, with_metric(frame, settings))
     return FitResult(settings, tuple(dict.fromkeys(notes)), frame, weekly, tuple(runs), run, case)
 
 

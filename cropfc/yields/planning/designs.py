@@ -21,6 +21,7 @@ from cropfc.survey.model import SurveyData
 from cropfc.yields.forecast.estimates import MODEL_DF
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.planning.components import Components, Protocol, measure_components
+from cropfc.yields.shared.scale import with_metric
 
 UNITS, PLANTS, ROWS = (1, 2, 3), (2, 3, 4, 6), (1, 2, 4)
 EARLY_SHARE = 0.4  # of the weeks: September 1 in the 1976 survey
@@ -181,6 +182,7 @@ def plan_survey(survey: SurveyData) -> PlanResult:
             allocation = areas[[*whole.by, "acres"]].assign(
                 fields_now=areas["fields"], fields=fields.astype(int)
             )
+            allocation = with_metric(allocation, survey.settings)
     frame = pd.DataFrame(rows).astype({"fields": int, "fields_for_target": "Int64"})
     stages = [
         {"cutoff": name, "week": stage.week, "floor_margin_pct": planner.floor(stage)}

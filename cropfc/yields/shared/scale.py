@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from cropfc.basics.units import GRAMS_PER_LB, HECTARES_PER_ACRE
+from cropfc.basics.units import GRAMS_PER_LB
 from cropfc.settings.model import Settings
 
 
@@ -25,10 +26,9 @@ class YieldScale:
     def of(cls, settings: Settings, harvested: bool = True) -> YieldScale:
         name = "harvested" if harvested and settings.knows_harvest_loss else "biological"
         if settings.units == "us":
-            return cls(name, "bu", "acre")
-        return cls(
-            name, "t", "hectare", settings.lb_per_bushel * GRAMS_PER_LB / 1e6, HECTARES_PER_ACRE
-        )
+            return cls(name, "bu", settings.area_word)
+        tonnes = settings.lb_per_bushel * GRAMS_PER_LB / 1e6
+        return cls(name, "t", settings.area_word, tonnes, settings.area_per_acre)
 
     @classmethod
     def for_rows(cls, settings: Settings, rows: Any) -> YieldScale:
@@ -56,12 +56,38 @@ class YieldScale:
     def factor(self) -> float:
         return self.mass_per_bushel / self.area_per_acre
 
+    def of_change(self, kind: str) -> tuple[str, float]:
+        """The unit of a change in "production", "yield" or the "final" weight, and its factor."""
+        units = {"production": (self.mass, self.mass_per_bushel), "yield": (self.unit, self.factor)}
+        return units.get(kind, ("", 1.0))
+
     def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
         """The yield and its limits, from a row or a frame."""
         return _with_limits(rows, self.column, self.factor)
 
     def production_of(self, rows: Any) -> tuple[Any, Any, Any]:
         return _with_limits(rows, "production_bu", self.mass_per_bushel)
+
+
+def with_metric(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Under --units metric, the twins of its yields, production and acres are added at the end."""
+    if settings.units == "us":
+        return frame
+    scale = YieldScale.of(settings)
+    twins = {
+        "biological_bu": ("biological_t_per_ha", scale.factor),
+        "harvested_bu": ("harvested_t_per_ha", scale.factor),
+        "production_bu": ("production_t", scale.mass_per_bushel),
+        "acres": ("hectares", scale.area_per_acre),
+        "harvested_acres": ("harvested_hectares", scale.area_per_acre),
+    }
+    added = {
+        twin + end: frame[name + end] * factor
+        for name, (twin, factor) in twins.items()
+        for end in ("", "_low", "_high")
+        if name + end in frame
+    }
+    return frame.assign(**added)
 
 
 def _with_limits(rows: Any, name: str, factor: float) -> tuple[Any, Any, Any]:
