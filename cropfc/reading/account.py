@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cropfc.basics.units import HECTARES_PER_ACRE
 from cropfc.errors import listed, opening, rounded
 from cropfc.files.formats.wide import COLUMN
 from cropfc.files.headings import find
@@ -190,11 +189,10 @@ def _stand(samples: Samples, row: int) -> str:
     if not samples.way:
         return ""
     fields, settings = samples.fields, samples.reader.settings
-    area, factor = ("acre", 1.0) if settings.units == "us" else ("hectare", 1 / HECTARES_PER_ACRE)
-    count = fields.frame["silked_per_acre"].iloc[fields.field[row]] * factor
+    count = fields.frame["silked_per_acre"].iloc[fields.field[row]] / settings.area_per_acre
     kind = f"{'' if samples.is_farm else settings.counted_word} {settings.plant_word}s".strip()
     sources = listed(repr(fields.reader.heading(role)) for role in samples.way)
-    text = f"Its field has {count:,.0f} {kind} per {area}, from {sources}"
+    text = f"Its field has {count:,.0f} {kind} per {settings.area_word}, from {sources}"
     if samples.counts_plants:
         return f"{text}. All are taken to bear, but for the rows of weight 0"
     return text

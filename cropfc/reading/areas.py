@@ -102,7 +102,7 @@ def _name_unsampled(reader: Reader, name: str, acres: Array, row: int) -> None:
     if like_total and re.search(r"\b(total|state(wide)?|all|sum)\b", name.lower()):
         message = "equals the other rows together, and has no field. Remove this total."
         reader.stop("total row", reader.heading("acres"), message, row)
-    doubt = " Its acres equal all the others': if it is their total, remove it." * bool(like_total)
+    doubt = " It is as large as all the others: if it is their total, remove it." * bool(like_total)
     reader.note(f"{name} has no sampled field, so it is given the other areas' yield.{doubt}")
 
 
@@ -121,7 +121,7 @@ def refuse_pooled_seasons(survey: SurveyData) -> None:
             and not find(name, survey.settings.by)
             and _field_labels(survey)[name].nunique() > 1
         ):
-            message = f"has several values, whose acres must not be added. Add {name} to --by."
+            message = f"has several values, whose land must not be added. Add {name} to --by."
             raise CropfcError(message, column=name)
 
 

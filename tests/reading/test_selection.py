@@ -41,7 +41,7 @@ def test_under_equal_each_field_counts_by_its_size(made, by_size, heading):
 def test_by_default_sizes_add_no_weight_and_the_answer_says_what_they_would(made, alike, by_size):
     found = forecast(made, made.fields)
     assert found.biological_bu.value == approx(alike)
-    assert "in proportion to acreage" in " ".join(cropfc.render(found).split())
+    assert "in proportion to size" in " ".join(cropfc.render(found).split())
     assert f"about {by_size / alike - 1:.0%} higher" in found.note
     assert forecast(made, made.fields, selection="acreage").note == ""
 

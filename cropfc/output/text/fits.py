@@ -163,7 +163,7 @@ def _parameters(result: FitResult, keys: list[Column]) -> str | None:
 
 
 def _diagnostics(result: FitResult, keys: list[Column]) -> Iterator[str | None]:
-    frame = result.frame
+    frame, scale = result.frame, YieldScale.of(result.settings)
     show = partial(column, frame)
     two = partial(fixed, decimals=2)
     if not result.weekly:
@@ -260,9 +260,9 @@ def _diagnostics(result: FitResult, keys: list[Column]) -> Iterator[str | None]:
             show("final weight", "final_boot_low|final_boot_high", span),
             show("standard error", "final_boot_se", three_digits),
             show(
-                "biological bu/acre",
+                f"biological {scale.unit}",
                 "biological_bu_boot_low|biological_bu_boot_high",
-                partial(span, digits=3),
+                lambda low, high: span(low * scale.factor, high * scale.factor, 3),
             ),
             show("failed", "boot_failed", whole),
             show("normality p", "boot_normality_p", p_value),

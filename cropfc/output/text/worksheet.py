@@ -24,6 +24,7 @@ from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.yields.forecast.second_opinion import FILL_CURVE
 from cropfc.yields.method_1976.worksheet import Item, Sheet, WorksheetResult
+from cropfc.yields.shared.scale import YieldScale
 
 NO_RATIO = "give --harvest-ratio to have it"
 
@@ -138,8 +139,9 @@ def _answer(sheet: Sheet, settings: Settings) -> str:
     if row.get("anchor_share_pct") is not None:
         rows.append(("Anchor", f"{row['anchor_share_pct']:.0f}% of the answer rests on it"))
     if row.get("biological_bu_boot_low") is not None and not sheet.by_hand:
-        limits = span(row["biological_bu_boot_low"], row["biological_bu_boot_high"], 3)
-        rows.append(("Bootstrap", f"biological yield {limits} bu/acre"))
+        scale = YieldScale.of(settings)
+        low, high = (row[f"biological_bu_boot_{end}"] * scale.factor for end in ("low", "high"))
+        rows.append(("Bootstrap", f"biological yield {span(low, high, 3)} {scale.unit}"))
     if sheet.anchored and (second := headline_item(sheet, settings, "anchored_")):
         about = sheet.anchored
         text = (

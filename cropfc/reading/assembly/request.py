@@ -17,7 +17,7 @@ from cropfc.settings.model import Settings
 AFTER_READING = {
     *("curve", "richards_m", "variance", "weight_power", "interval_width", "keep_first_row"),
     *("blend_weight", "anchor", "form", "solver", "start", "stop_rule", "tolerance", "trace"),
-    *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio", "units"),
+    *("level", "bootstrap", "seed", "harvest_weight", "settle_pct", "harvest_ratio"),
     *("acres", "target_margin_pct", "weeks", "group_visits", "auxiliary_days", "corrections"),
     *(
         "expected",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
+from cropfc.errors import rounded
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.samples.recounts import History
@@ -70,14 +71,15 @@ def judge_silked(
 def doubt_density(reader: Reader, plants: Array, role: str) -> None:
     settings = reader.settings
     if settings.density_range:
-        low, high = settings.density_range
+        (low, high), area = settings.density_range, settings.area_per_acre
         reader.flag(
             (plants < low) | (plants > high),
             role,
             "unlikely density",
             lambda i: (
-                f"this makes {plants[i]:,.0f} {settings.plant_word}s an acre; {settings.crop_name} "
-                f"has {low:,.0f} to {high:,.0f}. Check the figures, their units and --crop."
+                f"this makes {plants[i] / area:,.0f} {settings.plant_word}s per "
+                f"{settings.area_word}; {settings.crop_name} has {rounded(low / area):,.0f} to "
+                f"{rounded(high / area):,.0f}. Check the figures, their units and --crop."
             ),
             WARNING,
         )

@@ -267,7 +267,7 @@ def refuse_totals(reader: Reader, role: str, weight: Array) -> None:
         fitting = (h for h, v in counts.items() if most / 25 < usual / np.nanmedian(v) < most)
         advice = [naming(size, heading, "how many were weighed") for heading in fitting]
         advice = advice or [Advice("with your own number for 10", {"constants": {size: "10"}})]
-        if usual > 5 * most:
+        if usual > 5 * most and settings.units == "us":
             advice.insert(0, WHOLE_THOUSANDTH)
         message = (
             f"comes to {usual:,.0f} g of dry grain per {settings.plant_word}, too much for "

@@ -35,7 +35,7 @@ def read_outcomes(reader: Reader, rows: FieldRows) -> pd.DataFrame:
             loss * reader.settings.lb_per_bushel > LIKELY_LOSS_LB,
             role,
             "unlikely loss",
-            lambda i: f"this is a harvest loss of {loss[i]:,.0f} bu/acre. Check its unit.",
+            lambda i: f"this is a harvest loss of {_stated(loss[i], reader)}. Check its unit.",
             WARNING,
         )
         found["loss_bu_per_acre"] = rows.mean(loss, ~np.isnan(loss) & ~reader.bad)
@@ -48,6 +48,13 @@ def _first_date(reader: Reader, rows: FieldRows, role: str) -> Array:
     if reader.has(role) and reader.cells(role).filled.any():
         np.fmin.at(first, rows.number, read_dates(reader, [role])[0])
     return first
+
+
+def _stated(bushels: float, reader: Reader) -> str:
+    if reader.settings.units == "us":
+        return f"{bushels:,.0f} bu/acre"
+    grams = bushels * reader.settings.lb_per_bushel * GRAMS_PER_LB
+    return f"{grams / 1000 / HECTARES_PER_ACRE:,.0f} kg/ha"
 
 
 def _fates(reader: Reader, rows: FieldRows) -> tuple[Array, Array]:

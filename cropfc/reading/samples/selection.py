@@ -71,9 +71,9 @@ def with_selection(
         acres = _acres_of_all(reader, rows, role, fields)
         return fields.assign(expansion=expansion * acres), how
 
-    how = "Fields are taken as drawn in proportion to acreage"
+    how = "Fields are taken as drawn in proportion to size"
     if weight:
-        how = f"{reader.heading(weight)!r} is taken as the acres that a field stands for"
+        how = f"{reader.heading(weight)!r} is taken as the land that a field stands for"
         if r < -FALLS and not _is_by_stratum(expansion):
             _doubt_inverse(reader, weight, heading)
     how += f", so {heading} adds no weight"
@@ -130,16 +130,17 @@ def _acres_of_all(reader: Reader, rows: FieldRows, role: str, fields: pd.DataFra
 
 def _without_sizes(reader: Reader, fields: pd.DataFrame, weight: str | None) -> None:
     is_aggregated = reader.has("survival_t", "expansion")  # its expansions have the sizes in them
+    size = f"field_{reader.settings.area_word}s"
     if reader.settings.selection == "equal" and not is_aggregated:
-        reader.lacks("field_acres", "--selection equal counts each field by its size, so add that.")
+        reader.lacks(size, "--selection equal counts each field by its size, so add that.")
     elif weight == SAMPLING_WEIGHT:
         heading = reader.heading(weight)
-        gist = f"{heading!r} is taken as the acres that a field stands for"
-        remedy = "If it is the number of fields, add their sizes as field_acres."
+        gist = f"{heading!r} is taken as the land that a field stands for"
+        remedy = f"If it is the number of fields, add their sizes as {size}."
         if len(fields) >= FEWEST_TO_JUDGE and not _is_by_stratum(fields["expansion"]):
             advice = [
-                Advice("if it is in acres", {"columns": {"expansion": heading}}),
-                Advice("if the fields were drawn by acreage", {"ignore": (heading,)}),
+                Advice("if it counts land", {"columns": {"expansion": heading}}),
+                Advice("if the fields were drawn by size", {"ignore": (heading,)}),
             ]
             gist += ", but it differs from field to field, as one over the chance of a draw does"
             reader.doubt(heading, "design weight", gist, remedy, advice)
@@ -149,7 +150,7 @@ def _without_sizes(reader: Reader, fields: pd.DataFrame, weight: str | None) -> 
 
 def _doubt_inverse(reader: Reader, weight: str, size: str) -> None:
     heading = reader.heading(weight)
-    gist = f"{heading!r} falls as {size} rises, so it may count fields, where it must count acres"
+    gist = f"{heading!r} falls as {size} rises, so it may count fields, where it must count land"
     advice = [Advice("if it counts fields", {"columns": {SAMPLING_WEIGHT: heading}})]
     reader.doubt(heading, "design weight", gist, "Multiply it by the field's size.", advice)
 
@@ -158,5 +159,5 @@ def _doubt_twice(reader: Reader, weight: str, size: str) -> None:
     heading = reader.heading(weight)
     gist = f"{heading!r} rises with {size} already, so a field's size may be counted twice"
     as_acres = {"selection": "acreage", "columns": {EXPANSION: heading}}
-    advice = [Advice("if it is in acres", as_acres)]
+    advice = [Advice("if it counts land", as_acres)]
     reader.doubt(heading, "design weight", gist, "Check what it counts.", advice)

@@ -152,7 +152,8 @@ def _densities(
 
     `rows` are given where the counts stand beside the samples.
     """
-    remedy = "Name it with --column, or give silked_per_acre, ears_per_acre or plants_per_acre."
+    per = "per_acre" if reader.settings.units == "us" else "per_ha"
+    remedy = f"Name it with --column, or give silked_{per}, ears_{per} or plants_{per}."
     if not reader.has(way[0]) and (advice := stands_among(reader)):
         reader.lacks(way[0], remedy, advice)
         return np.full(len(reader), np.nan), np.full(len(reader), np.nan)

@@ -200,7 +200,7 @@ def remark_on_fields(status: Statuses, cutoffs: Cutoffs, found: Estimates, imput
         status.remark(
             np.abs(moved) > SOME_SELECTION,
             lambda i: (
-                "fields are taken as drawn by acreage: under --selection equal, the yield is "
+                "fields are taken as drawn by size: under --selection equal, the yield is "
                 f"about {abs(moved[i]):.0%} {'higher' if moved[i] > 0 else 'lower'}"
             ),
         )

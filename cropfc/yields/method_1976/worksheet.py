@@ -99,11 +99,12 @@ def from_figures(by_hand: Mapping[str, Figure], settings: Settings) -> Worksheet
 
 
 def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
+    silked = "--silked-per-acre" if fit.settings.units == "us" else "--silked-per-ha"
     if fit.weekly:
         raise CropfcError("a worksheet is for one cutoff. Use `fit` with --weeks, not `cutoffs`.")
     if "silked_per_acre" not in fit.frame and not {"silked_per_acre", "survival"} <= set(by_hand):
         raise CropfcError(
-            "these data have weights but no plant counts. Add --silked-per-acre and --survival, "
+            f"these data have weights but no plant counts. Add {silked} and --survival, "
             "or start from a survey."
         )
     if fit.methods and fit.methods[0].plants.cutoffs.survey.fresh and "final" not in by_hand:
@@ -131,7 +132,7 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
             f"the table's weights are converted to grams, at {fit.frame['unit_g'].iloc[0]:g} each."
         )
     if set(by_hand) == {"plants_per_acre"}:
-        notes.append("the yield rests on item 3, not item 1; --silked-per-acre changes it.")
+        notes.append(f"the yield rests on item 3, not item 1; {silked} changes it.")
     notes += [one_area_note(fit.settings)] * (settings is not fit.settings)
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
 
@@ -168,9 +169,7 @@ def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
     for name, (value, rse_pct) in by_hand.items():
         row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
     if by_hand and _number(row, "silked_per_acre") > _number(row, "plants_per_acre"):
-        raise CropfcError(
-            "item 3 would be more than item 1. Correct --silked-per-acre or --plants-per-acre."
-        )
+        raise CropfcError("item 3 would be more than item 1. Correct one of the two counts.")
     if set(by_hand) & set(FACTORS):  # the fields' joint error no longer applies
         row["yield_rse_pct"] = known(100 * math.hypot(*(_relative(row, name) for name in FACTORS)))
     if "final" in by_hand:
