@@ -93,18 +93,18 @@ class WorksheetResult:
 
 
 def from_figures(by_hand: Mapping[str, Figure], settings: Settings) -> WorksheetResult:
-    row = _with_figures({"status": OK, "note": "", "df": math.inf}, by_hand)
+    row = _with_figures({"status": OK, "note": "", "df": math.inf}, by_hand, _per(settings))
     sheet = _sheet({}, row, None, settings)
     return WorksheetResult(settings, worksheet_notes(settings), (sheet,), None)
 
 
 def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
-    silked = "--silked-per-acre" if fit.settings.units == "us" else "--silked-per-ha"
+    per = _per(fit.settings)
     if fit.weekly:
         raise CropfcError("a worksheet is for one cutoff. Use `fit` with --weeks, not `cutoffs`.")
     if "silked_per_acre" not in fit.frame and not {"silked_per_acre", "survival"} <= set(by_hand):
         raise CropfcError(
-            f"these data have weights but no plant counts. Add {silked} and --survival, "
+            f"these data have weights but no plant counts. Add --silked-{per} and --survival, "
             "or start from a survey."
         )
     if fit.methods and fit.methods[0].plants.cutoffs.survey.fresh and "final" not in by_hand:
@@ -114,7 +114,8 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
     def rows(frame: pd.DataFrame | None) -> list[tuple[dict[str, str], Row]]:
         records = [] if frame is None else frame.to_dict("records")
         return [
-            ({name: row[name] for name in fit.by}, _with_figures(row, by_hand)) for row in records
+            ({name: row[name] for name in fit.by}, _with_figures(row, by_hand, per))
+            for row in records
         ]
 
     several = bool(fit.by) and len(fit.frame[fit.by].drop_duplicates()) > 1
@@ -132,9 +133,14 @@ def from_fit(fit: FitResult, by_hand: Mapping[str, Figure]) -> WorksheetResult:
             f"the table's weights are converted to grams, at {fit.frame['unit_g'].iloc[0]:g} each."
         )
     if set(by_hand) == {"plants_per_acre"}:
-        notes.append(f"the yield rests on item 3, not item 1; {silked} changes it.")
+        notes.append(f"the yield rests on item 3, not item 1; --silked-{per} changes it.")
     notes += [one_area_note(fit.settings)] * (settings is not fit.settings)
     return WorksheetResult(fit.settings, (*fit.notes, *notes), sheets, fit)
+
+
+def _per(settings: Settings) -> str:
+    """How the flags for counts end."""
+    return "per-acre" if settings.units == "us" else "per-ha"
 
 
 def _doubted(row: Row, settings: Settings) -> Row:
@@ -151,7 +157,7 @@ def _doubted(row: Row, settings: Settings) -> Row:
     return {**row, "status": columns["status"][0], "note": columns["note"][0]}
 
 
-def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
+def _with_figures(raw: Row, by_hand: Mapping[str, Figure], per: str) -> Row:
     row = {name: known(value) for name, value in raw.items()} | {
         "df": raw.get("df"),
         "by_hand": tuple(by_hand),
@@ -169,7 +175,9 @@ def _with_figures(raw: Row, by_hand: Mapping[str, Figure]) -> Row:
     for name, (value, rse_pct) in by_hand.items():
         row |= {name: value, f"{name}_se": known(value * rse_pct / 100)}
     if by_hand and _number(row, "silked_per_acre") > _number(row, "plants_per_acre"):
-        raise CropfcError("item 3 would be more than item 1. Correct one of the two counts.")
+        raise CropfcError(
+            f"item 3 would be more than item 1. Correct --silked-{per} or --plants-{per}."
+        )
     if set(by_hand) & set(FACTORS):  # the fields' joint error no longer applies
         row["yield_rse_pct"] = known(100 * math.hypot(*(_relative(row, name) for name in FACTORS)))
     if "final" in by_hand:
