@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 
 from cropfc.output import wording
+from cropfc.output.rounding import each_supported, interval_columns, supported
 from cropfc.output.text.layout import (
     Column,
     blocks,
@@ -23,7 +24,6 @@ from cropfc.output.text.layout import (
     table,
     three_digits,
     whole,
-    with_interval,
     words,
 )
 from cropfc.settings.registry import NO_FIT
@@ -53,14 +53,8 @@ def _answer(result: FitResult) -> str:
     lines = []
     if row["status"] != NO_FIT:
         unit = wording.weight_unit(result)
-        lines.append(
-            (
-                "Final weight",
-                with_interval(
-                    row["final"], row["final_low"], row["final_high"], unit, settings.level, 4
-                ),
-            )
-        )
+        final = supported(row["final"], row["final_low"], row["final_high"], 4)
+        lines.append(("Final weight", final.stated(unit, settings.level)))
     if not pd.isna(row["survival"]):
         value, low, high = (100 * row[f"survival{end}"] for end in ("", "_low", "_high"))
         first_fit = (
@@ -68,10 +62,14 @@ def _answer(result: FitResult) -> str:
             if row["survival_method"] == "mean"
             else ""
         )
-        lines.append(("Survival", with_interval(value, low, high, "%", settings.level) + first_fit))
+        lines.append(
+            ("Survival", supported(value, low, high).stated("%", settings.level) + first_fit)
+        )
     if not pd.isna(row.get("biological_bu")):
         scale = YieldScale.of(settings)
-        lines.append((scale.label, with_interval(*scale.of_rows(row), scale.unit, settings.level)))
+        lines.append(
+            (scale.label, supported(*scale.of_rows(row)).stated(scale.unit, settings.level))
+        )
     lines += [
         ("Status", row["status"] + (f": {row['note']}" if row["note"] else "")),
         ("Method", wording.method(row)),
@@ -98,25 +96,22 @@ def _heading(result: FitResult) -> str:
 
 def _forecasts(result: FitResult, keys: list[Column]) -> str | None:
     frame, settings = result.frame, result.settings
-    interval, unit = f"{100 * settings.level:g}% interval", wording.weight_unit(result)
+    unit = wording.weight_unit(result)
+    final = each_supported(frame["final"], frame["final_low"], frame["final_high"], 4)
     columns = [
         words(frame, "through")
         if result.weekly and not settings.dates and frame["through"].notna().any()
         else None,
         words(frame, "status"),
         words(frame, "n"),
-        column(frame, "final" + (" g" if unit else ""), "final"),
-        column(frame, interval, "final_low|final_high", span),
+        *interval_columns("final g" if unit else "final", final, settings.level),
         column(frame, "% of harvest", "harvest_weight_pct", fixed),
     ]
     title = "Forecast of the final weight" + (f" ({unit})" if unit else "")
     if wording.has_yield(result):
         scale = YieldScale.of(settings)
-        shown = pd.DataFrame(dict(zip(("value", "low", "high"), scale.of_rows(frame), strict=True)))
-        columns += [
-            column(shown, scale.unit, "value", three_digits),
-            column(shown, interval, "low|high", partial(span, digits=3)),
-        ]
+        yields = each_supported(*scale.of_rows(frame))
+        columns += interval_columns(scale.unit, yields, settings.level)
         title += f" and the {scale.label.lower()}"
     return table(title, keys, columns)
 

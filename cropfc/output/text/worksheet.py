@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from cropfc.basics.units import GRAMS_PER_LB
 from cropfc.errors import counted
 from cropfc.output import wording
+from cropfc.output.rounding import supported
 from cropfc.output.text.layout import (
     Column,
     blocks,
@@ -15,10 +15,8 @@ from cropfc.output.text.layout import (
     fixed,
     pairs,
     paragraph,
-    rough,
     span,
     table,
-    with_interval,
 )
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
@@ -119,22 +117,15 @@ def headline_item(sheet: Sheet, settings: Settings, prefix: str = "") -> Item | 
     return next((item for item in items if item and item.value is not None), None)
 
 
-def production_item(sheet: Sheet, settings: Settings) -> Item | None:
-    item = sheet.items.get("production_bu" if settings.units == "us" else "production_t")
-    if item is None or item.value is None:
-        return None
-    value, low, high = (v and rough(v) for v in (item.value, item.low, item.high))
-    return replace(item, value=value, low=low, high=high)
-
-
 def _answer(sheet: Sheet, settings: Settings) -> str:
     def stated(item: Item) -> str:
-        return with_interval(item.value, item.low, item.high, item.unit, settings.level)
+        return supported(item.value, item.low, item.high).stated(item.unit, settings.level)
 
     row, rows = sheet.row, []
     if main := headline_item(sheet, settings):
         rows.append((main.label, stated(main)))
-    if production := production_item(sheet, settings):
+    production = sheet.items.get(f"production_{YieldScale.of(settings).mass}")
+    if production and production.value is not None:
         rows.append((production.label, stated(production)))
     if row.get("anchor_share_pct") is not None:
         rows.append(("Anchor", f"{row['anchor_share_pct']:.0f}% of the answer rests on it"))
