@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cropfc.errors import rounded
+from cropfc.output.forecast_figures import figures_of
+from cropfc.output.rounding import Rounded, to_place
 from cropfc.output.templates import best_status, reading_for_page, template
-from cropfc.output.text.layout import figure, sentence
+from cropfc.output.text.layout import sentence
 from cropfc.output.wording import assumed_temperature
 from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
@@ -58,7 +59,7 @@ def _wants_moisture(found: ForecastResult) -> bool:
 
 def _shown(row: Mapping[str, Any], name: str, scale: YieldScale, top: float) -> dict[str, Any]:
     """One row's figures as text. `top` is the yield at the end of the bars."""
-    value, low, high = scale.of_rows(row)
+    figures, (value, low, high) = figures_of(row, scale, True), scale.of_rows(row)
     dates = (
         "weighed_through",
         "sample_again",
@@ -68,8 +69,8 @@ def _shown(row: Mapping[str, Any], name: str, scale: YieldScale, top: float) -> 
     )
     shown = {
         "name": name,
-        "value": None if pd.isna(value) else figure(value, 3),
-        "range": _between(low, high),
+        "value": figures.main.text if figures.main.is_known else None,
+        "range": _between(figures.main),
         "bar": [round(100 * min(each / top, 1), 1) for each in np.nan_to_num([low, value, high])],
         "filled": None if pd.isna(row["filled_pct"]) else 5 * round(row["filled_pct"] / 5),
         "status": row["status"],
@@ -77,16 +78,15 @@ def _shown(row: Mapping[str, Any], name: str, scale: YieldScale, top: float) -> 
         **{key: _day(row.get(key)) for key in dates},
     }
     if not pd.isna(row.get("production_bu")):
-        amount, *limits = map(rounded, scale.production_of(row))
         size = row.get("harvested_acres", row["production_bu"] / row[scale.column])
-        shown["production"] = figure(amount, 3)
-        shown["production_range"] = _between(*limits)
+        shown["production"] = figures.production.text
+        shown["production_range"] = _between(figures.production)
         shown["size"] = f"{size * scale.area_per_acre:,.6g} {scale.area}s"
     return shown
 
 
-def _between(low: float, high: float) -> str:
-    return f"between {figure(low, 3)} and {figure(high, 3)}"
+def _between(figure: Rounded) -> str:
+    return f"between {to_place(figure.low, figure.place)} and {to_place(figure.high, figure.place)}"
 
 
 def _day(written: Any) -> str | None:

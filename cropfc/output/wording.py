@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.anchors.temperature import WHAT_IF_C
 from cropfc.errors import counted, opening
-from cropfc.output.text.layout import figure
+from cropfc.output.rounding import supported, to_place
 from cropfc.settings.model import Settings
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.what_if import WHAT_IFS
@@ -65,11 +65,13 @@ def assumed_temperature(result: ForecastResult, rows: pd.DataFrame) -> str:
             for _, move in moves.items()
         )
         return f"{assumed}; {step} cooler would change them by {cooler}, and warmer by {warmer}"
-    value, unit = rows["final"].iloc[0], ""
+    row, unit = rows.iloc[0], ""
+    value, *limits = row["final"], row["final_low"], row["final_high"]
     if is_survey(result):
         scale = YieldScale.for_rows(result.settings, rows)
-        value, unit = scale.of_rows(rows)[0].iloc[0], f" {scale.unit}"
-    cooler, warmer = (figure(value * (1 + move / 100), 3) for move in moves.iloc[0])
+        (value, *limits), unit = scale.of_rows(row), f" {scale.unit}"
+    place = supported(value, *limits).place
+    cooler, warmer = (to_place(value * (1 + move / 100), place) for move in moves.iloc[0])
     return f"{assumed}; {step} cooler gives {cooler}{unit}, and {step} warmer {warmer}"
 
 
@@ -105,6 +107,17 @@ def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) 
     elif week:
         parts.append(f"samples through {week}")
     return ", ".join(parts if "n" in row else [*parts, "figures given by hand"])
+
+
+def forecast_title(result: ForecastResult) -> str:
+    """That of its last row, where it is of one group. Else: Corn, 3 fields"""
+    frame, settings = result.frame, result.settings
+    if result.group_count == 1:
+        row = frame.iloc[-1].to_dict()
+        return title(settings, row, {name: row[name] for name in result.groups_by})
+    by = ", ".join(result.groups_by)
+    groups = f"{result.group_count:,} " + ("fields" if by.lower() == "field" else f"groups by {by}")
+    return f"{crop(settings)}, {groups}" if is_survey(result) else groups
 
 
 def _day(written: str) -> str:

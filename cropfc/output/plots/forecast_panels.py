@@ -7,15 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cropfc.output import wording
+from cropfc.output.forecast_figures import main_heading, with_total_named
 from cropfc.output.plots.canvas import COLOURS, dots, empty, label
-from cropfc.output.text.forecast import with_total_named
-from cropfc.output.text.layout import figure, sentence
+from cropfc.output.rounding import supported
+from cropfc.output.text.layout import sentence
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.forecast.result import ForecastResult
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
+
+MOST_NAMED = 100  # rows of one panel
 
 
 def fill_panel(
@@ -55,7 +59,7 @@ def fill_panel(
             time[ahead], low[ahead], high[ahead], color=COLOURS[0], alpha=0.13, linewidth=0
         )
     limits = [[row["final"] - row["final_low"]], [row["final_high"] - row["final"]]]
-    name = f"At harvest {figure(row['final'], 3)}, with {100 * result.settings.level:g}% interval"
+    name = _at_harvest(result, row)
     axes.errorbar(
         end + 0.02 * np.ptp(time),
         row["final"],
@@ -70,6 +74,11 @@ def fill_panel(
         axes.legend(loc="upper left")
 
 
+def _at_harvest(result: ForecastResult, row: pd.Series) -> str:
+    final = supported(row["final"], row["final_low"], row["final_high"])
+    return f"At harvest {final.text}, with {100 * result.settings.level:g}% interval"
+
+
 def _samples_panel(axes: Axes, result: ForecastResult, case: int, title: str, legend: bool) -> None:
     """For ripe grain or kernel counts, which have no curve: each field beside the answer."""
     found, row, design = result.estimates, result.cases.iloc[case], result.plants.cutoffs.design
@@ -80,7 +89,7 @@ def _samples_panel(axes: Axes, result: ForecastResult, case: int, title: str, le
     if not is_ripe and found.fields:
         own = own * row["final"] / found.fields.level.value[case]
     dots(axes, np.arange(1, len(own) + 1), own, "Field means" if is_ripe else "By kernel counts")
-    name = f"At harvest {figure(row['final'], 3)}, with {100 * result.settings.level:g}% interval"
+    name = _at_harvest(result, row)
     axes.axhspan(row["final_low"], row["final_high"], color=COLOURS[1], alpha=0.13, linewidth=0)
     axes.axhline(row["final"], color=COLOURS[1], label=name)
     label(
@@ -95,16 +104,20 @@ def _samples_panel(axes: Axes, result: ForecastResult, case: int, title: str, le
 
 
 def areas_panel(axes: Axes, result: ForecastResult) -> None:
-    """The last case's areas, each with its interval, against the total."""
+    """The last case's areas against their total; or, of several groups, each one's total."""
+    is_one = result.group_count == 1
     first = np.append(-1, np.flatnonzero(result.is_total))[-2] + 1
-    rows, scale = (
-        with_total_named(result).iloc[first:],
-        result.scale,
+    shown = np.arange(first, len(result.frame)) if is_one else np.flatnonzero(result.is_total)
+    rows, (title, unit) = with_total_named(result).iloc[shown], main_heading(result)
+    value, low, high = (
+        result.scale.of_rows(rows)
+        if unit
+        else (rows[f"final{end}"] for end in ("", "_low", "_high"))
     )
-    (value, low, high), place = scale.of_rows(rows), -np.arange(len(rows))
-    colours = [COLOURS[0]] * (len(rows) - 1) + [COLOURS[1]]
+    place, colours = -np.arange(len(rows)), [COLOURS[0]] * (len(rows) - 1) + [COLOURS[is_one]]
     axes.hlines(place, low, high, colors=colours)
     axes.scatter(value, place, color=colours, s=18)
-    names = rows[[name for name in result.by if name not in result.groups_by]].agg(" ".join, axis=1)
-    axes.set_yticks(place, names.str[:24], fontsize=min(9.5, 150 / len(rows)))
-    label(axes, "By area", f"{scale.label} ({scale.unit})", "")
+    by = [name for name in result.by if (name in result.groups_by) != is_one]
+    names = rows[by].agg(" ".join, axis=1).str[:24] if len(rows) <= MOST_NAMED else []
+    axes.set_yticks(place[: len(names)], names, fontsize=min(9.5, 150 / len(rows)))
+    label(axes, "By area" if is_one else "By group", f"{title} ({unit})" if unit else title, "")

@@ -64,6 +64,10 @@ class ForecastResult:
         return list(self.cases.columns[: len(self.survey_at(0).settings.by)])
 
     @cached_property
+    def group_count(self) -> int:
+        return len(self.frame[self.groups_by].drop_duplicates()) if self.groups_by else 1
+
+    @cached_property
     def scale(self) -> YieldScale:
         """Of the table as a whole, and so of every row's production."""
         return YieldScale.for_rows(self.settings, self.frame)
