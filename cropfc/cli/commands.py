@@ -160,6 +160,7 @@ def cutoffs(**options: Any) -> None:
 @with_options(
     opt.DATA,
     opt.output("The HTML file to write.", required=True),
+    opt.switch("--brief", "The first page alone, with no appendix."),
     *opt.LAND,
     opt.setting(
         "--target-margin-pct", "PCT", "Say how many fields would give this margin. [default: 5]"
@@ -169,7 +170,7 @@ def cutoffs(**options: Any) -> None:
     *opt.FITTING,
 )
 def report(data: str | None, output: Path, **options: Any) -> None:
-    """Write the forecast as one self-contained HTML page.
+    """Write the forecast as an HTML page to hand on, with the 1976 worksheet in an appendix.
 
     \b
     Example:

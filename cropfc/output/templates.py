@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+import base64
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
+from cropfc.output.plots.canvas import panels, styled, to_bytes
 from cropfc.output.text.layout import figure, fixed, sentence
 from cropfc.settings.registry import STATUSES
 from cropfc.survey.read_as import ReadAs, other_notes
@@ -24,6 +26,14 @@ def template(name: str) -> Any:
     )
     environment.filters |= {"figure": figure, "fixed": fixed, "sentence": sentence}
     return environment.get_template(name)
+
+
+def picture(paint: Callable[[Any], None]) -> str:
+    """One panel, as the source of an image."""
+    with styled():
+        drawing, (axes,) = panels(1)
+        paint(axes)
+    return "data:image/svg+xml;base64," + base64.b64encode(to_bytes(drawing, "svg")[0]).decode()
 
 
 def best_status(statuses: Iterable[str]) -> str:

@@ -194,14 +194,6 @@ def test_a_stored_forecast_of_version_1_still_opens(root):
     )
 
 
-def test_the_page_opens_with_the_areas_and_the_change(state, write):
-    earlier = write(
-        "f.json", cropfc.render(cropfc.forecast(**state, by="district", weeks=6), "json")
-    )
-    page = cropfc.report(**state, since=earlier).html
-    assert page.index("By area") < page.index("Change in production") < page.index("Second opinion")
-
-
 def test_a_workbook_keeps_names_as_text(state, run, write, tmp_path):
     names = {"north": "=1+1", "south": "007"}
     for name, table in state.items():

@@ -54,7 +54,7 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
         )
     before = _matching(now.frame, old, by, published)
     again = _matching(now.frame, _replayed(now, published).frame, by, published)
-    columns = change_columns(before, again, now.frame, now.is_total)
+    columns = _change_columns(before, again, now.frame, now.is_total)
     if np.isnan(columns["previous"]).all():
         raise CropfcError("has no forecast for any of these groups.", file=published.name)
     differ = [
@@ -82,7 +82,19 @@ def _units(columns: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     return found
 
 
-def change_columns(
+def since_week_before(now: ForecastResult, weekly: ForecastResult) -> pd.DataFrame | None:
+    """The change in one group's yield, from what today's files give for its last week but one."""
+    if pd.isna(week := now.cases["week"].iloc[0]):
+        return None
+    # Not in production: a weekly table's may be before harvest loss, where that week's was not.
+    before = weekly.cases[weekly.cases["week"] < week].tail(1).filter(regex="^(?!production)")
+    if before.empty:
+        return None
+    columns = _change_columns(before, before, now.cases, np.ones(1, bool))
+    return pd.DataFrame(columns).assign(week=before["week"].iloc[0])
+
+
+def _change_columns(
     before: pd.DataFrame, again: pd.DataFrame, after: pd.DataFrame, is_total: Array
 ) -> dict[str, Any]:
     """From the same rows as they were published, as today's files give them, and as they are."""
