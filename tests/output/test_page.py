@@ -2,7 +2,6 @@ import base64
 import hashlib
 import html
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -35,10 +34,10 @@ def named(small):
 def test_the_sections_and_figures(page, corn, samples):
     order = [
         "Harvested yield",
-        "Change since",
+        "Since week 9",
         "Second opinion",
         "The worksheet",
-        "The samples and",
+        "The samples and the fit",
         "each weekly cutoff",
         "uncertainty comes from",
         "move the forecast most",
@@ -47,7 +46,7 @@ def test_the_sections_and_figures(page, corn, samples):
     ]
     places = [page.index(words) for words in order]
     assert places == sorted(places)
-    assert f"{float(f'{1000 * cropfc.forecast(corn).harvested_bu.value:.4g}'):,.0f} bu" in page
+    assert f"{float(f'{1000 * cropfc.forecast(corn).harvested_bu.value:.3g}'):,.0f} bu" in page
     assert hashlib.sha256((samples / "corn/plants.csv").read_bytes()).hexdigest() in page
     assert not re.search(r"https?:|<script", page) and str(samples) not in page
 
@@ -114,24 +113,18 @@ def test_small_multiples_are_capped():
     assert len(figure.axes) == 24 and "first 24 of 30" in figure.get_suptitle()
 
 
-def test_in_a_browser(page, named, write):
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium)
-        for text in (page, cropfc.report(**named).html):
-            for width in (1200, 320):
-                tab, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
-                tab.on("console", lambda message, seen=trouble: seen.append(message.text))
-                tab.on(
-                    "request",
-                    lambda request, seen=trouble: (
-                        request.url.startswith("http") and seen.append(request.url)
-                    ),
-                )
-                tab.goto(write("report.html", text).as_uri())
-                assert trouble == []
-                assert tab.evaluate("document.documentElement.scrollWidth") <= width
-                assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        browser.close()
+def test_in_a_browser(page, named, write, browser):
+    for text in (page, cropfc.report(**named).html):
+        for width in (1200, 320):
+            tab, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+            tab.on("console", lambda message, seen=trouble: seen.append(message.text))
+            tab.on(
+                "request",
+                lambda request, seen=trouble: (
+                    request.url.startswith("http") and seen.append(request.url)
+                ),
+            )
+            tab.goto(write("report.html", text).as_uri())
+            assert trouble == []
+            assert tab.evaluate("document.documentElement.scrollWidth") <= width
+            assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")

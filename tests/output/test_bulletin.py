@@ -1,0 +1,120 @@
+"""The report's first page: complete, with one change, and one sheet of paper."""
+
+import html
+import re
+
+import numpy as np
+import pytest
+
+import cropfc
+
+NAMES = [
+    f"{side} {part}"
+    for side in ("Northern", "Central", "Southern", "Upper")
+    for part in ("Plains", "Hill Country", "River Valley")
+]
+
+
+@pytest.fixture(scope="module")
+def state():
+    """Twelve districts of a large state, with much to remark on."""
+    made = cropfc.simulate(seed=3, districts=12, field_count=90, silage=0.15, refusals=0.05)
+    names = {f"D{i + 1}": name for i, name in enumerate(NAMES)}
+    fields = made.fields[made.fields["district"] != "D1"].replace(names)
+    plants = made.plants[made.plants["field"].isin(fields["field"])].copy()
+    plants.loc[plants.index[-3:], "dry_weight_g"] = (900, 950, np.nan)
+    areas = made.areas.replace(names).assign(acres=7 * made.areas["acres"])
+    return {"fields": fields, "plants": plants, "areas": areas, **made.settings}
+
+
+@pytest.fixture
+def september(state, write):
+    return write(
+        "then.json", cropfc.render(cropfc.forecast(**state, by="district", weeks=4), "json")
+    )
+
+
+def words(page):
+    page = re.sub(r"<style>.*</style>", "", page, flags=re.S)
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
+
+
+def first_page(page):
+    return re.search(r'<section id="bulletin">.*?</section>', page, re.S)[0]
+
+
+def number(text):
+    return float(text.replace(",", ""))
+
+
+def test_it_has_the_answer_the_change_the_areas_a_picture_and_the_assumptions(state, september):
+    page = cropfc.report(**state, weeks=7, since=september).html
+    first, total = first_page(page), cropfc.forecast(**state, weeks=7, since=september).to_frame()
+    order = [
+        f"{total['harvested_bu'][0]:.0f} bu/acre",
+        "Since 2025-08-22",
+        *NAMES,
+        "What it assumes",
+    ]
+    places = [words(first).index(text) for text in order]
+    assert places[0] < places[1] < min(places[2:]) and max(places) == places[-1]
+    assert first.count("<img") == 1 and "worksheet" not in first and "--" not in words(first)
+    assert "21.5 °C" in first and "Northern Plains: it has no sampled field" in first
+    assert page.index(first) < page.index("Appendix") < page.index("The worksheet")
+
+
+def test_under_since_there_is_one_change_and_the_readers_subtraction_agrees(state, september):
+    text = words(cropfc.report(**state, weeks=7, since=september).html)
+    assert set(re.findall(r"[Ss]ince (week \d+|[\d-]+)", text)) == {"2025-08-22"}
+    now = number(re.search(r"Production: ([\d,]+) bu", text)[1])
+    fall, before = re.search(
+        r"production is down ([\d,]+) bu \(\d+%\) from ([\d,]+\d)", text
+    ).groups()
+    assert number(before) - number(fall) == now and "because of less land to harvest" in text
+
+
+def test_without_since_the_change_is_from_the_week_before_and_says_so(corn):
+    text = words(first_page(cropfc.report(corn, weeks=6, brief=True).html))
+    before, now = (round(cropfc.forecast(corn, weeks=n).harvested_bu.value) for n in (5, 6))
+    assert (
+        f"Since week 5, as today's files give it, the yield is down {before - now} bu/acre" in text
+    )
+    assert f"from {before}, because of lighter grain" in text
+
+
+def test_the_same_files_are_unchanged_and_late_weights_are_named(state, september):
+    same = words(cropfc.report(**state, weeks=4, since=september, brief=True).html)
+    assert "Since 2025-08-22, production is unchanged." in same
+    heavier = state["plants"].assign(dry_weight_g=1.1 * state["plants"]["dry_weight_g"])
+    page = cropfc.report(**state | {"plants": heavier}, weeks=4, since=september, brief=True)
+    assert "because of heavier grain; late or revised data account for +" in words(page.html)
+
+
+def test_brief_is_the_first_page_alone(run, samples, tmp_path, corn):
+    run("report", samples / "corn", "--brief", "-o", path := tmp_path / "r.html")
+    brief = path.read_text("utf-8")
+    assert first_page(brief) == first_page(cropfc.report(corn).html)
+    assert "Appendix" not in brief and "1976" not in words(brief)
+
+
+def test_notes_that_do_not_fit_are_counted(state, monkeypatch):
+    monkeypatch.setattr("cropfc.output.bulletin.ROOM_FOR_NOTES", 0)
+    page = cropfc.report(**state, brief=True)
+    assert re.search(
+        r"Read it with \d+ more notes on the data, in the full report", words(page.html)
+    )
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_twelve_areas_print_on_one_page(state, september, browser, write, paper):
+    def pages(**options):
+        tab = browser.new_page()
+        tab.goto(write("r.html", cropfc.report(**state | options).html).as_uri())
+        whole = len(re.findall(rb"/Type /Page\b", tab.pdf(format=paper)))
+        tab.evaluate("document.getElementById('bulletin').remove()")
+        return whole, len(re.findall(rb"/Type /Page\b", tab.pdf(format=paper)))
+
+    assert pages(weeks=7, since=september, brief=True)[0] == 1
+    assert pages(weeks=2, units="metric", harvested_share=0.9, expected=7, brief=True)[0] == 1
+    whole, appendix = pages(weeks=7, since=september)
+    assert whole == 1 + appendix
