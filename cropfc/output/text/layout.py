@@ -56,20 +56,6 @@ def span(low: Any, high: Any, digits: int = 4) -> str:
     )
 
 
-def rough(value: float) -> float:
-    """To four significant digits, so that millions of bushels do not look exact."""
-    return rounded(value, 4)
-
-
-def rough_span(low: float, high: float) -> str:
-    return span(rough(low), rough(high), 3)
-
-
-def with_interval(value: Any, low: Any, high: Any, unit: str, level: float, digits: int = 3) -> str:
-    interval = "" if pd.isna(low) else f"  ({100 * level:g}% interval {span(low, high, digits)})"
-    return f"{figure(value, digits)} {unit}".strip() + interval
-
-
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:].removesuffix(".") + "."
 
