@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from cropfc.errors import opening
 from cropfc.output import trial_wording
+from cropfc.output.sheet import LINE_POINTS, Page, number_code
 from cropfc.output.text.layout import sentence
 
 if TYPE_CHECKING:
@@ -18,76 +18,41 @@ if TYPE_CHECKING:
 
 WIDTHS = (9, 8, 7)  # of a trait's mean, standard error and letters
 HEADINGS = 3  # the rows above the means
-LINE_POINTS = 13.5
 MOST_ON_A_PAGE = 40  # rows of means; after more, the tests start a page
 P_CODE = '[<0.0001]"<0.0001";0.0000'
 TIMES = " × "
 
 
-@dataclass
-class _Page:
-    """Writes from the top down. Text always goes in as text, so that no name runs as a formula."""
-
-    book: Any
-    sheet: Any
-    widths: list[int]
-    row: int = 0
-
-    def put(self, column: int, value: str | float, **look: Any) -> None:
-        style = self.book.add_format({"font_size": 10, "valign": "top", **look})
-        if isinstance(value, str):
-            self.sheet.write_string(self.row, column, value, style)
-        elif not pd.isna(value):
-            self.sheet.write_number(self.row, column, value, style)
-
-    def across(self, first: int, last: int, text: str, **look: Any) -> None:
-        self.sheet.merge_range(self.row, first, self.row, last, "", self.book.add_format(look))
-        self.put(first, text, text_wrap=True, **look)
-
-    def paragraph(self, text: str, **look: Any) -> None:
-        self.across(0, len(self.widths) - 1, text, **look)
-        self.sheet.set_row(self.row, LINE_POINTS * math.ceil(len(text) / sum(self.widths)))
-        self.row += 1
-
-    def headings(self, first: str, of_a_trait: tuple[str, str, str], **look: Any) -> None:
-        for column, text in enumerate([first, *of_a_trait * (len(self.widths) // 3)]):
-            self.put(
-                column,
-                text,
-                align="right" if column % 3 == 1 else "left",
-                indent=min(column, 1),
-                **look,
-            )
-        self.row += 1
+def _write_headings(page: Page, first: str, of_a_trait: tuple[str, str, str], **look: Any) -> None:
+    for column, text in enumerate([first, *of_a_trait * (len(page.widths) // 3)]):
+        side = "right" if column % 3 == 1 else "left"
+        page.put(column, text, align=side, indent=min(column, 1), **look)
+    page.row += 1
 
 
 def write_trial_table(book: Any, sheet: Any, result: CompareResult) -> None:
     titles, design = trial_wording.trait_titles(result), result.design
     longest = max(map(len, [*result.means["level"], *result.frame["term"]]))
     widths = [min(max(longest + 4 * len(design.names), 14), 50), *WIDTHS * len(titles)]
-    page = _Page(book, sheet, widths)
+    page = Page(book, sheet, widths)
     page.paragraph(sentence(f"Grain fill in {trial_wording.description(result)}"), bold=True)
     page.put(0, "", top=1)
     for place, title in enumerate(titles.values()):
         page.across(1 + 3 * place, 3 + 3 * place, title, bold=True, top=1, align="center")
     sheet.set_row(page.row, 2 * LINE_POINTS)
     page.row += 1
-    page.headings("Treatment", ("Mean", "SE", ""), bottom=1)
+    _write_headings(page, "Treatment", ("Mean", "SE", ""), bottom=1)
     for term in design.crossed:
         _write_means(page, result, term)
     if page.row > MOST_ON_A_PAGE:
         sheet.set_h_pagebreaks([page.row])
-    page.headings("Analysis of variance", ("p", "F (df)", ""), top=1, bottom=1)
+    _write_headings(page, "Analysis of variance", ("p", "F (df)", ""), top=1, bottom=1)
     _write_tests(page, result)
     for place, text in enumerate(_footnotes(result)):
         page.paragraph(text, top=int(place == 0))
 
-    for column, width in enumerate(widths):
-        sheet.set_column(column, column, width)
-    sheet.hide_gridlines(2)
+    page.finish()
     sheet.freeze_panes(HEADINGS, 0)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(1)
 
 
@@ -95,7 +60,7 @@ def _term_title(result: CompareResult, term: Term) -> str:
     return opening(TIMES.join(result.design.names[i] for i in term).replace("_", " "))
 
 
-def _write_means(page: _Page, result: CompareResult, term: Term) -> None:
+def _write_means(page: Page, result: CompareResult, term: Term) -> None:
     design = result.design
     page.put(0, _term_title(result, term), bold=True)
     top = page.row + 1
@@ -119,11 +84,10 @@ def _number_code(means: pd.DataFrame) -> str:
     """Enough decimals for two digits of a trait's usual standard error."""
     sizes = (means["se"], means["mean"].abs() / 100, means["at_least"] / 100)
     usual = next((each[each > 0].median() for each in sizes if (each > 0).any()), 1)
-    decimals = min(max(1 - math.floor(math.log10(usual)), 0), 8)
-    return "#,##0" + ("." + "0" * decimals if decimals else "")
+    return number_code(min(1 - math.floor(math.log10(usual)), 8))
 
 
-def _write_tests(page: _Page, result: CompareResult) -> None:
+def _write_tests(page: Page, result: CompareResult) -> None:
     design = result.design
     titles = {design.term_name(term): _term_title(result, term) for term in design.crossed}
     for term, rows in result.frame.groupby("term", sort=False):
