@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -19,9 +19,12 @@ class Page:
     sheet: Any
     widths: list[int]
     row: int = 0
+    styles: dict[str, Any] = field(default_factory=dict)  # made once each, for a long table
 
     def put(self, column: int, value: str | float, **look: Any) -> None:
-        style = self.book.add_format({"font_size": 10, "valign": "top", **look})
+        if (key := str(look)) not in self.styles:
+            self.styles[key] = self.book.add_format({"font_size": 10, "valign": "top", **look})
+        style = self.styles[key]
         if isinstance(value, str):
             self.sheet.write_string(self.row, column, value, style)
         elif not pd.isna(value):

@@ -23,36 +23,48 @@ _DATES += ("mature_date", "mature_date_low", "mature_date_high")
 
 
 def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
-    """A sheet for each table, and one for the notes and settings. A trial's opens on a page."""
+    """A sheet for each table, and one for the notes and settings.
+
+    That of a trial or a forecast opens on a sheet for people.
+    """
     import xlsxwriter
 
     about = [
         ("read as", "" if label == "Read as" else label.lower(), text)
         for label, text in (read_as.rows() if read_as else ())
     ]
-    about += [("note", "", note) for note in other_notes(result.notes, read_as)]
+    notes = other_notes(result.notes, read_as)
+    about += [("note", "", note) for note in notes]
     about += [("program", "cropfc", __version__)]
     about += [
         ("setting", key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
         for key, value in layers.as_plain(result.settings).items()
         if value not in (None, [], {})
     ]
-    tables = tables_of(result) | {
-        "notes and settings": pd.DataFrame(about, columns=["kind", "name", "text"])
-    }
+    kind = type(result).__name__  # by name, so that no command loads another's code
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties(
             {"created": dt.datetime(1976, 9, 1)}
         )  # so the same input gives the same bytes
-        if type(result).__name__ == "CompareResult":
+        if kind == "CompareResult":
             from cropfc.output.trial_sheet import write_trial_table
 
             write_trial_table(book, book.add_worksheet("table"), result)
-        for name, frame in tables.items():
+        for name, frame in tables_of(result).items():
             if len(frame) > MOST_ROWS:
                 raise CropfcError(f"a workbook holds {MOST_ROWS:,} rows at most. Write a .csv.")
             _write_sheet(book, book.add_worksheet(name.replace("_", " ")), frame)
+        if kind == "ForecastResult":
+            from cropfc.output.forecast_sheet import write_forecast_sheet
+
+            # `results` keeps the first place, where programs look that name no sheet.
+            sheet = book.add_worksheet("forecast")
+            sheet.activate()
+            said = [f"{label} {text}".strip() for label, text in read_as.rows()] if read_as else []
+            write_forecast_sheet(book, sheet, result, [*said, *(f"Note: {n}" for n in notes)])
+        frame = pd.DataFrame(about, columns=["kind", "name", "text"])
+        _write_sheet(book, book.add_worksheet("notes and settings"), frame)
     return buffer.getvalue()
 
 

@@ -200,7 +200,8 @@ def test_a_workbook_keeps_names_as_text(state, run, write, tmp_path):
         write(f"s/{name}.csv", table.replace(names))
     run("forecast", tmp_path / "s", "--by", "district", "-o", path := tmp_path / "f.xlsx")
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["results", "notes and settings"]
+    assert book.sheetnames == ["results", "forecast", "notes and settings"]
+    assert {cell.data_type for cell in book["forecast"]["A"] if cell.value} == {"s"}
     assert [(c.value, c.data_type) for c in book["results"]["A"][1:3]] == [
         ("007", "s"),
         ("=1+1", "s"),
