@@ -48,7 +48,7 @@ class Forecast:
     harvested_bu: Estimate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecasts(Tabular):
     """A sequence of Forecast. Where there is just one, its attributes are also here."""
 

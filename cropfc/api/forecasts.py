@@ -37,7 +37,7 @@ class Outlook:
     harvested_bu: Estimate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outlooks(Tabular):
     """A sequence of Outlook. Where there is just one, its attributes are also here."""
 

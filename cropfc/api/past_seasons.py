@@ -19,7 +19,7 @@ from cropfc.reading.truth import read_truth
 from cropfc.survey.read_as import ReadAs
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Calibration(Tabular):
     """`anchor.save(path)` writes the file for --anchor; `to_frame()` has each season's shape."""
 
@@ -42,7 +42,7 @@ def _with_labels_used(read_as: ReadAs, notes: tuple[str, ...]) -> ReadAs:
     return replace(read_as, unused=tuple(h for h in read_as.unused if h not in used))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Tabular):
     """`to_frame()` scores each week and method; `forecasts` has the forecasts behind them."""
 

@@ -14,7 +14,7 @@ from cropfc.basics.quiet import quietly
 from cropfc.yields.planning.designs import plan_survey
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan(Tabular):
     """`to_frame()` has a row for each design: this season's first, and any cheapest last."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field, replace
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,9 @@ class Report:
     notes: tuple[str, ...]
     html: str = field(repr=False)
     read_as: ReadAs | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        return f'<iframe sandbox width="100%" height="640" srcdoc="{escape(self.html)}"></iframe>'
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_all({Path(path): self.html.encode()})

@@ -14,13 +14,13 @@ import yaml
 from cropfc.api.surveys import Survey, read_survey
 from cropfc.basics.quiet import quietly
 from cropfc.basics.writing import write_all
-from cropfc.errors import CropfcError, listed
+from cropfc.errors import CropfcError, counted, listed
 from cropfc.settings import layers
 from cropfc.survey.simulation.scene import Scene
 from cropfc.survey.simulation.seasons import draw_survey
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """A synthetic survey. `truth` has each season's true curve and yield."""
 
@@ -31,6 +31,11 @@ class Simulation:
     weather: pd.DataFrame | None = None
     areas: pd.DataFrame | None = None
     area_truth: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        tables = {name: each for name, each in vars(self).items() if isinstance(each, pd.DataFrame)}
+        sizes = (f".{name} has {counted(len(each), 'row')}" for name, each in tables.items())
+        return f"Synthetic survey: {listed(sizes)}"
 
     def survey(self, **settings: Any) -> Survey:
         return read_survey(

@@ -19,7 +19,7 @@ from cropfc.settings.checks import argument, choice, number, several, whole
 from cropfc.stats.bilateral import Order
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tracks(Tabular):
     """`to_frame()` has a row for each individual and model."""
 
@@ -57,7 +57,7 @@ def _models(value: Any) -> tuple[str, ...]:
     return tuple(several(choice(PROFILES), tuple(PROFILES))(names))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Competition(Tabular):
     """`to_frame()` has a row for each row of plants; `pooled` is one fit to them all."""
 

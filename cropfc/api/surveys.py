@@ -12,7 +12,7 @@ import pandas as pd
 from cropfc.anchors.choice import FILL_CLOCK, weather_clock
 from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
-from cropfc.errors import CropfcError
+from cropfc.errors import CropfcError, counted
 from cropfc.files.source import Data, Several
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.checks.listing import check_files
@@ -22,13 +22,19 @@ from cropfc.survey.aggregate import visit_table
 from cropfc.survey.model import Accounting, SurveyData
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Survey(Wrapper):
     """Input that has been read and checked. Pass it to `fit`, `cutoffs` and the rest."""
 
     @property
     def accounting(self) -> Accounting:
         return self._inner.survey.accounting
+
+    def __repr__(self) -> str:
+        from cropfc.output.glance import Glance, first_notes
+
+        title = f"Survey of {self.settings.crop_name}, {counted(self.accounting.growth, 'weight')}"
+        return Glance(title, (), first_notes(self.notes)).as_text()
 
 
 Input: TypeAlias = Several | Survey | None
@@ -49,7 +55,7 @@ def read_survey(
     )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Checkup(Tabular):
     """`to_frame()` has a row for each error and each doubtful value."""
 
@@ -66,7 +72,7 @@ def check(data: Input = None, **settings: Any) -> Checkup:
     return wrap(Checkup, found, found.read_as)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Aggregate(Tabular):
     """Field-visit means, as a table that the fitting commands read back."""
 

@@ -20,7 +20,7 @@ from cropfc.trials.compare import compare_plots
 _DEFAULTS: dict[str, Any] = {"curve": ("bilinear",), "variance": ("none",)}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Tabular):
     """`to_frame()` has a test for each trait and term."""
 

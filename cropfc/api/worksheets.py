@@ -22,7 +22,7 @@ from cropfc.yields.method_1976.restating import with_settings
 from cropfc.yields.method_1976.worksheet import FACTORS, from_figures, from_fit
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Worksheet(Tabular):
     """`worksheet["harvested_bu"]` is an Estimate; `to_frame()` has every item of every group."""
 

@@ -120,6 +120,24 @@ def forecast_title(result: ForecastResult) -> str:
     return f"{crop(settings)}, {groups}" if is_survey(result) else groups
 
 
+def fit_title(result: FitResult) -> str:
+    frame = result.frame
+    last = frame.iloc[-1].to_dict()
+    groups = len(frame[result.by].drop_duplicates()) if result.by else 1
+    if groups > 1:
+        heading = f"{groups:,} groups by {', '.join(result.by)}"
+        heading = f"{crop(result.settings)}, {heading}" if is_survey(result) else heading
+    else:
+        heading = title(result.settings, last, {name: last[name] for name in result.by})
+    return heading if varying(result) else f"{heading}; {method(last)}"
+
+
+def row_keys(result: Result) -> list[str]:
+    """The columns that tell its rows apart, but for a fit's methods."""
+    cutoff = ["through" if result.settings.dates else "week"] if result.weekly else []
+    return [*result.by, *cutoff]
+
+
 def _day(written: str) -> str:
     return f"day {written}" if written.isdigit() else written
 

@@ -35,10 +35,13 @@ from cropfc.yields.shared.scale import YieldScale
 
 def forecasts_text(result: FitResult) -> str:
     frame, weekly = result.frame, result.weekly
-    cutoff = ["through" if result.settings.dates else "week"] if weekly else []
-    keys = [words(frame, name) for name in (*result.by, *cutoff, *wording.varying(result))]
+    keys = [words(frame, name) for name in (*wording.row_keys(result), *wording.varying(result))]
     single = len(frame) == 1 and not weekly
-    parts = [_answer(result)] if single else [_heading(result), _forecasts(result, keys)]
+    parts = (
+        [_answer(result)]
+        if single
+        else [paragraph(wording.fit_title(result)), _forecasts(result, keys)]
+    )
     parts += _settling(result) if weekly else []
     parts += [_parameters(result, keys), *_diagnostics(result, keys)]
     parts += [
@@ -79,19 +82,6 @@ def _answer(result: FitResult) -> str:
         + "\n"
         + pairs(lines)
     )
-
-
-def _heading(result: FitResult) -> str:
-    frame = result.frame
-    last = frame.iloc[-1].to_dict()
-    groups = len(frame[result.by].drop_duplicates()) if result.by else 1
-    if groups > 1:
-        heading = f"{groups:,} groups by {', '.join(result.by)}"
-        if wording.is_survey(result):
-            heading = f"{wording.crop(result.settings)}, {heading}"
-    else:
-        heading = wording.title(result.settings, last, {name: last[name] for name in result.by})
-    return paragraph(heading + (f"; {wording.method(last)}" if not wording.varying(result) else ""))
 
 
 def _forecasts(result: FitResult, keys: list[Column]) -> str | None:

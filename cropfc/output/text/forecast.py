@@ -42,8 +42,7 @@ def forecast_text(result: ForecastResult) -> str:
         opening += "\n" + pairs(answer_lines(result))
     elif assumed := wording.assumed_temperature(result, frame):
         opening += "\n" + paragraph(f"These assume {assumed}. {_TEMPERATURE_FLAGS}.")
-    cutoff = ["through" if result.settings.dates else "week"] if result.weekly else []
-    keys = [words(with_total_named(result), name) for name in (*result.by, *cutoff)]
+    keys = [words(with_total_named(result), name) for name in wording.row_keys(result)]
     changes = _change_tables(result, rows, keys)
     if len(frame) == 1:
         return blocks([opening, *changes])
