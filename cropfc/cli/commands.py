@@ -59,7 +59,7 @@ def _run(
     exit_by_status(result.to_frame()["status"])
 
 
-@main.command(short_help="The best estimate of the yield, at any stage of the season.")
+@main.command(short_help="The yield and its interval, at any stage. Start here.")
 @with_options(
     opt.DATA,
     *opt.OUTPUT,
@@ -89,7 +89,7 @@ def forecast(**options: Any) -> None:
     _run(cropfc.forecast, **options)
 
 
-@main.command(short_help="The 1976 worksheet, from plants per acre to harvested yield.")
+@main.command(short_help="Its twelve items, from the stand to the harvested yield.")
 @with_options(
     opt.DATA,
     *opt.OUTPUT,
@@ -130,10 +130,10 @@ def worksheet(
     exit_by_status(items["status"][items["item"] == 1])
 
 
-@main.command(short_help="Fit growth and survival.")
+@main.command(short_help="The growth and survival curves behind it, or any series' curve.")
 @with_options(opt.DATA, *opt.OUTPUT, opt.PLOT, *opt.FITTING, *opt.ENDS)
 def fit(**options: Any) -> None:
-    """Fit the growth and survival curves, and forecast the weight at maturity.
+    """Fit the 1976 method's growth and survival curves. For the best yield, use `forecast`.
 
     \b
     Examples:
@@ -143,10 +143,10 @@ def fit(**options: Any) -> None:
     _run(cropfc.fit, **options)
 
 
-@main.command(short_help="The fit and the yield as of each week.")
+@main.command(short_help="Those curves and their yield, as of each week.")
 @with_options(opt.DATA, *opt.OUTPUT, opt.PLOT, opt.DATES, *opt.FITTING)
 def cutoffs(**options: Any) -> None:
-    """Forecast as of each week, using nothing that was sampled later: House's tables.
+    """The 1976 method as of each week, using nothing that was sampled later: House's tables.
 
     \b
     Examples:
@@ -156,7 +156,7 @@ def cutoffs(**options: Any) -> None:
     _run(cropfc.cutoffs, **options)
 
 
-@main.command(short_help="The forecast as one page to hand on.")
+@main.command(short_help="The same forecast, as a page to print or send.")
 @with_options(
     opt.DATA,
     opt.output("The HTML file to write.", required=True),
@@ -226,7 +226,7 @@ def check(data: str | None, format: str | None, output: Path | None, **options: 
     sys.exit(BAD_DATA if result.errors else 0)
 
 
-@main.command(short_help="Field-visit means, as CSV.")
+@main.command(short_help="The field-visit means that the curves are fitted to.")
 @with_options(opt.DATA, *opt.OUTPUT, opt.BY, *opt.SCOPE, *opt.SURVEY, *opt.FILES)
 def aggregate(data: str | None, format: str | None, output: Path | None, **options: Any) -> None:
     """Write the field-visit means as a table that the other commands read back.

@@ -1,4 +1,4 @@
-"""A command's help: its flags in headed groups, and the next command after an error."""
+"""The help: commands by job, a command's flags in groups, and what to try after an error."""
 
 from __future__ import annotations
 
@@ -7,7 +7,16 @@ import click
 from cropfc.cli.advice import advised
 from cropfc.errors import CropfcError, located
 
-# The groups of --help, in order. A flag that is not listed is one command's own.
+JOBS = {
+    "Forecast the yield, for a few fields, crop cuts or a survey": "forecast report",
+    "Compare the treatments or entries of a trial": "compare",
+    "Bring your own data": "template check simulate",
+    "The 1976 method, as the USDA printed it": "worksheet fit cutoffs aggregate",
+    "Learn from finished seasons": "calibrate backtest plan",
+    "Study single plants": "track competition",
+}
+
+# The groups of a command's --help, in order. A flag that is not listed is one command's own.
 OWN = "This command"
 
 HEADINGS = {

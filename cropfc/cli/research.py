@@ -15,7 +15,7 @@ from cropfc.cli.running import deliver, exit_by_status, format_of, given
 from cropfc.settings.registry import CURVES
 
 
-@click.command(cls=HeadedCommand, short_help="Grain-fill traits across a trial's treatments.")
+@click.command(cls=HeadedCommand, short_help="Final weight, rate and duration of fill, with tests.")
 @with_options(
     opt.TABLE,
     *opt.OUTPUT,

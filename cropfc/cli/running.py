@@ -16,7 +16,7 @@ import cropfc
 from cropfc import progress
 from cropfc.basics import inputs
 from cropfc.cli.advice import advised
-from cropfc.cli.help import HeadedCommand
+from cropfc.cli.help import JOBS, HeadedCommand
 from cropfc.errors import CropfcError, printable
 from cropfc.settings.registry import NO_FIT
 
@@ -31,7 +31,16 @@ class Program(click.Group):
     command_class = HeadedCommand
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return " ".join(JOBS.values()).split()
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for job, names in JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    (name.ljust(width), self.commands[name].short_help or "")
+                    for name in names.split()
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
         inputs.opened.set([])

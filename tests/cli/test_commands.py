@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -158,3 +159,11 @@ def test_help_has_the_common_flags_first_and_the_1975_solver_last(run):
     order = ["Common:", "--weeks N", "The fit:", "--variance NAME", "1975 solver:", "--trace"]
     places = [text.index(words) for words in order]
     assert places == sorted(places)
+
+
+def test_the_help_lists_every_command_once_under_its_job(run):
+    groups = re.findall(r"(?m)^(\w.*):\n((?:  [a-z].*\n(?:   .*\n)*)+)", run("--help").stdout)
+    jobs = {job: re.findall(r"(?m)^  (\w+)", rows) for job, rows in groups}
+    assert sorted(name for names in jobs.values() for name in names) == sorted(main.commands)
+    (of_1976,) = (names for job, names in jobs.items() if "1976" in job)
+    assert {"worksheet", "fit", "cutoffs"} <= set(of_1976) and "forecast" not in of_1976
