@@ -125,7 +125,7 @@ def simulate(
     size_effect: float | None = None,
     silage_week: int | None = None,
 ) -> Simulation:
-    """A seeded, plant-level synthetic survey. docs/commands.md describes each argument.
+    """A seeded, plant-level synthetic survey. `cropfc simulate --help` describes each argument.
 
     The truth is that of the population from which the fields are drawn, not of the sample.
     """

@@ -20,7 +20,9 @@ from cropfc.cli.running import deliver, format_of, given, require_data, save, sh
     click.option("--force", is_flag=True, help="Replace a survey that is already there."),
     opt.number("--seed", "[default: 1976]", kind=int),
     opt.number("--field-count", "Fields in each season. [default: 78]", kind=int),
-    opt.number("--seasons", "More than one adds a season column. [default: 1]", kind=int),
+    opt.number(
+        "--seasons", "Up to 300. More than one adds a season column. [default: 1]", kind=int
+    ),
     click.option("--crop", type=click.Choice(["corn", "wheat"]), help="[default: corn]"),
     opt.number("--weeks", "Weekly visits. [default: 10; wheat 6]", kind=int),
     opt.number("--final", "Grams of grain a plant at maturity. [default: 141.17; wheat 0.6]"),
@@ -34,10 +36,14 @@ from cropfc.cli.running import deliver, format_of, given, require_data, save, sh
     ),
     opt.number("--pace-spread", "How much fields differ in the pace of fill, such as 0.08."),
     opt.number("--early-end", "Drought stops fill at this share of the final weight."),
-    opt.switch("--moisture", "Record the grain's moisture too."),
+    opt.switch("--moisture", "Record the grain's moisture too, with an 8% error for each season."),
     opt.switch("--kernels", "Record each plant's number of kernels too."),
-    opt.number("--temperature", "Write weather with this mean, in °C, and let it set the pace."),
-    opt.switch("--vary-shape", "Draw each season's level and shape afresh."),
+    opt.number(
+        "--temperature", "Write weather with this mean, in °C. Fill is slower below 21 (wheat 20)."
+    ),
+    opt.switch(
+        "--vary-shape", "Draw each season's level (±10%), half time (±9%), span (±12%) and m."
+    ),
     opt.number("--survival", "The share of plants that set grain. [default: 0.98]"),
     opt.number("--loss", "The share of those that lose it during the season. [default: 0]"),
     opt.number(
@@ -74,6 +80,10 @@ from cropfc.cli.running import deliver, format_of, given, require_data, save, sh
 )
 def simulate(output: Path, force: bool, **options: Any) -> None:
     """Write a seeded synthetic survey under the 1976 protocol, with its truth in truth.csv.
+
+    The truth is that of the population from which the fields are drawn. They differ in density
+    (15%), vigour (20%) and silking date (4.5 days), and their plants by 29%. Dense fields have
+    lighter plants, and one field in seven is harvested early.
 
     \b
     Example:

@@ -68,7 +68,7 @@ def _checked(check: Check) -> Any:
 
 @dataclass(frozen=True)
 class Scene:
-    """The arguments of `simulate`, which docs/commands.md describes."""
+    """The arguments of `simulate`, which its --help describes."""
 
     seed: int = _checked(whole(0))
     field_count: int = _checked(whole(1))
