@@ -16,7 +16,7 @@ from cropfc.cli.commands import main
 from cropfc.settings.model import CHECKS
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = [
     "basics",
     "settings",
@@ -92,21 +92,46 @@ def test_the_released_names_are_there_and_documented():
 
 
 def test_every_command_flag_and_setting_is_in_the_manual():
-    commands, settings = (
-        (ROOT / f"docs/{name}.md").read_text() for name in ("commands", "settings")
+    commands, settings, plants = (
+        (ROOT / f"docs/{name}.md").read_text() for name in ("commands", "settings", "single-plants")
     )
     for name, command in main.commands.items():
-        assert f"## {name}\n" in commands
+        assert f"`{name}`" in commands
         for option in command.params:
-            flag = option.opts[-1]
-            assert option.name in CHECKS or flag in commands or not flag.startswith("-"), flag
+            if (flag := option.opts[-1]).startswith("-") and option.name not in CHECKS:
+                is_said = option.help if name == "simulate" else flag in commands + plants
+                assert is_said, flag
     assert [name for name in CHECKS if f"`{name}`" not in settings] == []
 
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for name, section in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            assert not section or section in sections(target), f"{page.name}: {name}#{section}"
+
+
+def sections(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 20_000
+
+
+@pytest.mark.parametrize(
+    ("words", "guide"),
+    [
+        *(("quadrat", "cuts"), ("crop cut", "cuts"), ("rice", "cuts")),
+        *(("black layer", "farm"), ("yield check", "farm"), ("split plot", "trial")),
+    ],
+)
+def test_a_search_in_the_fields_own_words_finds_the_guide(words, guide):
+    assert words in (ROOT / f"docs/guides/{guide}.md").read_text().lower()
+    rows = [row for row in (ROOT / "README.md").read_text().splitlines() if words in row.lower()]
+    assert any(f"docs/guides/{guide}.md" in row for row in rows)
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are for a POSIX shell")
