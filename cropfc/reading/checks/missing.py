@@ -217,6 +217,7 @@ def lacks_moisture(reader: Reader, role: str, time: Array) -> None:
 def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) -> None:
     heading, word = reader.heading(role), reader.settings.plant_word
     needs = "the stand, as ears_per_acre" if AREA in (of, per) else f"the kernels on one {word}"
+    needs = "the number of kernels weighed" if per == KERNEL and of != AREA else needs
     needs = "a heading that says what it is the weight of" if of == "other" else needs
     if may_lack:
         return reader.note(f"{heading!r} is not a weight per {word}. A yield needs {needs}.")

@@ -11,6 +11,11 @@ from cropfc.errors import Advice
 from cropfc.files.headings import words_of
 from cropfc.files.reader import Reader, figures_of, holds_dates
 
+_KERNEL_TALLY = (
+    r"^((total|filled|n|no|number|count|of) )*(kernel|grain|seed)s?"
+    r"( (n|no|number|count|counted|total|per sample))*$"
+)
+
 
 def naming(role: str, heading: str, meaning: str) -> Advice:
     return Advice(f"if {heading!r} is {meaning}", {"columns": {role: heading}})
@@ -22,3 +27,9 @@ def spare_figures(reader: Reader, like: str = "") -> dict[str, Array]:
     columns = {heading: reader.table.columns[i] for heading, i in spare.items()}
     found = {h: figures_of(cells) for h, cells in columns.items() if not holds_dates(cells)}
     return {h: v for h, v in found.items() if 2 * np.isfinite(v).sum() > columns[h].filled.sum()}
+
+
+def kernel_tallies(reader: Reader) -> dict[str, Array]:
+    """The spare columns that count kernels, as `No. of grains` does, and say of nothing smaller."""
+    found = spare_figures(reader, _KERNEL_TALLY)
+    return {h: v for h, v in found.items() if not (v % 1 > 0).any() and np.nanmedian(v) > 1}

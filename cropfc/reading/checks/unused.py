@@ -15,10 +15,10 @@ from cropfc.files.headings import find, words_of
 from cropfc.files.reader import figures_of
 from cropfc.reading.checks.land import areas_among, row_measure, stands_among
 from cropfc.reading.checks.missing import has_kernel_counts
-from cropfc.reading.checks.spare import spare_figures
+from cropfc.reading.checks.spare import kernel_tallies, spare_figures
 from cropfc.reading.columns.quantities import ROW, SHELLING
 from cropfc.reading.columns.times import stated_day
-from cropfc.reading.columns.weights import AREA, weighed
+from cropfc.reading.columns.weights import AREA, KERNEL, weighed
 from cropfc.reading.samples.stand import way_of
 from cropfc.reading.samples.table import Samples
 
@@ -45,6 +45,7 @@ def doubt_unused(samples: Samples, cuts: bool) -> None:
                 reader.doubt(heading, "figure not used", gist, remedy, advice)
     if grain.state and not samples.of_plants and not samples.way and not reader.settings.per:
         _offer_a_yield(samples, cuts)
+        _offer_one_kernel(samples)
 
 
 def doubt_crop(samples: Samples) -> None:
@@ -89,6 +90,29 @@ def _to_work_in(samples: Samples, words: str, mean: float) -> str | None:
     if (_BARREN in words and mean > 0) or (is_prolific and abs(mean - 1) > FEW_PERCENT):
         return "Give the ears in place of the plants, as ears_per_acre or ears_per_ha."
     return None
+
+
+def _offer_one_kernel(samples: Samples) -> None:
+    """A count of the kernels stands unused. If they are too few for an ear, it must not vary."""
+    reader, grain = samples.reader, samples.grain
+    tallies = kernel_tallies(reader)
+    if (
+        len(tallies) != 1
+        or grain.said.per
+        or samples.basis.of == KERNEL
+        or has_kernel_counts(reader)
+    ):
+        return
+    ((heading, counts),), weight = tallies.items(), reader.heading(grain.role)
+    advice = [Advice("for the weight of one kernel", {"per": KERNEL})]
+    gist = f"{weight!r} is not divided by {heading!r}"
+    lightest_ear = min(reader.settings.weight_range, default=0)
+    is_part = np.nanquantile(samples.weight, 0.9) * grain.grams < lightest_ear
+    if is_part and np.nanstd(counts) > FEW_PERCENT * np.nanmean(counts):
+        remedy = "Give --per kernel, or --ignore it."
+        return reader.doubt(heading, "figure not used", f"{gist}, which varies", remedy, advice)
+    reader.note(f"{gist}, so the results are not those of one kernel.")
+    reader.problems.offers += advice
 
 
 def _offer_cuts(samples: Samples) -> None:
