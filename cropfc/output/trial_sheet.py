@@ -11,6 +11,7 @@ from cropfc.errors import opening
 from cropfc.output import trial_wording
 from cropfc.output.sheet import LINE_POINTS, Page, number_code
 from cropfc.output.text.layout import sentence
+from cropfc.trials.notes import TITLES
 
 if TYPE_CHECKING:
     from cropfc.stats.anova import Term
@@ -54,6 +55,29 @@ def write_trial_table(book: Any, sheet: Any, result: CompareResult) -> None:
     page.finish()
     sheet.freeze_panes(HEADINGS, 0)
     sheet.repeat_rows(1)
+
+
+def ranking(result: CompareResult) -> pd.DataFrame | None:
+    """The factor with the most levels, if they are many, to sort by any trait. 1 is the highest.
+
+    A mean that is only a limit has no rank.
+    """
+    means = result.means[result.means["term"].isin(result.design.names)]
+    if means.empty:
+        return None
+    sizes = means.groupby("term")["level"].nunique()
+    if sizes.max() < trial_wording.RANKED_FROM:
+        return None
+    means, columns = means[means["term"] == sizes.idxmax()].set_index("level"), {}
+    for trait, title in trial_wording.trait_titles(result).items():
+        rows = means[means["trait"] == trait]
+        known = rows["mean"].where(rows["at_least"].isna())
+        columns[title] = known
+        if rows["at_least"].notna().any():
+            columns[f"{title}, at least"] = rows["at_least"]
+        columns[f"Rank by {TITLES[trait]}"] = known.rank(ascending=False, method="min")
+    frame = pd.DataFrame(columns).sort_values(next(iter(columns)), ascending=False, kind="stable")
+    return frame.reset_index(names=opening(str(sizes.idxmax())), allow_duplicates=True)
 
 
 def _term_title(result: CompareResult, term: Term) -> str:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cropfc.trials.compare import CompareResult
 
 MOST_LETTERS = 12  # on one mean; more cannot be read
+RANKED_FROM = 13  # means of one term
 LIMITS = (
     "A mean after ≥ rests on plots that were still filling. It can be shown to be higher than "
     "another, but not lower."

@@ -48,9 +48,11 @@ def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
             {"created": dt.datetime(1976, 9, 1)}
         )  # so the same input gives the same bytes
         if kind == "CompareResult":
-            from cropfc.output.trial_sheet import write_trial_table
+            from cropfc.output.trial_sheet import ranking, write_trial_table
 
             write_trial_table(book, book.add_worksheet("table"), result)
+            if (ranked := ranking(result)) is not None:
+                _write_sheet(book, book.add_worksheet("ranking"), ranked)
         for name, frame in tables_of(result).items():
             if len(frame) > MOST_ROWS:
                 raise CropfcError(f"a workbook holds {MOST_ROWS:,} rows at most. Write a .csv.")

@@ -104,3 +104,19 @@ def test_many_entries_are_ranked_with_no_legend(many):
     assert max(map(len, text.splitlines())) <= 100 and text.index(order.iloc[0]) < text.index(
         "H001"
     )
+
+
+def test_a_breeders_entries_are_ranked_on_a_sheet_of_their_own():
+    rng, days = np.random.default_rng(0), np.arange(5, 61, 5)
+    rows = [
+        (f"E{i:02}", rep, day, (4 + i / 4) * np.clip(day - 10, 0, 30) * rng.normal(1, 0.002))
+        for i in range(14)
+        for rep in (1, 2)
+        for day in days
+    ]
+    trial = pd.DataFrame(rows, columns=["entry", "rep", "days after flowering", "kernel_weight_mg"])
+    sheet = list(opened(cropfc.compare(trial, by="entry", block="rep"))["ranking"].values)
+    ranked = pd.DataFrame(sheet[1:], columns=sheet[0])
+    assert list(ranked["Entry"]) == [f"E{i:02}" for i in range(13, -1, -1)]
+    assert list(ranked["Rank by rate of fill"]) == list(range(1, 15))
+    assert ranked["Rate of fill (mg per day)"][0] == pytest.approx(7.25, rel=0.01)

@@ -25,7 +25,6 @@ from cropfc.output.text.layout import (
 if TYPE_CHECKING:
     from cropfc.trials.compare import CompareResult
 
-RANKED_FROM = 13  # means of one term
 _HEADINGS = {
     "final": "final weight",
     "fill_rate": "rate",
@@ -92,13 +91,13 @@ def _mean(mean: float, at_least: float) -> str:
 def _as_shown(means: pd.DataFrame) -> pd.DataFrame:
     """One term's."""
     means = means.assign(Tukey=means["letters"] if trial_wording.has_legible_letters(means) else "")
-    is_ranked = len(means) >= RANKED_FROM and ":" not in means["term"].iloc[0]
+    is_ranked = len(means) >= trial_wording.RANKED_FROM and ":" not in means["term"].iloc[0]
     return means.sort_values("mean", ascending=False, kind="stable") if is_ranked else means
 
 
 def _lack_of_fit(result: CompareResult) -> str | None:
     rows = result.lack_of_fit
-    rows = rows.tail(1) if len(rows) > RANKED_FROM else rows
+    rows = rows.tail(1) if len(rows) > trial_wording.RANKED_FROM else rows
     rows = rows.assign(treatment=rows["level"].replace("", "all"))
     shown = [
         column(rows, "F", "f", lambda f: fixed(f, 2)),
