@@ -191,6 +191,7 @@ def report(data: str | None, output: Path, **options: Any) -> None:
     *opt.SCOPE,
     opt.ANCHOR,
     opt.LEVEL,
+    opt.UNITS,
     *opt.SURVEY,
     *opt.FILES,
 )
@@ -206,7 +207,7 @@ def plan(data: str | None, format: str | None, output: Path | None, **options: A
 
 
 @main.command(short_help="How the files are read, and every problem in them.")
-@with_options(opt.DATA, *opt.OUTPUT, opt.BY, *opt.READING)
+@with_options(opt.DATA, *opt.OUTPUT, opt.BY, opt.UNITS, *opt.READING)
 def check(data: str | None, format: str | None, output: Path | None, **options: Any) -> None:
     """Say how the files are read, and list every error and doubtful value. Errors give status 1.
 

@@ -34,6 +34,7 @@ from cropfc.settings.registry import CURVES
     *opt.ENDS,
     opt.LEVEL,
     opt.CROP,
+    opt.pick("--units", "us|metric", "Of the notes on any stand. The weights keep their own."),
     *opt.SCOPE,
     *opt.TIME,
     opt.VALUE,
