@@ -110,12 +110,12 @@ def tell(notes: Iterable[str]) -> None:
 
 
 def tell_of(result: Any, format: str) -> None:
-    """The reading where the format has no room for it, the notes, and the commands to try."""
+    """The reading where it would not else be seen at once, the notes, and the commands to try."""
     from cropfc.api.wrapping import unwrap
     from cropfc.output.formats import notes_beside
     from cropfc.output.text.survey import read_as_text
 
-    if format == "csv" and (text := read_as_text(result.read_as)):
+    if format in ("csv", "xlsx", "html") and (text := read_as_text(result.read_as)):
         click.echo(printable(text), err=True)
     tell(notes_beside(result.notes, result.read_as, format))
     advice = getattr(unwrap(result), "advice", result.read_as.advice if result.read_as else ())

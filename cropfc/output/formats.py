@@ -181,4 +181,4 @@ def asides(result: Any, format: str) -> list[str]:
 
 def notes_beside(notes: Iterable[str], read_as: ReadAs | None, format: str) -> Iterable[str]:
     """Those for standard error: all of them, unless a person sees some under *Read as*."""
-    return notes if format in ("json", "xlsx") else other_notes(notes, read_as)
+    return notes if format == "json" else other_notes(notes, read_as)

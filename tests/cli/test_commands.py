@@ -167,3 +167,16 @@ def test_the_help_lists_every_command_once_under_its_job(run):
     assert sorted(name for names in jobs.values() for name in names) == sorted(main.commands)
     (of_1976,) = (names for job, names in jobs.items() if "1976" in job)
     assert {"worksheet", "fit", "cutoffs"} <= set(of_1976) and "forecast" not in of_1976
+
+
+@pytest.mark.parametrize("command", ["forecast -o a.xlsx", "report -o a.html"])
+def test_read_as_is_shown_when_the_answer_goes_to_a_file(
+    run, samples, command, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    assert "Not used  'Milk line'" in run(*command.split(), samples / "as_kept.csv").stderr
+
+
+@pytest.mark.parametrize("name", ["forecast", "report", "compare", "check", "plan", "template"])
+def test_the_commands_of_the_guides_all_take_the_crop_and_the_units(name):
+    assert {"crop", "units"} <= {option.name for option in main.commands[name].params}
