@@ -40,7 +40,7 @@ def ungrouped(table: Table, schema: Schema) -> Table:
             is_long = (has_weights and bool(times)) or bool(own & _COUNTS)
         if is_long:
             names = listed((repr(table.headings[columns[0]]) for columns in stems.values()), 4)
-            long = _once_a_row(long, [i for role in plain for i, _ in found[role]])
+            long = once_a_row(long, [i for role in plain for i, _ in found[role]])
             return long.noting(f"read as {size} groups of columns, the first being {names}.")
     return table
 
@@ -119,7 +119,7 @@ def _long(table: Table, stems: dict[str, list[int]]) -> Table:
     return long.take(np.flatnonzero(filled))
 
 
-def _once_a_row(long: Table, weights: Sequence[int]) -> Table:
+def once_a_row(long: Table, weights: Sequence[int]) -> Table:
     """A weight beside the counts of several ears must not be repeated for each."""
     rows = np.where(np.diff(long.lines, prepend=-1) != 0, np.arange(len(long)), -1)
     columns = [c.take_or_blank(rows) if i in weights else c for i, c in enumerate(long.columns)]

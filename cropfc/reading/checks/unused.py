@@ -37,6 +37,10 @@ def doubt_unused(samples: Samples, cuts: bool) -> None:
     is_sure = grain.said.names_grain or reader.is_named(grain.role) or SHELLING in reader.read
     if reader.has(grain.role) and not is_sure:
         _doubt_rivals(samples)
+    if not reader.has(grain.role):
+        _offer_weights(samples)
+    elif grain.said.weighs_whole_ears and not reader.has(SHELLING) and samples.of_plants:
+        _doubt_cobs(samples)
     for table in dict.fromkeys((reader, samples.fields.reader)):
         for heading, values in spare_figures(table, f"{_TARE}|{_BARREN}|{_PROLIFIC}").items():
             if remedy := _to_work_in(samples, words_of(heading), float(np.nanmean(values))):
@@ -59,6 +63,28 @@ def doubt_crop(samples: Samples) -> None:
             gist = f"the crop is taken as corn, but the file speaks of {found[0]}"
             advice = [Advice(f"if it is {crop}", {"crop": crop})]
             return samples.reader.doubt("--crop", "another crop", gist, "Give --crop.", advice)
+
+
+def _doubt_cobs(samples: Samples) -> None:
+    """A column that was named as the grain, though its heading speaks of ears."""
+    heading = samples.reader.heading(samples.grain.role)
+    gist = f"{heading!r} is taken as shelled grain, but may be of whole ears with their cobs"
+    advice = [
+        Advice("if it is, with your own shelling percent for 80", {"constants": {SHELLING: "80"}}),
+        Advice("if they were shelled", {"constants": {SHELLING: "100"}}),
+    ]
+    remedy = f"Give {SHELLING}, which is 100 for shelled grain."
+    samples.reader.doubt(heading, "whole ears", gist, remedy, advice)
+
+
+def _offer_weights(samples: Samples) -> None:
+    """Kernel counts make the yield, though weights beside them would narrow it."""
+    reader = samples.reader
+    for heading in spare_figures(reader):
+        if weighed(heading).weighs_whole_ears:
+            reader.note(f"{heading!r} is not used, as whole ears need their {SHELLING}.")
+            when = "to use it, with your own shelling percent for 80"
+            reader.problems.offers.append(Advice(when, {"constants": {SHELLING: "80"}}))
 
 
 def _doubt_rivals(samples: Samples) -> None:

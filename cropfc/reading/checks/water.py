@@ -130,6 +130,9 @@ def _doubt_rising(samples: Samples) -> None:
 def _doubt_ceiling(samples: Samples) -> None:
     """Many meters stop near 40%, and show that figure for any wetter grain."""
     moisture, field, visit = samples.grain.moisture.round(2), samples.fields.field, samples.visit
+    # A line with the counts of several ears gives several rows, but only one reading.
+    is_copy = (np.diff(samples.reader.table.lines, prepend=-1) == 0) & np.isnan(samples.weight)
+    moisture = np.where(is_copy, np.nan, moisture)
     top = pd.Series(moisture).groupby(field).transform("max").to_numpy()
     rows = (moisture == top) & (top >= CEILINGS[0]) & (top <= CEILINGS[1])
     settings = samples.reader.settings

@@ -145,7 +145,9 @@ def _shelling(reader: Reader, visit: Array) -> Array:
     percent = percent.fillna(percent.groupby(visit).transform("mean"))
     share = percent.to_numpy() / (1 if percent.max() <= 1 else 100)
     message = "must be the grain's percent of the ears' weight, between 10 and 95."
-    reader.flag((share < 0.1) | (share > 0.95), role, "impossible shelling", message)
+    reader.flag(
+        (share < 0.1) | ((share > 0.95) & (share != 1)), role, "impossible shelling", message
+    )
     reader.remark(
         f"the ears' weight is multiplied by {reader.heading(role)!r} to give the grain's."
     )

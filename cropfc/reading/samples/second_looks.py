@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from cropfc.basics.units import SQUARE_FEET_PER_ACRE
+from cropfc.files.formats.groups import once_a_row
 from cropfc.files.headings import words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
@@ -105,6 +106,9 @@ def _whole_ears(reader: Reader) -> None:
         reader.consulted.update((*shelled, *on_cob))
     if len(ears) == 1 and reader.has(q.SHELLING):
         reader.assign(f"{spare[ears[0]].state or 'grain'}_weight_g", ears[0])
+        codes, is_same_line = reader.table.columns[ears[0]].codes, np.diff(reader.table.lines) == 0
+        if is_same_line.any() and not np.diff(codes)[is_same_line].any():  # beside groups of counts
+            reader.table = once_a_row(reader.table, ears)
 
 
 def _counts_in_a_length(reader: Reader) -> None:
