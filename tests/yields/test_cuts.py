@@ -211,3 +211,20 @@ def test_an_unknown_weight_does_not_make_the_area_seem_missing():
     found = cropfc.forecast(cuts, ripe=True, **caught.value.advice[0].settings)
     assert "sample_area_m2: there is no such column" not in str(caught.value)
     assert found.biological_bu.value == approx(np.mean(KG) * 870 / 16 / CORN)
+
+
+def test_where_sizes_differ_within_a_village_the_column_of_farmers_is_offered():
+    cuts = pd.DataFrame(
+        [
+            (village, f"{village}{farmer}", 1 + farmer / 2, 2.5 + farmer / 3 + cut / 10, 20)
+            for village in "AB"
+            for farmer in range(3)
+            for cut in range(3)
+        ],
+        columns=["Village", "Farmer", "Field area (ha)", "Grain (kg/5m2)", "MC (%)"],
+    )
+    asked = {"crop": "rice", "by": "Village", "units": "metric"}
+    advice = cropfc.forecast(cuts, **asked).read_as.advice[0]
+    assert list(cropfc.forecast(cuts, **asked, **advice.settings).to_frame()["hectares"]) == approx(
+        [4.5] * 2
+    )

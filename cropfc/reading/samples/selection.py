@@ -104,7 +104,20 @@ def _acres(reader: Reader, rows: FieldRows, role: str) -> Array:
     differs = (by_field.max() > by_field.min()).to_numpy()
     message = "differs among the rows of one field, so it is not used. --cluster names the fields."
     reader.flag(differs[rows.number], role, "differs within a field", message, WARNING)
+    if differs.any() and not reader.has("field"):
+        reader.problems.offers += _namers_of_fields(reader, size)[:2]
     return by_field.max().mask(differs).to_numpy()
+
+
+def _namers_of_fields(reader: Reader, size: Array) -> list[Advice]:
+    """Spare columns of names that each have one size, and mostly several rows."""
+    found = []
+    for heading, i in reader.spare.items():
+        codes = reader.table.columns[i].codes
+        sizes = pd.Series(size).groupby(codes).nunique()
+        if sizes.max() == 1 and len(sizes) <= len(reader) / 2:
+            found.append(Advice(f"if {heading!r} names the fields", {"cluster": heading}))
+    return found
 
 
 def _acres_of_all(reader: Reader, rows: FieldRows, role: str, fields: pd.DataFrame) -> Array:
