@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from cropfc.output.changes import change_in, since_when
 from cropfc.output.forecast_figures import Figures, every_row, main_heading, row_names
 from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
 from cropfc.output.rounding import to_place
-from cropfc.output.templates import picture
+from cropfc.output.templates import for_a_reader, picture
 from cropfc.output.text.layout import sentence
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.yields.forecast.levels import FILL
@@ -22,12 +21,6 @@ from cropfc.yields.season_report import SeasonReport
 # The letters that there is room for on a printed page with twelve areas. The rest are counted.
 ROOM_FOR_NOTES, ROOM_FOR_AREA_NOTES, ROOM_FOR_A_LINE = 1500, 300, 110
 THOUSANDS_FROM = 1e7  # a table of such production is in thousands, to leave room for the names
-_FLAG_HINT = re.compile(r" \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`)[^.]*\.$")
-
-
-def for_a_reader(note: str) -> str:
-    """Without its advice for the terminal."""
-    return _FLAG_HINT.sub("", note)
 
 
 def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:

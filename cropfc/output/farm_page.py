@@ -11,9 +11,10 @@ import pandas as pd
 
 from cropfc.output.forecast_figures import figures_of
 from cropfc.output.rounding import Rounded, to_place
-from cropfc.output.templates import best_status, reading_for_page, template
+from cropfc.output.templates import best_status, for_a_reader, reading_for_page, template
 from cropfc.output.text.layout import sentence
 from cropfc.output.wording import assumed_temperature
+from cropfc.settings.registry import OK
 from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
 from cropfc.yields.forecast.levels import COUNTS, FILL
@@ -34,13 +35,20 @@ def farm_page(found: ForecastResult, paths: Collection[str], read_as: ReadAs) ->
             totals.append(_shown(row, f"All of {name}" if name else "All the fields", scale, top))
         else:
             fields.append(_shown(row, name or "The field", scale, top))
-    basis = found.estimates.basis
+    basis, shared = found.estimates.basis, ""
+    if len(fields) > 1 and len({(each["status"], each["note"]) for each in fields}) == 1:
+        shared = fields[0]["note"] if fields[0]["status"] == OK else ""
+    reading = reading_for_page(found.notes, read_as, paths)
+    through = found.frame["through"].dropna()
     html = template("farm.html.j2").render(
         settings=settings,
         scale=scale,
         totals=totals,
         fields=fields,
-        **reading_for_page(found.notes, read_as, paths),
+        shared_note=shared,
+        through=_day(through.max()) if len(through) else None,
+        read_as=[] if settings.brief else reading["read_as"],
+        notes=list(map(for_a_reader, reading["notes"])),
         version=__version__,
         samples="cuts" if found.survey_at(0).cuts else f"{settings.plant_word}s",
         is_filling=(basis == FILL).any(),
@@ -74,7 +82,7 @@ def _shown(row: Mapping[str, Any], name: str, scale: YieldScale, top: float) -> 
         "bar": [round(100 * min(each / top, 1), 1) for each in np.nan_to_num([low, value, high])],
         "filled": None if pd.isna(row["filled_pct"]) else 5 * round(row["filled_pct"] / 5),
         "status": row["status"],
-        "note": sentence(row["note"]) if row["note"] else "",
+        "note": sentence(for_a_reader(row["note"])) if row["note"] else "",
         **{key: _day(row.get(key)) for key in dates},
     }
     if not pd.isna(row.get("production_bu")):

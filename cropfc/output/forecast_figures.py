@@ -65,7 +65,8 @@ def _land(row: Mapping[str, Any], scale: YieldScale) -> tuple[float, Rounded]:
     planted = row.get("acres", math.nan) * scale.area_per_acre
     exact = _with_limits(row, "harvested_acres", scale.area_per_acre)
     found = supported(*exact)
-    place = min(found.place, 0 if planted >= 100 or math.isnan(planted) else -1)
+    has_tenths = planted < 1000 and round(planted, 1) % 1 > 0
+    place = min(found.place if found.low < found.high else 0, -1 if has_tenths else 0)
     planted = round(planted, -place)
     value, low, high = (
         planted if round(each, -place) >= planted else min(shown, planted)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,13 @@ from cropfc.output.plots.canvas import panels, styled, to_bytes
 from cropfc.output.text.layout import figure, fixed, sentence
 from cropfc.settings.registry import STATUSES
 from cropfc.survey.read_as import ReadAs, other_notes
+
+_FLAG_HINT = re.compile(r" \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`)[^.]*\.$")
+
+
+def for_a_reader(note: str) -> str:
+    """Without its advice for the terminal."""
+    return _FLAG_HINT.sub("", note)
 
 
 def template(name: str) -> Any:

@@ -52,7 +52,7 @@ def _of_counts(
     """For kernel counts with no weights."""
     reader, word = samples.reader, samples.reader.settings.plant_word
     heading, *others = _counted_in(reader)
-    times = "".join(f"times {other!r}, " for other in others)
+    times = "".join(f"kernel rows, which times {other!r} are " for other in others)
     example = f"{opening(reader.table.line_at(row))}: {samples.kernels[row]:,.0f} kernels"
     return described(
         list(dict.fromkeys((reader, samples.fields.reader))),

@@ -100,7 +100,7 @@ def test_the_report_repeats_with_a_laboratory_factor_of_one(small, write):
 
 def test_the_report_names_the_week_and_the_last_weight(small):
     plants = small.plants[~small.plants["sample_date"].between("2025-09-22", "2025-09-28")]
-    assert "Change since week 8" in cropfc.report(fields=small.fields, plants=plants).html
+    assert "Since week 8" in cropfc.report(fields=small.fields, plants=plants).html
     weight = plants["dry_weight_g"].mask(plants["sample_date"] > "2025-09-28")
     plants = plants.assign(dry_weight_g=weight, has_kernels=1 * (plants["dry_weight_g"] > 0))
     text = cropfc.render(cropfc.worksheet(fields=small.fields, plants=plants))

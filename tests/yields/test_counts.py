@@ -221,3 +221,9 @@ def test_the_page_stays_the_short_one():
     ):
         assert "field by field" in page.html and "worksheet" not in page.html
         assert "114,000" in page.html and "Black layer: about September" in page.html
+
+
+def test_the_growers_page_says_a_shared_remark_once_and_brief_has_no_reading(samples):
+    page = cropfc.report(samples / "counts.csv", brief=True).html
+    assert page.count("which is assumed") == 1 and "Samples through August 12" in page
+    assert "Read as" not in page and "--" not in page
