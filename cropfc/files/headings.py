@@ -75,6 +75,7 @@ class Role:
     percent: float | None = None  # what 1% is worth, where a cell may be written so
     beside: tuple[str, ...] = ()  # without one of these roles, its headings mean something else
     vague: bool = False  # its headings are as likely to be a factor's, so --by may claim one
+    in_metric: str = ""  # its name, for a message under --units metric
     hint: str = ""  # a pattern of `words_of` other headings, which count if their values fit
     fits: Callable[[Any], bool] | None = None  # judges the cells under a hint, or else any heading
 

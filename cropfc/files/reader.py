@@ -221,6 +221,8 @@ class Reader:
     def lacks(self, name: str, remedy: str = "", advice: Sequence[Advice] | None = None) -> None:
         """Without `advice`, the heading that is spelt most like the name is offered."""
         wanted, headings = self.schema.named.get(name, name), self.table.headings
+        if self.settings.units == "metric" and (role := self.schema.own(wanted)) and wanted == name:
+            wanted = role.in_metric or wanted
         typed = name in self.schema.named or name in self.schema.labels
         near = nearest(wanted, headings if typed else self.spare)
         if typed:
@@ -233,7 +235,7 @@ class Reader:
         own = [h for h in headings if h and h[:2] != "--" and h not in self.derived]
         listing = "" if told else f" It has {listed(own, 12)}."
         hint = f" Did you mean {near!r}?" if near and advice else listing
-        remedy = remedy or f"Add it, or name it with --column {name}=HEADING."
+        remedy = remedy or f"Add it, or name it with --column {name if typed else wanted}=HEADING."
         self.stop(MISSING, wanted, f"there is no such column.{hint} {remedy}", advice=advice)
 
     def only(self, columns: Sequence[int]) -> Cells:

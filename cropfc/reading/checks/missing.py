@@ -65,6 +65,15 @@ def require_named(
         is_elsewhere = Schema(others).own(name) and (
             settings.weather or not samples.schema.own(name)
         )
+        is_ours = any(schema.own(name) for schema in (samples.schema, Schema(others)))
+        if name in typed and not is_ours and not find(name, headings):  # nor the other way round
+            likely = samples.schema.own(heading)
+            advice = (
+                [Advice(f"if it is {likely.name}", respelt={name: likely.name})] if likely else []
+            )
+            samples.stop(
+                MISSING, "columns", f"{name!r} is not one of cropfc's columns.", advice=advice
+            )
         if find(heading, headings) or find(name, headings) and name not in typed or is_elsewhere:
             continue
         if not name and find(heading, tabs):
@@ -216,7 +225,8 @@ def lacks_moisture(reader: Reader, role: str, time: Array) -> None:
 
 def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) -> None:
     heading, word = reader.heading(role), reader.settings.plant_word
-    needs = "the stand, as ears_per_acre" if AREA in (of, per) else f"the kernels on one {word}"
+    stand = "ears_per_acre" if reader.settings.units == "us" else "ears_per_ha"
+    needs = f"the stand, as {stand}" if AREA in (of, per) else f"the kernels on one {word}"
     needs = "the number of kernels weighed" if per == KERNEL and of != AREA else needs
     needs = "a heading that says what it is the weight of" if of == "other" else needs
     if may_lack:

@@ -13,7 +13,7 @@ import pandas as pd
 from cropfc.errors import Advice
 from cropfc.files.headings import find, words_of
 from cropfc.files.reader import figures_of
-from cropfc.reading.checks.land import areas_among, row_measure, stands_among
+from cropfc.reading.checks.land import areas_among, counts_on_an_area, row_measure, stands_among
 from cropfc.reading.checks.missing import has_kernel_counts
 from cropfc.reading.checks.spare import kernel_tallies, spare_figures
 from cropfc.reading.columns.quantities import ROW, SHELLING
@@ -164,6 +164,10 @@ def _offer_a_yield(samples: Samples, cuts: bool) -> None:
     if reader.has("ears_counted") and not has_stand:
         lacking = [role for role in ROW if not reader.has(role)]
         offers = [functools.reduce(operator.add, (row_measure(reader, r) for r in lacking))]
+    if not has_stand:
+        heaviest = np.fmax.reduce(samples.weight) * grain.grams
+        is_light = not grain.said.per and heaviest <= max(reader.settings.weight_range, default=0)
+        offers = counts_on_an_area(reader, is_light) or offers
     if not has_stand and not offers:
         return _offer_cuts(samples) if cuts else None
     if grain.said.is_one_kernel and not has_kernel_counts(reader):

@@ -107,7 +107,8 @@ class Density(Role):
 def _density(name: str, nouns: str, **codes: str) -> Role:
     known = {"peracre": 1, "perha": HECTARES_PER_ACRE}  # to name in an error
     stems = tuple(nouns.split("|"))
-    return Density(name, stems, known, True, codes, large=True, down=SHARED, fits=_no_dates)
+    more: dict[str, Any] = {"fits": _no_dates, "in_metric": name.replace("_acre", "_ha")}
+    return Density(name, stems, known, True, codes, large=True, down=SHARED, **more)
 
 
 _PER_AREA = re.compile(
@@ -231,9 +232,13 @@ _BASIS = (
 )
 STAND = (
     _label("visit_date", "count|counted|visit date, date |of count|counted|visit"),
-    _number("row_length_ft", "row length, length of row", _FEET),
+    _number("row_length_ft", "row length, length of row", _FEET, in_metric="row_length_m"),
     _number(
-        "row_width_in", "row width|spacing|space, drill spacing", _INCHES, codes={"PLRS": "cm"}
+        "row_width_in",
+        "row width|spacing|space, drill spacing",
+        _INCHES,
+        codes={"PLRS": "cm"},
+        in_metric="row_width_cm",
     ),  # ICASA's
     _number(
         "plants_counted",
