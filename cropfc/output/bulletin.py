@@ -28,6 +28,7 @@ def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
     now = found.now
     rows, (label, unit) = every_row(now), main_heading(now)
     total = rows[-1] if now.group_count == 1 else None
+    changed = [bool(each.change and each.change.is_known) for each in rows]
     reason = for_a_reader(total.row["note"]) if total else ""
     stated = _assumptions(now, total)
     if (
@@ -46,7 +47,7 @@ def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
         "change": _change(found, total) if total else "",
         "rows": list(zip(row_names(now), now.is_total & ~now.is_total.all(), rows, strict=True)),
         "power": 3 if any(each.production.value >= THOUSANDS_FROM for each in rows) else 0,
-        "since": since_when(now.frame) if "since" in now.frame else None,
+        "since": since_when(now.frame) if any(changed[:-1] if total else changed) else None,
         "row_notes": _row_notes(now, total is not None),
         "picture": _picture(now),
         "assumptions": [*stated, *shown],

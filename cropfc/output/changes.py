@@ -20,7 +20,8 @@ CAUSES = {
     "change_weight": ("grain weight", "lighter grain", "heavier grain"),
     "change_loss": ("harvest loss", "more harvest loss", "less harvest loss"),
 }
-SOURCES = {"change_new_samples": "new samples", "change_revisions": "late or revised"}
+_NEW, _REVISED = "change_new_samples", "change_revisions"
+SOURCES = {_NEW: "new samples", _REVISED: "late or revised"}
 _SUBJECTS = {"production": "production", "yield": "the yield", "final": "the final weight"}
 
 
@@ -34,6 +35,11 @@ class Change:
     before: float
     change: float
     parts: Mapping[str, float]  # by the names in CAUSES and SOURCES
+    other_settings: str  # those that differ from the earlier forecast's
+
+    @property
+    def is_known(self) -> bool:
+        return not math.isnan(self.change)
 
     def signed(self, value: float, power: int = 0) -> str:
         """In a unit 10 ** `power` times its own."""
@@ -41,23 +47,32 @@ class Change:
 
     def sentence(self, since: str) -> str:
         """Blank where either forecast had no figure."""
-        if math.isnan(self.change):
+        if not self.is_known:
             return ""
+        text, revised = f"Since {since}, {self.subject} is {self._moved()}", self.parts[_REVISED]
+        if self.other_settings and revised:  # then a cause may be only a change of basis
+            new, settings = self.parts[_NEW], self.other_settings.replace("_", " ")
+            return (
+                f"{text}: new samples account for {self.signed(new)}, and other settings "
+                f"({settings}) or revised data for {self.signed(revised)}."
+            )
+        if not self.change and self._causes():
+            text += f", as {self._named(self._causes())} cancel"
+        for lead, sign in ((", because of ", 1), (", in spite of ", -1)):
+            if keys := [key for key in self._causes() if sign * self.parts[key] * self.change > 0]:
+                text += lead + self._named(keys)
+        if revised:
+            text += f"; late or revised data account for {self.signed(revised)}"
+        return f"{text}."
+
+    def _moved(self) -> str:
         if not self.change:
-            causes = self._named(self._causes())
-            text = f"Since {since}, {self.subject} is unchanged"
-            return f"{text}, as {causes} cancel." if causes else f"{text}."
+            return "unchanged"
         size = f"{to_place(abs(self.change), self.place)} {self.unit}".strip()
         share = abs(self.change / self.before) if self.before else None
         percent = "" if share is None else " (under 1%)" if share < 0.01 else f" ({share:.0%})"
         direction, before = "up" if self.change > 0 else "down", to_place(self.before, self.place)
-        text = f"Since {since}, {self.subject} is {direction} {size}{percent} from {before}"
-        for lead, sign in ((", because of ", 1), (", in spite of ", -1)):
-            if keys := [key for key in self._causes() if sign * self.parts[key] * self.change > 0]:
-                text += lead + self._named(keys)
-        if revised := self.parts["change_revisions"]:
-            text += f"; late or revised data account for {self.signed(revised)}"
-        return f"{text}."
+        return f"{direction} {size}{percent} from {before}"
 
     def _causes(self) -> list[str]:
         """Those that moved the figure, the largest first. A final weight has none."""
@@ -80,11 +95,12 @@ def change_in(row: Mapping[str, Any], scale: YieldScale, place: int) -> Change:
     change = round(now - before, -place)
     parts: dict[str, float] = {}
     for keys in (CAUSES, SOURCES):
-        values = [row[key] * factor for key in keys]
-        if not math.isnan(sum(values) + change):
+        values = [math.nan if math.isnan(change) else row[key] * factor for key in keys]
+        if not math.isnan(sum(values)):
             values = adding_up(values, change, place)
         parts |= dict(zip(keys, values, strict=True))
-    return Change(_SUBJECTS[row["change_of"]], unit, place, before, change, parts)
+    subject = _SUBJECTS[row["change_of"]]
+    return Change(subject, unit, place, before, change, parts, row.get("other_settings", ""))
 
 
 def since_when(frame: pd.DataFrame) -> str:

@@ -13,7 +13,9 @@ from cropfc.output.text.layout import figure, fixed, sentence
 from cropfc.settings.registry import STATUSES
 from cropfc.survey.read_as import ReadAs, other_notes
 
-_FLAG_HINT = re.compile(r" \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`)[^.]*\.$")
+_FLAG_HINT = re.compile(
+    r" \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`|Keep the next one )[^.]*\.$"
+)
 
 
 def for_a_reader(note: str) -> str:

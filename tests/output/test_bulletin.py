@@ -118,3 +118,16 @@ def test_twelve_areas_print_on_one_page(state, september, browser, write, paper)
     assert pages(weeks=2, units="metric", harvested_share=0.9, expected=7, brief=True)[0] == 1
     whole, appendix = pages(weeks=7, since=september)
     assert whole == 1 + appendix
+
+
+def test_another_moisture_basis_is_not_called_heavier_grain(state, september):
+    page = cropfc.report(**state, weeks=4, since=september, moisture_pct=20, brief=True)
+    assert "new samples account for 0, and other settings (moisture pct)" in words(page.html)
+    assert "heavier" not in words(page.html)
+
+
+def test_an_earlier_total_alone_gives_the_areas_no_column_of_dashes(state, write):
+    since = write("then.json", cropfc.render(cropfc.forecast(**state, weeks=4), "json"))
+    page = cropfc.report(**state, weeks=7, since=since)
+    assert "Change," not in first_page(page.html) and "production is down" in words(page.html)
+    assert "has only the total" in str(page.notes) and "--by district" in str(page.notes)

@@ -66,8 +66,14 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
         f"{published.name} had another {listed(differ)}, whose effect is counted with the "
         "revisions."
     ] * bool(differ)
+    if np.isnan(columns["previous"][~now.is_total]).all() and not now.is_total.all():
+        notes.append(
+            f"{published.name} has only the total, so only its change is given. Keep the next one "
+            f"with --by {','.join(now.settings.by)}."
+        )
     columns["since"] = old["through"].dropna().max()
     columns |= _units(columns, now.settings)
+    columns |= {"other_settings": listed(differ, len(differ))} if differ else {}
     return replace(now, frame=now.frame.assign(**columns), notes=(*now.notes, *notes))
 
 
