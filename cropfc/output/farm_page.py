@@ -13,7 +13,7 @@ from cropfc.output.forecast_figures import figures_of
 from cropfc.output.rounding import Rounded, to_place
 from cropfc.output.templates import best_status, for_a_reader, reading_for_page, template
 from cropfc.output.text.layout import sentence
-from cropfc.output.wording import assumed_temperature
+from cropfc.output.wording import assumed_temperature, yield_basis
 from cropfc.settings.registry import OK
 from cropfc.survey.read_as import ReadAs
 from cropfc.version import __version__
@@ -45,6 +45,7 @@ def farm_page(found: ForecastResult, paths: Collection[str], read_as: ReadAs) ->
         scale=scale,
         totals=totals,
         fields=fields,
+        basis=yield_basis(settings, scale),
         shared_note=shared,
         through=_day(through.max()) if len(through) else None,
         read_as=[] if settings.brief else reading["read_as"],

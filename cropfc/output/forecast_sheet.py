@@ -11,7 +11,7 @@ from cropfc.output.changes import SOURCES, causes_shown, change_title, since_whe
 from cropfc.output.forecast_figures import Figures, every_row, main_heading, with_total_named
 from cropfc.output.rounding import Rounded
 from cropfc.output.sheet import LINE_POINTS, Page, number_code
-from cropfc.output.text.forecast import answer_lines
+from cropfc.output.text.forecast import answer_lines, shared_lines
 from cropfc.output.text.layout import sentence
 from cropfc.yields.forecast.result import ForecastResult
 
@@ -37,8 +37,9 @@ def write_forecast_sheet(book: Any, sheet: Any, result: ForecastResult, notes: l
         for label, text in answer_lines(result):
             page.put(0, label, bold=True)
             page.paragraph(" ".join(text.split()), first=1)
-    elif assumed := wording.assumed_temperature(result, result.frame):
-        page.paragraph(f"These assume {assumed}.")
+    else:
+        for text in shared_lines(result):
+            page.paragraph(text)
     page.row += 1
     _write_table(page, result, figures)
     if first := rows[0].change:

@@ -132,6 +132,16 @@ def fit_title(result: FitResult) -> str:
     return heading if varying(result) else f"{heading}; {method(last)}"
 
 
+def yield_basis(settings: Settings, scale: YieldScale) -> str:
+    """at 15.5% moisture, before harvest loss"""
+    loss = "before harvest loss"
+    if scale.name == "harvested" and settings.harvest_ratio:
+        loss = f"after a harvest loss taken as {100 * (1 - settings.harvest_ratio):.3g}%"
+    elif scale.name == "harvested":
+        loss = "after the harvest loss that was gleaned"
+    return f"at {settings.moisture_pct:g}% moisture, {loss}"
+
+
 def row_keys(result: Result) -> list[str]:
     """The columns that tell its rows apart, but for a fit's methods."""
     cutoff = ["through" if result.settings.dates else "week"] if result.weekly else []

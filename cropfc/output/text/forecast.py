@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -40,8 +40,8 @@ def forecast_text(result: ForecastResult) -> str:
     opening = paragraph(wording.forecast_title(result))
     if is_one:
         opening += "\n" + pairs(answer_lines(result))
-    elif assumed := wording.assumed_temperature(result, frame):
-        opening += "\n" + paragraph(f"These assume {assumed}. {_TEMPERATURE_FLAGS}.")
+    else:
+        opening = "\n".join([opening, *map(paragraph, shared_lines(result))])
     keys = [words(with_total_named(result), name) for name in wording.row_keys(result)]
     changes = _change_tables(result, rows, keys)
     if len(frame) == 1:
@@ -50,6 +50,14 @@ def forecast_text(result: ForecastResult) -> str:
     notes = row_notes(frame.assign(note=frame["note"].mask(said, "")), keys)
     tables = _table(result, rows, keys), _production(result, rows, keys)
     return blocks([opening, *tables, *changes, notes])
+
+
+def shared_lines(result: ForecastResult) -> Iterator[str]:
+    """What holds for all of several groups."""
+    if wording.is_survey(result):
+        yield f"Yields are {wording.yield_basis(result.settings, result.scale)}."
+    if assumed := wording.assumed_temperature(result, result.frame):
+        yield f"These assume {assumed}. {_TEMPERATURE_FLAGS}."
 
 
 def answer_lines(result: ForecastResult) -> list[tuple[str, str]]:
@@ -76,6 +84,8 @@ def answer_lines(result: ForecastResult) -> list[tuple[str, str]]:
         if not pd.isna(filled := row["filled_pct"]):
             lines.append(("Filled so far", f"{filled:.0f}% of that, at the latest samples"))
         lines.append(("Rests on", row["rests_on"]))
+        if wording.is_survey(result):
+            lines.append(("Yield is", wording.yield_basis(settings, scale)))
         if assumed := wording.assumed_temperature(result, result.frame[-1:]):
             lines.append(("Assumes", f"{assumed}. {_TEMPERATURE_FLAGS}"))
     if isinstance(row.get("mature_date"), str) and is_farm:
