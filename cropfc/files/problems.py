@@ -38,6 +38,7 @@ class Problems:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # those notes that say how a file was read
+    layout: list[str] = field(default_factory=list)  # those remarks that are on its form alone
     # What makes a result doubtful: the gist of a warning, its column, and its rows, if not all.
     doubts: list[tuple[str, str, Array | None]] = field(default_factory=list)
     offers: list[Advice] = field(default_factory=list)  # to settle a doubt, or to get more
@@ -51,7 +52,14 @@ class Problems:
 
     def forget(self) -> None:
         """For a reading that starts again."""
-        for each in (self.findings, self.notes, self.remarks, self.doubts, self.offers):
+        for each in (
+            self.findings,
+            self.notes,
+            self.remarks,
+            self.layout,
+            self.doubts,
+            self.offers,
+        ):
             each.clear()
 
     def remark(self, *texts: str) -> None:

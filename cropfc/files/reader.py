@@ -53,6 +53,7 @@ class Reader:
         self.derived: set[str] = set()  # the headings of those that are in no file
         self.bad = self._misaligned = np.zeros(len(table), bool)
         problems.remark(*table.notes)
+        problems.layout += table.notes
         self.flag(
             table.overflows,
             None,

@@ -82,7 +82,11 @@ def _assumptions(now: ForecastResult, total: Figures | None) -> list[str]:
     if made.empty:
         return []
     if wording.is_survey(now):
-        found.append(f"yields are at {settings.moisture_pct:g}% moisture, {_harvest_loss(now)}")
+        found.append(f"yields are {wording.yield_basis(settings, now.scale)}")
+    else:
+        found.append("there is no yield, which takes a stand or the area that was cut")
+    for heading, values in settings.where.items():
+        found.append(f"only the rows are used whose {heading} is {' or '.join(values)}")
     if total:
         found.append(f"the figure rests on {total.row['rests_on']}")
     if assumed := wording.assumed_temperature(now, made):
@@ -93,16 +97,6 @@ def _assumptions(now: ForecastResult, total: Figures | None) -> list[str]:
         "but not for storms or losses still to come"
     )
     return list(map(sentence, found))
-
-
-def _harvest_loss(now: ForecastResult) -> str:
-    if now.scale.name == "biological":
-        return "before any harvest loss"
-    if ratio := now.settings.harvest_ratio:
-        return f"after a harvest loss taken as {100 * (1 - ratio):.3g}%"
-    return (
-        f"after the harvest loss of {counted(now.cases['gleaned_fields'].sum(), 'gleaned field')}"
-    )
 
 
 def _row_notes(now: ForecastResult, has_headline: bool) -> list[str]:

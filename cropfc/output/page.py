@@ -10,11 +10,11 @@ import yaml
 
 from cropfc.output.appendix import appendix
 from cropfc.output.bulletin import bulletin
-from cropfc.output.templates import best_status, reading_for_page, template
+from cropfc.output.templates import best_status, reading_for_page, template, without_folders
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT
-from cropfc.survey.read_as import ReadAs
+from cropfc.survey.read_as import ReadAs, other_notes
 from cropfc.version import __version__
 from cropfc.yields.season_report import SeasonReport
 
@@ -22,16 +22,15 @@ from cropfc.yields.season_report import SeasonReport
 def as_page(found: SeasonReport, chosen: Collection[str], read_as: ReadAs) -> tuple[str, str]:
     """The best status among the groups, and the HTML. `chosen` are the settings that were set."""
     now, resolved = found.now, (found.fit or found.survey).settings
-    reading = reading_for_page(now.notes, read_as, found.checksums)
-    labels = [] if read_as.line == "" else [f"{label} {text}" for label, text in reading["read_as"]]
-    first_notes = [*labels[:1], *reading["notes"], *map(str.strip, labels[1:])]
+    first_notes = [*read_as.assumptions(), *other_notes(now.notes, read_as)]
+    first_notes = [note for note in first_notes if note not in read_as.layout]
     html = template("report.html.j2").render(
         settings=resolved,
         scale=now.scale,
         is_survey=found.survey.has_counts,
         has_stand=not found.survey.per_m2,
         level=f"{100 * resolved.level:g}%",
-        first=bulletin(found, first_notes),
+        first=bulletin(found, without_folders(first_notes, found.checksums)),
         appendix=None if resolved.brief else appendix(found),
         **reading_for_page(found.notes, read_as, found.checksums),
         accounting=found.survey.accounting,

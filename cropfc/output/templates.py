@@ -56,12 +56,12 @@ def reading_for_page(
     """How the data were read, and the notes that this leaves."""
     labels, texts = zip(*read_as.rows(), strict=True)
     return {
-        "read_as": list(zip(labels, _without_folders(texts, paths), strict=True)),
-        "notes": _without_folders(other_notes(notes, read_as), paths),
+        "read_as": list(zip(labels, without_folders(texts, paths), strict=True)),
+        "notes": without_folders(other_notes(notes, read_as), paths),
     }
 
 
-def _without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:
+def without_folders(notes: Iterable[str], paths: Iterable[str]) -> list[str]:
     """A page's reader has no use for this computer's folders."""
     found = list(notes)
     for path in paths:

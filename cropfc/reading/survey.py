@@ -169,8 +169,8 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     read_as = account(
         samples, later, [tab.label for tab in idle if not _is_the_weather(tab, asked)]
     )
-    advice = tuple(problems.offers)
-    return Reading(survey, replace(request, chosen=chosen), replace(read_as, advice=advice))
+    read_as = replace(read_as, advice=tuple(problems.offers), layout=tuple(problems.layout))
+    return Reading(survey, replace(request, chosen=chosen), read_as)
 
 
 def _as_the_data_have_it(survey: SurveyData, chosen: Mapping[str, Any]) -> SurveyData:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from cropfc.errors import Advice, listed, opening
@@ -21,6 +21,7 @@ class ReadAs:
     columns: tuple[Mapping[str, str], ...]  # of each that was read: file, heading, and our name
     line: str | None  # in place of all this, for a file in our own names; blank if it is all plain
     advice: tuple[Advice, ...] = field(default=(), repr=False, compare=False)
+    layout: tuple[str, ...] = field(default=(), repr=False, compare=False)  # among the remarks
 
     def rows(self, whole: bool = False) -> list[tuple[str, str]]:
         """Labels and their texts. Unless it is asked for `whole`, a plain file has one at most."""
@@ -33,8 +34,16 @@ class ReadAs:
         idle = not_used(self.unused, self.unused_sheets, 2000 if whole else 12)
         return [*rows, ("Not used", idle)] if idle else rows
 
+    def assumptions(self) -> list[str]:
+        """What bears on the answer, without the worked row or the files' layout."""
+        if self.line is not None:
+            return [f"Read as {self.line}"] if self.line else []
+        own = f"{self.columns[0]['file']}: " if self.columns else ""
+        remarks = [_without(own, remark) for remark in self.remarks if remark not in self.layout]
+        return [f"Read as {self.weight!r}: {self.meaning}", *remarks]
+
     def as_plain(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "advice"}
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> ReadAs:

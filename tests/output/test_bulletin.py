@@ -131,3 +131,10 @@ def test_an_earlier_total_alone_gives_the_areas_no_column_of_dashes(state, write
     page = cropfc.report(**state, weeks=7, since=since)
     assert "Change," not in first_page(page.html) and "production is down" in words(page.html)
     assert "has only the total" in str(page.notes) and "--by district" in str(page.notes)
+
+
+def test_the_files_layout_is_left_to_the_appendix_and_a_filter_is_not(state, write):
+    plants = write("p.csv", "Ears weighed\n\n" + state["plants"].to_csv(index=False))
+    page = cropfc.report(**state | {"plants": plants}, where={"unit": "1"}).html
+    assert "the header is on line 3" in page.lower() and "header" not in first_page(page)
+    assert "whose unit is 1" in first_page(page)
