@@ -217,4 +217,5 @@ def test_an_early_crop_is_not_taken_for_the_toe_of_a_huge_one():
 @pytest.mark.parametrize("weeks", [2, 6])
 def test_the_share_filled_is_said_once(corn, weeks):
     text = cropfc.render(cropfc.forecast(corn, weeks=weeks))
-    assert text.replace("95% interval", "").count("%") == 1 and "Filled so far" in text
+    lines = [line for line in text.replace("95% interval", "").splitlines() if "%" in line]
+    assert [line.split("  ")[0] for line in lines] == ["Filled so far", "Yield is"]
