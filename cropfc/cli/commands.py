@@ -160,6 +160,7 @@ def cutoffs(**options: Any) -> None:
 @with_options(
     opt.DATA,
     opt.output("The HTML file to write.", required=True),
+    opt.setting("--title", "TEXT", "The page's heading, such as the region or the farm."),
     opt.switch("--brief", "The first page alone, with no appendix."),
     *opt.LAND,
     opt.setting(

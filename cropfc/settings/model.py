@@ -211,6 +211,7 @@ class Settings:
     acres: float | None = _setting(None, positive)
     hectares: float | None = _setting(None, positive)
     harvested_share: float | None = _setting(None, SHARE)
+    title: str | None = _setting(None, text)
     brief: bool = _setting(False, switch)
     target_margin_pct: float = _setting(5.0, number(0, 100, strict=True))
 

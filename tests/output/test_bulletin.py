@@ -138,3 +138,9 @@ def test_the_files_layout_is_left_to_the_appendix_and_a_filter_is_not(state, wri
     page = cropfc.report(**state | {"plants": plants}, where={"unit": "1"}).html
     assert "the header is on line 3" in page.lower() and "header" not in first_page(page)
     assert "whose unit is 1" in first_page(page)
+
+
+def test_a_title_is_the_heading_and_stays_text(corn, samples):
+    for data in (corn, samples / "ears.csv"):
+        page = cropfc.report(data, title="<i>North</i> & East", brief=True).html
+        assert "<h1>&lt;i&gt;North&lt;/i&gt; &amp; East</h1>" in page and "<i>" not in page

@@ -28,7 +28,7 @@ AFTER_READING = {
         "event_error",
         "count_error_pct",
     ),
-    *("hectares", "brief", "harvested_share", "baseline", "to_peak"),
+    *("hectares", "brief", "title", "harvested_share", "baseline", "to_peak"),
     *("cost_field", "cost_unit", "cost_visit", "cost_plant", "cost_row"),
 }
 
