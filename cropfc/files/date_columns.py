@@ -46,6 +46,7 @@ def read_dates(
         reader.settings.date_order or stated or _order(reader, roles, columns, spellings, witnesses)
     )
     found: list[Array] = []
+    yearless: list[Array] = []  # each row's month and day, where it has no year
     for role, cells, written in zip(roles, columns, spellings, strict=True):
         read = [each and order and each.under(order) or _settled(each) for each in written]
         unread = np.array([each is None for each in read])
@@ -57,9 +58,13 @@ def read_dates(
             cells.codes
         ]
         parts = np.array([e.in_year if e and e.in_year else (np.nan, np.nan) for e in read], float)
-        if not np.isnan(parts).all():
-            day = _with_years(reader, role, day, parts[cells.codes], found[0] if found else None)
         found.append(day)
+        yearless.append(parts[cells.codes] if not np.isnan(parts).all() else parts[:0])
+    for i, (role, parts) in enumerate(zip(roles, yearless, strict=True)):
+        if len(parts) and i == 0:
+            found[0] = _with_years(reader, role, found[0], parts, found[1:])
+        elif len(parts):
+            found[i] = _near(found[0], found[i], parts)
     return found
 
 
@@ -124,14 +129,17 @@ def _order(
     return None
 
 
-def _with_years(reader: Reader, role: str, day: Array, parts: Array, sample: Array | None) -> Array:
-    """Complete the dates that were written without a year."""
+def _near(other: Array, day: Array, parts: Array) -> Array:
+    """Dates that were written without a year, in that which is nearest their row's other date."""
+    rows, day = ~np.isnan(parts[:, 0] + other), day.copy()
+    day[rows] = dates.nearest(other[rows], *parts[rows].T)
+    return day
+
+
+def _with_years(reader: Reader, role: str, day: Array, parts: Array, others: list[Array]) -> Array:
+    """Complete the samples' dates that have no year. `others` are the rows' other dates."""
     rows = np.flatnonzero(~np.isnan(parts[:, 0]))
     (month, number), day = parts[rows].T, day.copy()
-    if sample is not None:
-        known = ~np.isnan(sample[rows])
-        day[rows[known]] = dates.nearest(sample[rows[known]], month[known], number[known])
-        return day
     year = _stated_year(reader)[rows]
     full = day[~np.isnan(day)]
     if np.isnan(year).any() and len(full):
@@ -144,6 +152,12 @@ def _with_years(reader: Reader, role: str, day: Array, parts: Array, sample: Arr
             )
             day[rows] = dates.nearest(np.full(len(rows), np.median(full)), month, number)
         return day
+    dated = next((other for other in others if not np.isnan(other).all()), None)
+    if np.isnan(year).any() and dated is not None:
+        reader.remark(
+            f"{reader.heading(role)!r} has no year, and takes that of its row's other date."
+        )
+        return _near(np.where(np.isnan(dated), np.nanmedian(dated), dated), day, parts)
     if np.isnan(year).any():
         leap = ((number >= 366) | ((month == 2) & (number == 29))).any()
         year = np.full(len(rows), dates.NO_YEAR_LEAP if leap else dates.NO_YEAR)
