@@ -19,7 +19,7 @@ from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import Tab, tab_names
 from cropfc.reading.checks.levels import doubt_levels
-from cropfc.reading.checks.missing import require_named
+from cropfc.reading.checks.missing import require_named, wide_weights
 from cropfc.reading.checks.sites import doubt_sites
 from cropfc.reading.checks.unused import doubt_crop, doubt_unused
 from cropfc.reading.checks.water import doubt_water
@@ -121,6 +121,11 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     if "event" not in request.chosen and (event := event_in(whole, settings)):
         problems.forget()
         return interpret(replace(request, chosen={**request.chosen, "event": (event,)}), problems)
+    if not whole.register and (wide := wide_weights(whole.reader)):
+        problems.forget()
+        return interpret(
+            replace(request, chosen={**request.chosen, "value": tuple(wide)}), problems
+        )
     reader, register = whole.reader, whole.register
     counts = register.reader if register else None
     require_named(reader, counts, request.typed, others, tab_names(request.sources))

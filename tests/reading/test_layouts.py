@@ -197,3 +197,16 @@ def test_bad_input_names_the_place(survey, name, old, new, line, column, words):
 def test_leading_zeros_are_named(survey):
     with pytest.raises(cropfc.CropfcError, match="only by leading zeros"):
         cropfc.read_survey(survey(FIELDS.replace("A,", "007,"), PLANTS.replace("A,", "7,")))
+
+
+@pytest.mark.parametrize("heading", ["TKW {} DAA (g)", "Grain dry weight day {} (mg)"])
+def test_weights_whose_headings_give_their_days_need_no_flag(heading):
+    days, weights = (7, 14, 21, 28, 35, 42), np.array([4, 15, 28, 38, 41, 41.5])
+    columns = {heading.format(day): [mg, 1.1 * mg] for day, mg in zip(days, weights, strict=True)}
+    wide = pd.DataFrame({"Variety": ["A", "B"], **columns})
+    found, named = (cropfc.fit(wide, by="Variety", **x) for x in ({}, {"value": list(columns)}))
+    assert found.to_frame().equals(named.to_frame()) and "read as wide" in str(found.notes)
+    with pytest.raises(cropfc.CropfcError, match="is wide"):
+        cropfc.fit(
+            wide.rename(columns=lambda name: name.replace(heading[:3], "Stem")), by="Variety"
+        )

@@ -27,7 +27,7 @@ from cropfc.reading.columns.quantities import (
     event_columns,
 )
 from cropfc.reading.columns.times import stated_day
-from cropfc.reading.columns.weights import AREA, KERNEL, Weighed, weighed
+from cropfc.reading.columns.weights import AREA, GRAMS, KERNEL, Weighed, weighed
 from cropfc.survey.model import SEASONS
 
 _NO_WEIGHT = re.compile(
@@ -84,6 +84,23 @@ def require_named(
             samples.stop(MISSING, heading, message, advice=respelling(heading, headings))
         else:
             samples.note(f"has no {heading!r}, which the settings give for {name}.")
+
+
+def wide_weights(reader: Reader) -> list[str]:
+    """Headings such as `TKW 7 DAA (g)`, if each names a weight of grain and its time or date."""
+    if (
+        reader.settings.value
+        or has_kernel_counts(reader)
+        or any(map(reader.has, quantities.WEIGHTS))
+    ):
+        return []
+    family = repeated_measure(reader.table, {h: reader.spare[h] for h in spare_figures(reader)})
+    said = [weighed(heading) for heading in family]
+    are_grain = all(
+        each.names_grain and each.unit in GRAMS and each.state != "fresh" for each in said
+    )
+    is_weight = all("weight" in each.words for each in said)
+    return family if family and are_grain and is_weight and times_of(family) else []
 
 
 def lacks_weight(reader: Reader) -> None:

@@ -15,7 +15,7 @@ from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks.points import doubt_points
 from cropfc.reading.columns.times import likely_day, stated_day
-from cropfc.reading.columns.weights import AREA, EAR, KERNEL
+from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL
 from cropfc.reading.samples.ages import read_weeks
 from cropfc.reading.samples.basis import GRAMS_IN, read_kernels
 from cropfc.reading.samples.selection import weight_role
@@ -98,6 +98,9 @@ def _value_name(samples: Samples) -> str | None:
         return _NAMES[samples.per]
     if grain.state == "fresh" and grain.water:
         return f"dry grain ({grain.said.unit if grain.grams != 1 else 'g'})"
+    if samples.reader.table.stacked and (said := grain.said).unit in set(GRAMS) - {""}:
+        of = f"{said.count:g}-kernel " if said.per == KERNEL and said.count > 1 else ""
+        return f"{of}weight ({said.unit})"
     return None if squash(heading) == "y" else heading
 
 
