@@ -58,7 +58,6 @@ COMMANDS = [
     "forecast meanings/nitrogen.csv --column fresh_weight_g=fresh_wieght",
     "fit meanings/nitrogen.csv --value fresh_wieght",
     "fit meanings/nitrogen.csv --per kernel",
-    "fit wide-by-day.csv",
     "compare meanings/two-locations.csv --by variety --block block",
     "compare meanings/two-locations.csv --by varety,location --block block",
 ]

@@ -28,6 +28,7 @@ def case(run, monkeypatch):
         (f"two-traits.csv {JULY} --value 'grain weight|CO_000:0000001'", A),
         (f"underscore-times.csv {JULY}", A),
         ("wide-by-day.csv --value 'Grain*'", A),
+        ("wide-by-day.csv", A),
         ("two-weights.csv", 138.1),
         ("two-weights.csv --value 'dry weight'", 138.1),
         (f"TEST2401.MZT --time DATE {JULY} --value GWAD", 8981),
@@ -60,8 +61,10 @@ def test_fresh_weight(case):
     assert sheet["biological_bu"] == approx(206, abs=0.5)
 
 
-def test_the_advice_for_a_wide_table_gives_the_answer(case):
-    advice = case("fit wide-by-day.csv", 1).stderr
+def test_the_advice_for_a_wide_table_gives_the_answer(case, root, write):
+    text = (root / "tests/reading/cases/wide-by-day.csv").read_text()
+    path = write("wide.csv", text.replace("Grain dry weight", "Sample"))
+    advice = case(f"fit {path}", 1).stderr
     assert "wide" in advice
     assert case(re.search("cropfc (fit .*)", advice)[1]).table()["final"].item() == approx(
         A, abs=0.01
