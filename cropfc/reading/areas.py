@@ -187,7 +187,7 @@ def _names(reader: Reader, own: pd.DataFrame) -> pd.DataFrame:
     if not shared:
         message = (
             "has no column that the fields have too. Name each area in both, as in `district`. "
-            f"The fields have {listed(own)}."
+            f"The fields have {listed(own)}. If that is all, name their column with --cluster."
         )
         reader.stop("missing column", None, message)
     else:

@@ -30,12 +30,24 @@ def test_the_one_command_that_is_offered_gives_the_yield(data):
     assert found["biological_t_per_ha"][0] == approx(TONNES, rel=0.03)
 
 
-def test_with_the_count_named_the_area_is_offered_and_no_made_up_row():
-    with pytest.raises(cropfc.CropfcError) as raised:
-        cropfc.forecast(
-            fields=PLOTS, plants=EARS, cluster="Sample ID", column={"ears_counted": "No. of cobs"}
-        )
-    assert "Plot area (m2)" in str(raised.value.advice) and "row_" not in str(raised.value)
+@pytest.mark.parametrize("frames", [False, True], ids=["one count", "two frames"])
+@pytest.mark.parametrize("named", [False, True], ids=["three files", "--fields"])
+def test_with_a_table_of_areas_it_needs_no_flag(frames, named):
+    plots = PLOTS.assign(District=["N", "N", "S"])
+    if frames:
+        count = plots.pop("No. of cobs")
+        plots = plots.assign(**{"Ears in frame 1": count - 9, "Ears in frame 2": count + 9})
+    areas = pd.DataFrame({"District": ["N", "S"], "Planted area (ha)": [200, 100]})
+    files = {"fields": plots, "plants": EARS, "areas": areas, "cluster": "Sample ID"}
+    found = cropfc.forecast(**files if named else {"data": [areas, plots, EARS]}, **ASKED)
+    total = found.to_frame().iloc[-1]
+    assert total["fields"] == 3 and total["production_t"] == approx(300 * TONNES, rel=0.03)
+
+
+def test_a_count_that_is_no_figure_is_an_error():
+    plots = PLOTS.assign(**{"No. of cobs": ["70", "77", "8 4x"]})
+    with pytest.raises(cropfc.CropfcError, match="line 4, No. of cobs"):
+        cropfc.forecast([plots, EARS], per="ear")
 
 
 def test_a_name_that_is_not_ours_is_refused_though_the_heading_is_like_one():
@@ -49,3 +61,11 @@ def test_under_metric_a_missing_column_is_asked_for_in_metric(columns):
     with pytest.raises(cropfc.CropfcError) as raised:
         cropfc.forecast(fields=fields, plants=EARS, cluster="Sample ID", units="metric")
     assert not any(word in str(raised.value) for word in ("acre", "_ft", "width_in"))
+
+
+def test_a_small_plots_whole_grain_is_still_a_cut():
+    cuts = pd.DataFrame({"District": ["N", "N", "S", "S"], "Plot area (m2)": 1, "No. of cobs": 5})
+    cuts["Dry grain (g)"] = 338.0
+    areas = pd.DataFrame({"District": ["N", "S"], "Planted area (ha)": [200, 100]})
+    found = cropfc.forecast(cuts, areas=areas, ripe=True, **ASKED).to_frame()
+    assert found["biological_t_per_ha"][0] == approx(4.0)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from cropfc.reading.columns.weights import AREA, plain_words, weighed
 WHOLE_THOUSANDTH = Advice(
     "if each weight is all the grain of 1/1000 acre", {"constants": {"sample_area_sqft": "43.56"}}
 )
-_PLOT_AREA = r"^(?!.*\b(leaf|field|farm|per|gleaned)\b).*\b(area|size)\b.*\b(m2|ft2)$"
 
 
 def stands_among(reader: Reader) -> list[Advice]:
@@ -44,33 +42,6 @@ def stands_among(reader: Reader) -> list[Advice]:
         elif is_bare and low <= 1000 * np.nanmedian(values) <= high:
             found.append(naming("ears_per_thousandth_acre", heading, "the ears in 1/1000 acre"))
     return found
-
-
-def counts_on_an_area(reader: Reader, is_light: bool) -> list[Advice]:
-    """A count of ears or plants and a plot's area, which together would be a stand of the crop.
-
-    If the weights are `is_light`, they are those of single ears, and not of all that area.
-    """
-    low, high = reader.settings.density_range or (0, 0)
-    figures = spare_figures(reader)
-    areas = [h for h in figures if re.search(_PLOT_AREA, plain_words(h))]
-    for role in ("ears_counted", "plants_counted") if len(areas) == 1 else ():
-        counts = {h: v for h, v in figures.items() if reader.schema[role].match(h)}
-        counts |= {reader.heading(role): figures_of(reader.peek(role))} if reader.has(role) else {}
-        square_metres = figures[areas[0]] * SQUARE_METRES[plain_words(areas[0]).split()[-1]]
-        for heading, count in counts.items():
-            if low <= np.nanmedian(count / square_metres) * SQUARE_METRES["acre"] <= high:
-                settings: dict[str, Any] = {"columns": {role: heading, "sample_area_m2": areas[0]}}
-                if is_light and not reader.has("ears_in_sample"):
-                    settings["constants"] = {"ears_in_sample": "1"}
-                if (
-                    not reader.has("field")
-                    and heading in reader.table.joined
-                    and reader.has("unit")
-                ):
-                    settings["cluster"] = reader.heading("unit")
-                return [Advice(f"if {heading!r} was counted on {areas[0]!r}", settings)]
-    return []
 
 
 def row_measure(reader: Reader, role: str) -> Advice:

@@ -10,15 +10,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cropfc.errors import Advice
+from cropfc.errors import Advice, listed
 from cropfc.files.headings import find, words_of
 from cropfc.files.reader import figures_of
-from cropfc.reading.checks.land import areas_among, counts_on_an_area, row_measure, stands_among
+from cropfc.reading.checks.land import areas_among, row_measure, stands_among
 from cropfc.reading.checks.missing import has_kernel_counts
 from cropfc.reading.checks.spare import kernel_tallies, spare_figures
 from cropfc.reading.columns.quantities import ROW, SHELLING
 from cropfc.reading.columns.times import stated_day
 from cropfc.reading.columns.weights import AREA, KERNEL, weighed
+from cropfc.reading.samples.counted_plots import are_of_ears, counted_plot
 from cropfc.reading.samples.stand import way_of
 from cropfc.reading.samples.table import Samples
 
@@ -164,10 +165,9 @@ def _offer_a_yield(samples: Samples, cuts: bool) -> None:
     if reader.has("ears_counted") and not has_stand:
         lacking = [role for role in ROW if not reader.has(role)]
         offers = [functools.reduce(operator.add, (row_measure(reader, r) for r in lacking))]
-    if not has_stand:
-        heaviest = np.fmax.reduce(samples.weight) * grain.grams
-        is_light = not grain.said.per and heaviest <= max(reader.settings.weight_range, default=0)
-        offers = counts_on_an_area(reader, is_light) or offers
+    if not has_stand and (plot := counted_plot(reader)) and are_of_ears(reader, plot):
+        when = f"if {listed(map(repr, plot.counts))} is counted on {plot.area!r}"
+        offers = [Advice(when, {"per": "ear"})]
     if not has_stand and not offers:
         return _offer_cuts(samples) if cuts else None
     if grain.said.is_one_kernel and not has_kernel_counts(reader):

@@ -18,6 +18,7 @@ from cropfc.reading.columns.quantities import ROW, event_columns
 from cropfc.reading.columns.weights import AREA, GRAMS, Weighed, plain_words
 from cropfc.reading.samples.basis import SIZE, basis_of
 from cropfc.reading.samples.grain import said_of, weight_roles
+from cropfc.settings.model import Settings
 
 SAMPLE_AREA = "sample_area_m2"
 LEAST_SHARE = 0.03  # of the crop's highest yield; under it, a weight is not that of the area
@@ -43,6 +44,11 @@ def is_cut(reader: Reader, has_stand: bool) -> bool:
     return bool(not keeps_its_unit or settings.per or settings.ripe)
 
 
+def least_cut(settings: Settings) -> float:
+    """In grams a square metre."""
+    return LEAST_SHARE * 100 * (settings.highest_yield_t_per_ha or 0)
+
+
 def _find_area(reader: Reader, role: str, said: Weighed, has_stand: bool) -> None:
     """A plot's size is the sample's too only if the weights are heavy enough to be all of it."""
     settings = reader.settings
@@ -53,8 +59,7 @@ def _find_area(reader: Reader, role: str, said: Weighed, has_stand: bool) -> Non
     if has_stand and not pd.Series(grams).quantile(0.9) > 2 * heaviest_ear:
         return
     headings, area = found[0]
-    least_g_per_m2 = LEAST_SHARE * 100 * (settings.highest_yield_t_per_ha or 0)
-    if pd.Series(grams / area).quantile(0.9) > least_g_per_m2:
+    if pd.Series(grams / area).quantile(0.9) > least_cut(settings):
         columns = [i for name in headings for i in find(name, reader.table.headings)]
         reader.consulted.update(columns)
         if square := _SQUARE.search(plain_words(headings[0])):

@@ -12,7 +12,7 @@ from cropfc.files.problems import ERROR, WARNING
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks import counts as doubts
-from cropfc.reading.checks.land import counts_on_an_area, row_measure, stands_among
+from cropfc.reading.checks.land import row_measure, stands_among
 from cropfc.reading.columns.quantities import ROW, WEIGHTS
 from cropfc.reading.samples.recounts import (
     History,
@@ -154,16 +154,12 @@ def _densities(
     """
     per = "per_acre" if reader.settings.units == "us" else "per_ha"
     remedy = f"Name it with --column, or give silked_{per}, ears_{per} or plants_{per}."
-    if not reader.has(way[0]) and (
-        advice := counts_on_an_area(reader, False) or stands_among(reader)
-    ):
+    if not reader.has(way[0]) and (advice := stands_among(reader)):
         reader.lacks(way[0], remedy, advice)
         return np.full(len(reader), np.nan), np.full(len(reader), np.nan)
     also = ["plants_per_acre"] if way == WAYS[2] and reader.has("plants_per_acre") else []
     if reader.has(way[0]) and (lacking := [r for r in way if r in ROW and not reader.has(r)]):
-        if advice := counts_on_an_area(reader, is_light=False):
-            reader.lacks("sample_area_m2", "Name the area that was counted with --column.", advice)
-        for role in () if advice else lacking:
+        for role in lacking:
             reader.lacks(role, "Add it, or give it with --constant.", [row_measure(reader, role)])
         return np.full(len(reader), np.nan), np.full(len(reader), np.nan)
     found = {role: reader.number(role, remedy) for role in (*way, *also)}

@@ -25,6 +25,7 @@ from cropfc.reading.samples.basis import (
     on_a_basis,
     read_kernels,
 )
+from cropfc.reading.samples.counted_plots import are_of_ears, counted_plot, take_as_stand
 from cropfc.reading.samples.cuts import is_cut, with_fields_for
 from cropfc.reading.samples.fields import Fields, Kind, read_fields
 from cropfc.reading.samples.grain import Grain, read_grain, weight_roles
@@ -73,6 +74,10 @@ def read_samples(reader: Reader, register: Register | None, purpose: Purpose) ->
     counted = register.reader if register else reader
     for table in dict.fromkeys((reader, counted)):
         look_again(table)
+    wants_a_yield = register or purpose.area_headings or reader.settings.per == EAR
+    lacks_stand = wants_a_yield and not way_of(counted, required=False)
+    if lacks_stand and (plot := counted_plot(counted)) and (register or are_of_ears(reader, plot)):
+        take_as_stand(counted, plot, is_register=bool(register))
     way, cut = _stand_or_area(reader, register, purpose)
     of_plants = bool(register) or cut or (bool(way) and _are_plants(reader))
     if of_plants and not reader.is_named("y") and any(map(reader.has, WEIGHTS[1:])):
