@@ -126,8 +126,6 @@ def _write_tests(page: Page, result: CompareResult) -> None:
 def _footnotes(result: CompareResult) -> list[str]:
     time = trial_wording.axes(result)[0]
     notes = [f"Least-squares means, with standard errors. {trial_wording.method(result)}"]
-    if result.settings.curve[0] != "bilinear":
-        notes[0] += " Fill is taken to run from 5% to 95% of the gain in weight."
     if time != "Time":
         notes[0] += f" Time: {time}."
     if not trial_wording.has_legible_letters(result.means):

@@ -84,6 +84,8 @@ def method(result: CompareResult) -> str:
     tested = "Every term is tested against the scatter among plots."
     if errors:
         tested = f"The tests set {'; '.join(errors)}; and the rest against that among plots."
+    if settings.curve[0] != "bilinear":
+        tested += " Fill is taken to run from 5% to 95% of the gain in weight."
     return (
         "Within a term, means that share a letter do not differ at the "
         f"{100 * (1 - settings.level):g}% level, by Tukey's test. {tested}"
