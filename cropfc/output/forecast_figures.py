@@ -65,8 +65,11 @@ def _land(row: Mapping[str, Any], scale: YieldScale) -> tuple[float, Rounded]:
     planted = row.get("acres", math.nan) * scale.area_per_acre
     exact = _with_limits(row, "harvested_acres", scale.area_per_acre)
     found = supported(*exact)
-    has_tenths = planted < 1000 and round(planted, 1) % 1 > 0
-    place = min(found.place if found.low < found.high else 0, -1 if has_tenths else 0)
+    finest = -2 if planted < 10 else -1 if planted < 1000 else 0
+    own = next(
+        p for p in (0, -1, -2) if p == finest or round(planted, -p) == round(planted, -finest)
+    )
+    place = min(found.place if found.low < found.high else 0, own)
     planted = round(planted, -place)
     value, low, high = (
         planted if round(each, -place) >= planted else min(shown, planted)
