@@ -46,9 +46,10 @@ def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
     roles = (*schema.roles, *(r for event in settings.events for r in event_roles(event)), *others)
     for ours, theirs in schema.mapped.items():
         if not Schema(roles, mapped={ours: theirs}).requests:
-            names = [role.name for role in roles]
+            names = [role.name for role in roles if role not in quantities.MEANS]
             raise CropfcError(
-                f"{ours!r} is not one of cropfc's columns.{suggestion(ours, names)}",
+                f"{ours!r} is not one of cropfc's columns, which docs/inputs.md lists."
+                f"{suggestion(ours, names)}",
                 column="constants" if ours in settings.constants else "columns",
                 advice=respelling(ours, names),
             )
