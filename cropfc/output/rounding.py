@@ -83,14 +83,11 @@ def to_place(value: float, place: int, sign: str = "") -> str:
 
 
 def adding_up(parts: Sequence[float], total: float, place: int) -> list[float]:
-    """Each part rounded down or up, so that they add to the rounded `total`. A zero stays zero."""
-    steps = [part / 10.0**place for part in parts]
-    found = [math.floor(step) for step in steps]
-    short = round(total / 10.0**place) - sum(found)
-    nearest_above = sorted(range(len(steps)), key=lambda i: found[i] - steps[i])
-    for i in nearest_above[: max(short, 0)]:
-        found[i] = math.ceil(steps[i])
-    return [round(each * 10.0**place, -place) for each in found]
+    """The parts, rounded. What they then lack of the rounded `total` goes to its largest part."""
+    found = [round(part, -place) for part in parts]
+    largest = max(range(len(parts)), key=lambda i: parts[i] * total if total else abs(parts[i]))
+    found[largest] = round(found[largest] + total - sum(found), -place)
+    return found
 
 
 def each_supported(values: Any, lows: Any, highs: Any, digits: int = 3) -> list[Rounded]:

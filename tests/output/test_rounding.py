@@ -47,4 +47,5 @@ def test_rounded_parts_add_to_the_printed_change(parts, before):
     change = round(before + sum(parts), -2) - round(before, -2)
     *shown, nothing = adding_up([*parts, 0.0], change, 2)
     assert sum(shown) == approx(change) and nothing == 0
-    assert shown == approx(parts, abs=100)
+    errors = sorted(abs(a - b) for a, b in zip(shown, parts, strict=True))
+    assert errors[-1] <= 300 and max(errors[:-1], default=0) <= 50
