@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from cropfc.output.rounding import adding_up, to_place
+from cropfc.output.rounding import adding_up, supported, to_place
 from cropfc.yields.shared.scale import YieldScale
 
 # Each cause's heading, and what it is called when it lowers the figure and when it raises it.
@@ -17,8 +17,12 @@ CAUSES = {
     "change_acres": ("land", "less land to harvest", "more land to harvest"),
     "change_stand": ("stand", "a thinner stand", "a thicker stand"),
     "change_survival": ("survival", "fewer plants with grain", "more plants with grain"),
-    "change_weight": ("grain weight", "lighter grain", "heavier grain"),
-    "change_loss": ("harvest loss", "more harvest loss", "less harvest loss"),
+    "change_weight": ("grain weight", "a lower final grain weight", "a higher final grain weight"),
+    "change_loss": (
+        "harvest loss",
+        "more allowed for harvest loss",
+        "less allowed for harvest loss",
+    ),
 }
 _NEW, _REVISED = "change_new_samples", "change_revisions"
 SOURCES = {_NEW: "new samples", _REVISED: "late or revised"}
@@ -90,6 +94,8 @@ class Change:
 
 def change_in(row: Mapping[str, Any], scale: YieldScale, place: int) -> Change:
     unit, factor = scale.of_change(row["change_of"])
+    if not row["previous"] + row["change"] > 0:  # today's figure has no digits to go by
+        place = supported(row["previous"] * factor).place
     before = round(row["previous"] * factor, -place)
     now = round((row["previous"] + row["change"]) * factor, -place)
     change = round(now - before, -place)

@@ -79,7 +79,7 @@ def test_without_since_the_change_is_from_the_week_before_and_says_so(corn):
     assert (
         f"Since week 5, as today's files give it, the yield is down {before - now} bu/acre" in text
     )
-    assert f"from {before}, because of lighter grain" in text
+    assert f"from {before}, because of a lower final grain weight" in text
 
 
 def test_the_same_files_are_unchanged_and_late_weights_are_named(state, september):
@@ -87,7 +87,9 @@ def test_the_same_files_are_unchanged_and_late_weights_are_named(state, septembe
     assert "Since 2025-08-22, production is unchanged." in same
     heavier = state["plants"].assign(dry_weight_g=1.1 * state["plants"]["dry_weight_g"])
     page = cropfc.report(**state | {"plants": heavier}, weeks=4, since=september, brief=True)
-    assert "because of heavier grain; late or revised data account for +" in words(page.html)
+    assert "because of a higher final grain weight; late or revised data account for +" in words(
+        page.html
+    )
 
 
 def test_brief_is_the_first_page_alone(run, samples, tmp_path, corn):
@@ -123,7 +125,7 @@ def test_twelve_areas_print_on_one_page(state, september, browser, write, paper)
 def test_another_moisture_basis_is_not_called_heavier_grain(state, september):
     page = cropfc.report(**state, weeks=4, since=september, moisture_pct=20, brief=True)
     assert "new samples account for 0, and other settings (moisture pct)" in words(page.html)
-    assert "heavier" not in words(page.html)
+    assert "higher" not in words(page.html)
 
 
 def test_an_earlier_total_alone_gives_the_areas_no_column_of_dashes(state, write):

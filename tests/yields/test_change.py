@@ -50,3 +50,33 @@ def test_a_new_neighbour_does_not_change_a_field(samples, write):
     then = published(cropfc.forecast(ears[ears["field"] != "Home"], by="field"), write, off=1e-7)
     found = changes(cropfc.forecast(ears, by="field", since=then))
     assert (found[:2] == 0).all(axis=None) and found[2:].isna()["change"].all()
+
+
+def test_a_district_that_fails_loses_its_survival_and_nothing_else(write):
+    made = cropfc.simulate(seed=5, districts=3, field_count=18)
+    then = published(cropfc.forecast(made.survey(), by="district", weeks=4), write)
+    struck = made.plants["field"].isin(made.fields.query("district == 'D1'")["field"])
+    plants = made.plants.copy()
+    plants.loc[struck & (plants["sample_date"] > "2025-08-25"), "dry_weight_g"] = 0
+    files = {"fields": made.fields, "plants": plants, "areas": made.areas, **made.settings}
+    now = cropfc.forecast(**files, by="district", weeks=7, since=then)
+    row = now.to_frame().iloc[0]
+    assert row["production_bu"] == 0 and row["change_loss"] == row["change_weight"] == 0
+    assert row["change_survival"] == approx(-row["previous"], rel=0.05)
+    assert f"{float(f'{row.change:.3g}'):,.0f} " in cropfc.render(now)
+
+
+@pytest.mark.parametrize("other", [{"kernel_mg": 320}, {"where": {"Field": "Home"}}])
+def test_a_setting_that_moves_the_answer_is_named(samples, write, other):
+    then = published(cropfc.forecast(samples / "counts.csv"), write)
+    found = cropfc.forecast(samples / "counts.csv", since=then, **other).to_frame()
+    assert list(found["other_settings"]) == list(other)
+
+
+def test_metric_columns_leave_the_changes_in_their_places(state, write):
+    then = published(cropfc.forecast(state, weeks=5), write)
+    us, metric = (
+        list(cropfc.forecast(state, since=then, units=units).to_frame())
+        for units in ("us", "metric")
+    )
+    assert metric[: len(us)] == us

@@ -15,23 +15,17 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, listed
 from cropfc.settings.model import Settings
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
-from cropfc.yields.shared.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale, with_metric
 
 PARTS = ("acres", "stand", "survival", "weight", "loss")
 # Processors, and a field's neighbours in one run, move a forecast by up to 5 parts in 10 million.
 NOISE = 1e-5
+# The settings that move a forecast, though the samples are the same.
 _SAME_OR_NOTED = (
-    "anchor",
-    "weather",
-    "mean_temp_c",
-    "expected",
-    "harvest_ratio",
-    "harvested_share",
-    "selection",
-    "corrections",
-    "lab_factor",
-    "moisture_pct",
-    "lb_per_bushel",
+    *("crop", "anchor", "weather", "mean_temp_c", "event", "event_error", "corrections"),
+    *("expected", "expected_pct", "kernels_per_bushel", "kernel_mg"),
+    *("harvest_ratio", "harvested_share", "selection", "group_visits", "auxiliary"),
+    *("lab_factor", "moisture_pct", "lb_per_bushel", "where", "constants", "ripe", "per"),
 )
 
 
@@ -74,7 +68,8 @@ def with_change(now: ForecastResult, published: Published) -> ForecastResult:
     columns["since"] = old["through"].dropna().max()
     columns |= _units(columns, now.settings)
     columns |= {"other_settings": listed(differ, len(differ))} if differ else {}
-    return replace(now, frame=now.frame.assign(**columns), notes=(*now.notes, *notes))
+    frame = with_metric(now.frame.assign(**columns), now.settings)
+    return replace(now, frame=frame, notes=(*now.notes, *notes))
 
 
 def _units(columns: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
@@ -105,9 +100,10 @@ def _change_columns(
 ) -> dict[str, Any]:
     """From the same rows as they were published, as today's files give them, and as they are."""
     with_acres = "production_bu" in after and "production_bu" in before
-    old = _factors(before, with_acres)
-    replayed = _without_noise(_factors(again, with_acres), old)
-    new = _without_noise(_without_noise(_factors(after, with_acres), replayed), old)
+    old, replayed, new = (_factors(each, with_acres) for each in (before, again, after))
+    old = _carried(old, new)
+    replayed = _without_noise(_carried(replayed, old), old)
+    new = _without_noise(_without_noise(_carried(new, old), replayed), old)
     parts = _summed_over_areas(split(old, new), is_total) if with_acres else split(old, new)
     then, revised, value = (factors.prod(axis=0) for factors in (old, replayed, new))
     kind = "yield" if after["biological_bu"].notna().any() else "final"
@@ -119,6 +115,12 @@ def _change_columns(
         "change_new_samples": value - revised,
         "change_revisions": revised - then,
     }
+
+
+def _carried(factors: Array, other: Array) -> Array:
+    """Where one factor is zero, those that it leaves unknown are taken not to have changed."""
+    is_open = np.isnan(factors) & (factors == 0).any(axis=0)
+    return np.where(is_open, np.nan_to_num(other, nan=1), factors)
 
 
 def _without_noise(factors: Array, earlier: Array) -> Array:
@@ -177,24 +179,15 @@ def _factors(frame: pd.DataFrame, with_acres: bool) -> Array:
     if np.isnan(biological).all():
         return np.array([one, one, one, column("final"), one])
     stand, survival = np.nan_to_num(column("silked_per_acre"), nan=1), column("survival")
-    loss = np.nan_to_num(column("harvested_bu") / biological, nan=1)
+    loss = np.where(np.isnan(column("harvested_bu")), 1, column("harvested_bu") / biological)
     acres = one
     if with_acres:
-        implied = np.where(biological == 0, 0, column("production_bu") / (biological * loss))
-        acres = column("harvested_acres") if "harvested_acres" in frame else implied
+        production = column("production_bu")
+        has_land = "harvested_acres" in frame
+        acres = column("harvested_acres") if has_land else production / (biological * loss)
         # A weekly table's production is all before harvest loss, if its first weeks' is.
-        loss = np.where(
-            acres * biological > 0, column("production_bu") / (acres * biological), loss
-        )
-    return np.array(
-        [
-            acres,
-            stand,
-            survival,
-            np.where(biological == 0, 0, biological / (stand * survival)),
-            loss,
-        ]
-    )
+        loss = np.where(acres * biological > 0, production / (acres * biological), loss)
+    return np.array([acres, stand, survival, biological / (stand * survival), loss])
 
 
 def _matching(

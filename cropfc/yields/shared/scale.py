@@ -87,7 +87,7 @@ def with_metric(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         for end in ("", "_low", "_high")
         if name + end in frame
     }
-    return frame.assign(**added)
+    return frame.drop(columns=list(added), errors="ignore").assign(**added)
 
 
 def _with_limits(rows: Any, name: str, factor: float) -> tuple[Any, Any, Any]:
