@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.output import wording
 from cropfc.output.changes import SOURCES, causes_shown, change_title, since_when
-from cropfc.output.forecast_figures import every_row, figures_of
+from cropfc.output.forecast_figures import every_row, figures_of, main_heading
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.forecast_panels import fill_panel
 from cropfc.output.templates import for_a_reader, picture
@@ -21,6 +21,7 @@ from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.uncertainty import uncertainty
 from cropfc.yields.season_report import SeasonReport
+from cropfc.yields.shared.scale import YieldScale
 
 MOST_SECTIONS = 12
 
@@ -30,6 +31,7 @@ def appendix(found: SeasonReport) -> dict[str, Any]:
     return {
         "other_method": _other_method(found.survey.settings),
         "changes": _changes(found.now),
+        "weekly_label": main_heading(found.weekly)[0],
         "groups": len(found.now.cases),
         "sections": [_section(found, index) for index in range(count)],
     }
@@ -45,9 +47,9 @@ def _changes(now: ForecastResult) -> dict[str, Any] | None:
     }
 
 
-def _shown(found: SeasonReport, row: Mapping[str, Any]) -> dict[str, Any]:
+def _shown(found: SeasonReport, row: Mapping[str, Any], scale: YieldScale) -> dict[str, Any]:
     """One row, of the forecast or of the other method."""
-    main = figures_of(row, found.now.scale, found.survey.has_counts).main
+    main = figures_of(row, scale, found.survey.has_counts).main
     status = row["status"] if main.is_known else NO_FIT
     return {"main": main, "status": status, "reason": for_a_reader(row["note"]), "row": row}
 
@@ -63,15 +65,16 @@ def _section(found: SeasonReport, index: int) -> dict[str, Any]:
     weekly = own(found.weekly.frame)
     fits = own(found.weekly_fits.frame) if found.weekly_fits else weekly[:0]
     weeks, others = (
-        [_shown(found, week) for week in each.to_dict("records")] for each in (weekly, fits)
+        [_shown(found, week, found.weekly.scale) for week in each.to_dict("records")]
+        for each in (weekly, fits)
     )
     fitted = fit.frame.iloc[index].to_dict() if fit else None
     is_filling = now.estimates.basis[index] == FILL
-    return _shown(found, row) | {
+    return _shown(found, row, now.scale) | {
         "name": wording.group_name(group),
         "title": wording.title(now.settings, row, group),
         "is_filling": is_filling,
-        "second": fitted and _shown(found, fitted),
+        "second": fitted and _shown(found, fitted, now.scale),
         "method": fitted and wording.method(fitted),
         "lines": lines(found.sheet.sheets[index], now.settings) if found.sheet else [],
         "pictures": _pictures(found, index, weekly, fits),

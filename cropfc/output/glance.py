@@ -78,11 +78,14 @@ def _forecast(result: Any) -> View:
 
     def columns(rows: pd.DataFrame) -> list[Column | None]:
         figures = [figures_of(row, scale, bool(unit)) for row in rows.to_dict("records")]
+        production = f"production {scale.mass}" + (
+            " before loss" if scale.name == "biological" else ""
+        )
         heading = f"{scale.name} {unit}" if unit else label.lower()
         return [
             *_keys(result, rows),
             *interval_columns(heading, [each.main for each in figures], level),
-            *interval_columns(f"production {scale.mass}", [f.production for f in figures], level),
+            *interval_columns(production, [f.production for f in figures], level),
         ]
 
     return wording.forecast_title(result), with_total_named(result), columns

@@ -164,7 +164,9 @@ def weekly_panel(
     axes: Axes, result: wording.Result, series: Series, title: str, legend: bool = True
 ) -> None:
     """The forecast and its interval by week. The scale follows the latest, not a runaway."""
-    scale = YieldScale.of(result.settings) if wording.has_yield(result) else None
+    scale = (
+        YieldScale.for_rows(result.settings, result.frame) if wording.has_yield(result) else None
+    )
     places, x_name = _weeks(axes, result, series)
     values = [
         scale.of_rows(rows) if scale else (rows["final"], rows["final_low"], rows["final_high"])
