@@ -2,66 +2,75 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cropfc.errors import counted, listed
 from cropfc.output import wording
 from cropfc.output.changes import change_in, since_when
-from cropfc.output.forecast_figures import Figures, every_row, main_heading, row_names
+from cropfc.output.forecast_figures import (
+    Figures,
+    every_row,
+    harvested_land,
+    main_heading,
+    row_names,
+)
 from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
-from cropfc.output.rounding import to_place
 from cropfc.output.templates import for_a_reader, picture
 from cropfc.output.text.layout import sentence
+from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.season_report import SeasonReport
 
-# The letters that there is room for on a printed page with twelve areas. The rest are counted.
-ROOM_FOR_NOTES, ROOM_FOR_AREA_NOTES, ROOM_FOR_A_LINE = 1500, 300, 110
+# Of a printed page of Letter, in a wide font: the lines that there are below the answer, and the
+# letters in one. Notes that do not fit are counted.
+LINES, LINES_FOR_AREA_NOTES = 31, 3
+IN_A_LINE, IN_THE_CHANGE, IN_THE_ANSWER, IN_A_NAME = 108, 90, 42, 38
+SPARE_IN_THE_ANSWER = 3  # lines, beside the picture
+SHORT_NAME = 18  # beside longer ones, the fields and the land are left to the appendix
+MOST_ROWS = 14  # a longer table goes last, and runs on
 THOUSANDS_FROM = 1e7  # a table of such production is in thousands, to leave room for the names
 
 
 def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
     """`notes` are the forecast's own, on the data and on how they were read."""
     now = found.now
-    rows, (label, unit) = every_row(now), main_heading(now)
+    rows, names, (label, unit) = every_row(now), row_names(now), main_heading(now)
     total = rows[-1] if now.group_count == 1 else None
-    changed = [bool(each.change and each.change.is_known) for each in rows]
     reason = for_a_reader(total.row["note"]) if total else ""
-    stated = _assumptions(now, total)
-    if (
-        total and total.row["status"] == OK
-    ):  # its remarks are no caution, but part of what it assumes
-        stated, reason = [*stated, *map(sentence, filter(None, reason.split("; ")))], ""
-    room = ROOM_FOR_NOTES - _letters(stated) - len(reason)
-    shown = _that_fit([sentence(for_a_reader(note)) for note in notes], room)
+    if total and total.row["status"] == OK:  # its remarks are then no caution, but assumptions
+        notes, reason = [*filter(None, reason.split("; ")), *notes], ""
+    change, stated = _change(found, total) if total else "", _assumptions(now, total)
+    row_notes, is_long = _row_notes(now, total is not None), len(rows) > MOST_ROWS
+
+    used = _lines(stated) + _lines([change], IN_THE_CHANGE)
+    used += max(_lines([reason], IN_THE_ANSWER) - SPARE_IN_THE_ANSWER, 0)
+    used += 0 if is_long else _lines(names, IN_A_NAME) + 1 + _lines([" ".join(row_notes)])
+    shown = _that_fit([sentence(for_a_reader(note)) for note in notes], LINES - used)
+    changed = [bool(each.change and each.change.is_known) for each in rows]
     return {
         "title": wording.forecast_title(now),
         "label": label,
         "unit": unit,
         "total": total,
         "reason": reason,
-        "harvested": _harvested(now, total) if total else "",
-        "change": _change(found, total) if total else "",
-        "rows": list(zip(row_names(now), now.is_total & ~now.is_total.all(), rows, strict=True)),
+        "harvested": harvested_land(total, now.scale)
+        if total and total.production.is_known
+        else "",
+        "change": change,
+        "rows": list(zip(names, now.is_total & ~now.is_total.all(), rows, strict=True)),
+        "is_long": is_long,
+        "has_long_names": max(map(len, names)) > SHORT_NAME,
         "power": 3 if any(each.production.value >= THOUSANDS_FROM for each in rows) else 0,
         "since": since_when(now.frame) if any(changed[:-1] if total else changed) else None,
-        "row_notes": _row_notes(now, total is not None),
+        "row_notes": row_notes,
         "picture": _picture(now),
         "assumptions": [*stated, *shown],
         "more_notes": len(notes) - len(shown),
     }
-
-
-def _harvested(now: ForecastResult, total: Figures) -> str:
-    """The land that the production is from."""
-    size = (now.settings.land_acres or 0) * now.scale.area_per_acre
-    land = (
-        total.harvested.text if total.harvested.is_known else to_place(size, 0 if size > 99 else -1)
-    )
-    return f"{land} harvested {now.scale.area}s"
 
 
 def _change(found: SeasonReport, total: Figures) -> str:
@@ -85,6 +94,10 @@ def _assumptions(now: ForecastResult, total: Figures | None) -> list[str]:
         found.append(f"yields are {wording.yield_basis(settings, now.scale)}")
     else:
         found.append("there is no yield, which takes a stand or the area that was cut")
+    found += _conversions(settings) if wording.is_survey(now) else []
+    if settings.expected:
+        level = f"{settings.expected:g}, give or take {settings.expected_pct:g}%"
+        found.append(f"an expected level of {level}, is weighed against the samples")
     for heading, values in settings.where.items():
         found.append(f"only the rows are used whose {heading} is {' or '.join(values)}")
     if total:
@@ -99,6 +112,14 @@ def _assumptions(now: ForecastResult, total: Figures | None) -> list[str]:
     return list(map(sentence, found))
 
 
+def _conversions(settings: Settings) -> list[str]:
+    """From the weights to the yield, in one line at most."""
+    steps = [f"a bushel is {settings.lb_per_bushel:g} lb"] if settings.units == "us" else []
+    if settings.lab_factor != 1:
+        steps.append(f"oven-dry grain is {settings.lab_factor:g} of the laboratory's weight")
+    return [", and ".join(steps)] if steps else []
+
+
 def _row_notes(now: ForecastResult, has_headline: bool) -> list[str]:
     """Each remark once, with the rows that it is about. The headline has the total's."""
     remarks = list(zip(row_names(now), now.frame["note"], strict=True))
@@ -108,19 +129,18 @@ def _row_notes(now: ForecastResult, has_headline: bool) -> list[str]:
         for part in note.split("; "):
             if part and part not in said and not part.startswith("the total is "):
                 owners.setdefault(for_a_reader(part), []).append(name)
-    notes = [f"{listed(names, 3)}: {part}." for part, names in owners.items()]
-    shown = _that_fit(notes, ROOM_FOR_AREA_NOTES, least=0)
+    notes = [f"{listed(names, 2)}: {part}." for part, names in owners.items()]
+    shown = _that_fit(notes, LINES_FOR_AREA_NOTES)
     rest = len(notes) - len(shown)
     return [*shown, f"The full report has {counted(rest, 'more remark')}."] if rest else shown
 
 
-def _letters(texts: Iterable[str], least: int = ROOM_FOR_A_LINE) -> int:
-    return sum(max(len(text), least) for text in texts)
+def _lines(texts: Iterable[str], letters: int = IN_A_LINE) -> int:
+    return sum(math.ceil(len(text) / letters) for text in texts)
 
 
-def _that_fit(texts: Sequence[str], room: int, least: int = ROOM_FOR_A_LINE) -> list[str]:
-    """The first of them, where each takes the room of at `least` so many letters."""
-    return [text for i, text in enumerate(texts) if _letters(texts[: i + 1], least) <= room]
+def _that_fit(texts: Sequence[str], lines: int) -> list[str]:
+    return [text for i, text in enumerate(texts[:LINES]) if _lines(texts[: i + 1]) <= lines]
 
 
 def _picture(now: ForecastResult) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cropfc.output.forecast_figures import figures_of
+from cropfc.output.forecast_figures import figures_of, harvested_land
 from cropfc.output.rounding import Rounded, to_place
 from cropfc.output.templates import best_status, for_a_reader, reading_for_page, template
 from cropfc.output.text.layout import sentence
@@ -87,10 +87,9 @@ def _shown(row: Mapping[str, Any], name: str, scale: YieldScale, top: float) -> 
         **{key: _day(row.get(key)) for key in dates},
     }
     if not pd.isna(row.get("production_bu")):
-        size = row.get("harvested_acres", row["production_bu"] / row[scale.column])
         shown["production"] = figures.production.text
         shown["production_range"] = _between(figures.production)
-        shown["size"] = f"{size * scale.area_per_acre:,.6g} {scale.area}s"
+        shown["size"] = f"{harvested_land(figures, scale)} {scale.area}s"
     return shown
 
 

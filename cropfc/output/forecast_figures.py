@@ -78,6 +78,14 @@ def _land(row: Mapping[str, Any], scale: YieldScale) -> tuple[float, Rounded]:
     return planted, Rounded(value, low, high, place)
 
 
+def harvested_land(figures: Figures, scale: YieldScale) -> str:
+    """That which the production is from: in the row, or else as --acres gave it."""
+    if figures.harvested.is_known:
+        return figures.harvested.text
+    acres = figures.row["production_bu"] / (figures.row[scale.column] or math.nan)
+    return _land({"acres": acres, "harvested_acres": acres}, scale)[1].text
+
+
 def main_heading(result: ForecastResult) -> tuple[str, str]:
     """What the main figure is, and its unit."""
     return (

@@ -14,7 +14,7 @@ from cropfc.settings.registry import STATUSES
 from cropfc.survey.read_as import ReadAs, other_notes
 
 _FLAG_HINT = re.compile(
-    r" \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`|Keep the next one )[^.]*\.$"
+    r", by --[\w-]+| \((try|see) (--|`)[^)]*\)|(?<=\.) (See --|--|`|Keep the next one )[^.]*\.$"
 )
 
 

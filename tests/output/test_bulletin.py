@@ -100,7 +100,7 @@ def test_brief_is_the_first_page_alone(run, samples, tmp_path, corn):
 
 
 def test_notes_that_do_not_fit_are_counted(state, monkeypatch):
-    monkeypatch.setattr("cropfc.output.bulletin.ROOM_FOR_NOTES", 0)
+    monkeypatch.setattr("cropfc.output.bulletin.LINES", 0)
     page = cropfc.report(**state, brief=True)
     assert re.search(
         r"Read it with \d+ more notes on the data, in the full report", words(page.html)
@@ -118,6 +118,10 @@ def test_twelve_areas_print_on_one_page(state, september, browser, write, paper)
 
     assert pages(weeks=7, since=september, brief=True)[0] == 1
     assert pages(weeks=2, units="metric", harvested_share=0.9, expected=7, brief=True)[0] == 1
+    longer = {name: f"Crop Reporting District, {name[:10]}{i}" for i, name in enumerate(NAMES)}
+    renamed = {key: state[key].replace(longer) for key in ("fields", "areas")}
+    then = cropfc.render(cropfc.forecast(**state | renamed, by="district", weeks=4), "json")
+    assert pages(**renamed, weeks=7, since=write("long.json", then), brief=True)[0] == 1
     whole, appendix = pages(weeks=7, since=september)
     assert whole == 1 + appendix
 
@@ -146,3 +150,17 @@ def test_a_title_is_the_heading_and_stays_text(corn, samples):
     for data in (corn, samples / "ears.csv"):
         page = cropfc.report(data, title="<i>North</i> & East", brief=True).html
         assert "<h1>&lt;i&gt;North&lt;/i&gt; &amp; East</h1>" in page and "<i>" not in page
+
+
+def test_the_settings_that_move_the_answer_are_on_the_first_page(corn):
+    text = words(cropfc.report(corn, lab_factor=0.8, expected=120, hectares=100, brief=True).html)
+    assert "56 lb, and oven-dry grain is 0.8 of" in text and "120, give or take 15%" in text
+    assert "on 247.1 harvested acres" in text
+
+
+def test_weeks_before_the_gleaning_keep_their_forecasts():
+    made = cropfc.simulate(seed=4, field_count=12, gleaned=0.5)
+    fields = made.fields.assign(gleaned_date="2025-09-25")
+    text = words(cropfc.report(fields=fields, plants=made.plants, weeks=9).html)
+    assert "more allowed for harvest loss" in text and "Through Biological yield" in text
+    assert "No forecast" not in text

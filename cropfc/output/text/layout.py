@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from cropfc.errors import listed, rounded
+from cropfc.errors import listed, opening, rounded
 
 WIDTH = 100
 UNKNOWN = "-"
@@ -57,7 +58,9 @@ def span(low: Any, high: Any, digits: int = 4) -> str:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:].removesuffix(".") + "."
+    """A file's name at its start keeps its case."""
+    is_file = re.match(r"\S+\.[a-z]{3,4}\b", text)
+    return (text if is_file else opening(text)).removesuffix(".") + "."
 
 
 def paragraph(text: str, lead: str = "") -> str:
