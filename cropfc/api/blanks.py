@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cropfc.errors import CropfcError
-from cropfc.output.blank_workbook import blank_workbook
+from cropfc.output.workbooks.blank import blank_workbook
 from cropfc.settings import layers
 from cropfc.settings.checks import argument, choice
 from cropfc.settings.registry import TEMPLATES

@@ -13,8 +13,8 @@ from cropfc.api.surveys import Input, timed_for_forecast
 from cropfc.basics.quiet import quietly
 from cropfc.basics.writing import write_all
 from cropfc.files.source import Data
-from cropfc.output.farm_page import farm_page
-from cropfc.output.page import as_page
+from cropfc.output.pages.farm import farm_page
+from cropfc.output.pages.survey import as_page
 from cropfc.reading.survey import Reading
 from cropfc.survey.read_as import ReadAs
 from cropfc.yields.forecast.result import area_names, forecast_survey

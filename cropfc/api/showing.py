@@ -8,7 +8,7 @@ from cropfc.api.wrapping import Tabular, unwrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError
 from cropfc.output.formats import formatted
-from cropfc.output.workbook import as_workbook
+from cropfc.output.workbooks.results import as_workbook
 from cropfc.settings.checks import argument, choice
 
 if TYPE_CHECKING:

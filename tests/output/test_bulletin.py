@@ -100,7 +100,7 @@ def test_brief_is_the_first_page_alone(run, samples, tmp_path, corn):
 
 
 def test_notes_that_do_not_fit_are_counted(state, monkeypatch):
-    monkeypatch.setattr("cropfc.output.bulletin.LINES", 0)
+    monkeypatch.setattr("cropfc.output.pages.bulletin.LINES", 0)
     page = cropfc.report(**state, brief=True)
     assert re.search(
         r"Read it with \d+ more notes on the data, in the full report", words(page.html)

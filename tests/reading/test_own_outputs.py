@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import cropfc
-from cropfc.output.page import settings_yaml
+from cropfc.output.pages.survey import settings_yaml
 from cropfc.settings import layers
 from cropfc.settings.model import CHECKS, Settings
 

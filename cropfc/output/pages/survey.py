@@ -8,9 +8,9 @@ from pathlib import Path
 
 import yaml
 
-from cropfc.output.appendix import appendix
-from cropfc.output.bulletin import bulletin
-from cropfc.output.templates import best_status, reading_for_page, template, without_folders
+from cropfc.output.pages.appendix import appendix
+from cropfc.output.pages.bulletin import bulletin
+from cropfc.output.pages.templates import best_status, reading_for_page, template, without_folders
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT

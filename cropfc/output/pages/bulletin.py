@@ -16,8 +16,8 @@ from cropfc.output.forecast_figures import (
     main_heading,
     row_names,
 )
+from cropfc.output.pages.templates import for_a_reader, picture
 from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
-from cropfc.output.templates import for_a_reader, picture
 from cropfc.output.text.layout import sentence
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK

@@ -9,8 +9,8 @@ import pandas as pd
 
 from cropfc.errors import opening
 from cropfc.output import trial_wording
-from cropfc.output.sheet import LINE_POINTS, Page, number_code
 from cropfc.output.text.layout import sentence
+from cropfc.output.workbooks.sheet import LINE_POINTS, Page, number_code
 from cropfc.trials.notes import TITLES
 
 if TYPE_CHECKING:

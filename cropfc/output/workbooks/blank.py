@@ -6,7 +6,7 @@ import datetime as dt
 import io
 from typing import Any
 
-from cropfc.output.blank_forms import DATE, TEXT, WHOLE, Entry, Form, form_of
+from cropfc.output.workbooks.forms import DATE, TEXT, WHOLE, Entry, Form, form_of
 from cropfc.settings.layers import FORMAT_VERSION
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import SETTINGS_TAB

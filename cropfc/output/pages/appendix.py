@@ -11,9 +11,9 @@ import pandas as pd
 from cropfc.output import wording
 from cropfc.output.changes import SOURCES, causes_shown, change_title, since_when
 from cropfc.output.forecast_figures import every_row, figures_of, main_heading
+from cropfc.output.pages.templates import for_a_reader, picture
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.forecast_panels import fill_panel
-from cropfc.output.templates import for_a_reader, picture
 from cropfc.output.text.worksheet import lines
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT

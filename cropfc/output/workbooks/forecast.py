@@ -10,9 +10,9 @@ from cropfc.output import wording
 from cropfc.output.changes import SOURCES, causes_shown, change_title, since_when
 from cropfc.output.forecast_figures import Figures, every_row, main_heading, with_total_named
 from cropfc.output.rounding import Rounded
-from cropfc.output.sheet import LINE_POINTS, Page, number_code
 from cropfc.output.text.forecast import answer_lines, shared_lines
 from cropfc.output.text.layout import sentence
+from cropfc.output.workbooks.sheet import LINE_POINTS, Page, number_code
 from cropfc.yields.forecast.result import ForecastResult
 
 FIRST_WIDTH, WIDTH, FEWEST_COLUMNS = 26, 13, 8

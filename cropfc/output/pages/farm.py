@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cropfc.output.forecast_figures import figures_of, harvested_land
+from cropfc.output.pages.templates import best_status, for_a_reader, reading_for_page, template
 from cropfc.output.rounding import Rounded, to_place
-from cropfc.output.templates import best_status, for_a_reader, reading_for_page, template
 from cropfc.output.text.layout import sentence
 from cropfc.output.wording import assumed_temperature, yield_basis
 from cropfc.settings.registry import OK

@@ -48,7 +48,7 @@ def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
             {"created": dt.datetime(1976, 9, 1)}
         )  # so the same input gives the same bytes
         if kind == "CompareResult":
-            from cropfc.output.trial_sheet import ranking, write_trial_table
+            from cropfc.output.workbooks.trial import ranking, write_trial_table
 
             write_trial_table(book, book.add_worksheet("table"), result)
             if (ranked := ranking(result)) is not None:
@@ -58,7 +58,7 @@ def as_workbook(result: Any, read_as: ReadAs | None) -> bytes:
                 raise CropfcError(f"a workbook holds {MOST_ROWS:,} rows at most. Write a .csv.")
             _write_sheet(book, book.add_worksheet(name.replace("_", " ")), frame)
         if kind == "ForecastResult":
-            from cropfc.output.forecast_sheet import write_forecast_sheet
+            from cropfc.output.workbooks.forecast import write_forecast_sheet
 
             # `results` keeps the first place, where programs look that name no sheet.
             sheet = book.add_worksheet("forecast")
