@@ -202,6 +202,14 @@ def _may_count(reader: Reader) -> dict[str, int]:
     return worded | bare
 
 
+def counts_a_fixed_sample(reader: Reader) -> bool:
+    """Whether a spare column has nearly always one number of ears, as no plot's own would."""
+    columns = (figures_of(reader.table.columns[i]) for i in _may_count(reader).values())
+    return any(
+        np.mean(size == np.nanmedian(size)) > 0.7 and np.nanmedian(size) > 1 for size in columns
+    )
+
+
 def _kernels_an_ear(reader: Reader, grain: Grain, field: Array) -> Array:
     kernels = read_kernels(reader)
     if np.isnan(kernels).all() and reader.has(SIZE, _ROLES[KERNEL]):

@@ -16,7 +16,7 @@ from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.columns.quantities import ROW, event_columns
 from cropfc.reading.columns.weights import AREA, GRAMS, Weighed, plain_words
-from cropfc.reading.samples.basis import SIZE, basis_of
+from cropfc.reading.samples.basis import SIZE, basis_of, counts_a_fixed_sample
 from cropfc.reading.samples.grain import said_of, weight_roles
 from cropfc.settings.model import Settings
 
@@ -57,6 +57,8 @@ def _find_area(reader: Reader, role: str, said: Weighed, has_stand: bool) -> Non
     grams = figures_of(reader.peek(role)) * GRAMS.get(said.unit, np.nan)
     heaviest_ear = max(settings.weight_range, default=np.inf)
     if has_stand and not pd.Series(grams).quantile(0.9) > 2 * heaviest_ear:
+        return
+    if has_stand and counts_a_fixed_sample(reader):
         return
     headings, area = found[0]
     if pd.Series(grams / area).quantile(0.9) > least_cut(settings):
