@@ -43,3 +43,17 @@ def test_a_count_that_makes_the_kernels_too_heavy_is_asked_about(trial):
     of_ten_ears = in_samples(trial, 5000).assign(**{"No. of grains": 500})
     with pytest.raises(cropfc.CropfcError, match="the number of kernels weighed"):
         cropfc.compare(of_ten_ears, **DESIGN, per="kernel")
+
+
+def test_a_title_says_what_stands_under_bare_dates(trial, write):
+    wide = trial.assign(g=trial["kernel_weight_mg"] / 10, date=trial["date"].astype(str))
+    wide = wide.pivot(
+        index=["plot", "block", "hybrid", "nitrogen", "flowering_date"], columns="date", values="g"
+    )
+    path = write("t.csv", "Dry weight of 100 kernels (g) by sampling date\n" + wide.to_csv())
+    with pytest.raises(cropfc.CropfcError) as raised:
+        cropfc.compare(path, **DESIGN, per="kernel")
+    found = cropfc.compare(path, **DESIGN, per="kernel", **raised.value.advice[0].settings)
+    assert list(found.plots["final"]) == approx(
+        list(cropfc.compare(trial, **DESIGN).plots["final"])
+    )

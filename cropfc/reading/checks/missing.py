@@ -27,7 +27,7 @@ from cropfc.reading.columns.quantities import (
     event_columns,
 )
 from cropfc.reading.columns.times import stated_day
-from cropfc.reading.columns.weights import AREA, GRAMS, KERNEL, Weighed, weighed
+from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL, Weighed, plain_words, weighed
 from cropfc.survey.model import SEASONS
 
 _NO_WEIGHT = re.compile(
@@ -95,12 +95,13 @@ def wide_weights(reader: Reader) -> list[str]:
     ):
         return []
     family = repeated_measure(reader.table, {h: reader.spare[h] for h in spare_figures(reader)})
-    said = [weighed(heading) for heading in family]
-    are_grain = all(
-        each.names_grain and each.unit in GRAMS and each.state != "fresh" for each in said
-    )
-    is_weight = all("weight" in each.words for each in said)
-    return family if family and are_grain and is_weight and times_of(family) else []
+    title = reader.table.preamble[:2000]  # it may say what bare dates are the weights of
+    said = [
+        weighed(heading if re.search("[A-Za-z]{4}|[gG]", heading) else title) for heading in family
+    ]
+    are_grain = all(each.names_grain and "weight" in each.words for each in said)
+    are_dry = all(each.state != "fresh" and each.unit in GRAMS for each in said)
+    return family if family and are_grain and are_dry and times_of(family) else []
 
 
 def lacks_weight(reader: Reader) -> None:
@@ -241,6 +242,8 @@ def lacks_moisture(reader: Reader, role: str, time: Array) -> None:
 
 
 def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) -> None:
+    if not reader.has(role):  # that has been said
+        return None
     heading, word = reader.heading(role), reader.settings.plant_word
     stand = "ears_per_acre" if reader.settings.units == "us" else "ears_per_ha"
     needs = f"the stand, as {stand}" if AREA in (of, per) else f"the kernels on one {word}"
@@ -263,6 +266,14 @@ def lacks_basis(reader: Reader, role: str, of: str, per: str, may_lack: bool) ->
             *(naming(role, other, f"the number of kernels {what}") for other in whole),
             *advice,
         ]
+    if per == KERNEL and of == EAR:
+        stated = re.search(r"(\d+) (kernel|grain)\b", plain_words(reader.table.preamble[:2000]))
+        when = f"if each is of {stated[1]} kernels" if stated else "with your own number for 100"
+        if stated or not advice:
+            advice.insert(
+                0,
+                Advice(when, {"constants": {"kernels_in_sample": stated[1] if stated else "100"}}),
+            )
     if of in (KERNEL, AREA) and not reader.settings.per:
         advice.append(Advice(f"for the weight per {of}, with no yield", {"per": of}))
     message = f"is not a weight per {word if per == 'ear' else per}. To restate it, give {needs}."
