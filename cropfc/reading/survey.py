@@ -164,6 +164,10 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     idle = whole.idle
     if whole.areas and not request.areas and not survey.has_counts:
         areas, idle = None, [*idle, whole.areas]
+        reader.note(
+            f"no stand was found, so there is no yield, and {whole.areas.label!r} is not used. "
+            "Name the count with --column, as ears_counted or ears_per_m2."
+        )
     elif whole.areas and areas and areas.name != whole.areas.source.name:
         idle = [*idle, whole.areas]
     survey = with_areas(_finished(survey, problems), areas, problems)

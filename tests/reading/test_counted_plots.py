@@ -69,3 +69,46 @@ def test_a_small_plots_whole_grain_is_still_a_cut():
     areas = pd.DataFrame({"District": ["N", "S"], "Planted area (ha)": [200, 100]})
     found = cropfc.forecast(cuts, areas=areas, ripe=True, **ASKED).to_frame()
     assert found["biological_t_per_ha"][0] == approx(4.0)
+
+
+ROWS = pd.DataFrame(
+    {
+        "Sample no.": [1, 2, 3],
+        "District": "N",
+        "Flowering date": "2025-05-10",
+        "Row spacing (cm)": 20,
+    }
+).assign(
+    **{
+        f"Heads in 1 m of row, {spot}": count
+        for spot, count in zip("ABC", (70, 81, 90), strict=True)
+    }
+)
+HEADS = pd.DataFrame(
+    {
+        "Sample no.": [1, 2, 3],
+        "Date": "2025-07-10",
+        "Heads clipped": 20,
+        "Dry grain (g)": [25, 26, 27],
+    }
+)
+AREAS = pd.DataFrame({"District": ["N"], "Planted area (ha)": [100]})
+WHEAT = {"crop": "wheat", "units": "metric"}
+
+
+def test_several_counts_in_a_length_of_row_give_their_mean():
+    found = cropfc.forecast([AREAS, ROWS, HEADS], **WHEAT)
+    total = found.to_frame().iloc[-1]
+    assert total["fields"] == 3 and "whole number" not in str(found.notes)
+    assert total["biological_t_per_ha"] == approx(241 / 3 / 0.2 * 1.3 / 0.865 / 100, rel=0.02)
+
+
+def test_twenty_heads_clipped_are_not_the_whole_row():
+    named = {"column": {"ears_counted": "Heads in 1 m of row, B"}, "constants": {"row_length_m": 1}}
+    total = cropfc.forecast([AREAS, ROWS, HEADS], **WHEAT, **named).to_frame().iloc[-1]
+    assert total["biological_t_per_ha"] == approx(81 / 0.2 * 1.3 / 0.865 / 100, rel=0.02)
+
+
+def test_areas_with_no_stand_draw_a_note_that_says_what_to_name():
+    found = cropfc.forecast([AREAS, ROWS.iloc[:, :3], HEADS], **WHEAT)
+    assert "no stand was found" in str(found.notes) and "ears_counted" in str(found.notes)

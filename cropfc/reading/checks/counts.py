@@ -19,7 +19,8 @@ LOW_SHARE, ABSURD_SHARE = 0.3, 0.02
 def doubt_counts(reader: Reader, found: Mapping[str, Array]) -> None:
     message = "is not a whole number. Is it a share, or a mean of several counts?"
     for role in (role for role in found if role.endswith(("counted", "observed", "silked"))):
-        reader.flag(found[role] % 1 > 0, role, "fractional count", message, WARNING)
+        if reader.heading(role) not in reader.derived:  # our own mean of several is no slip
+            reader.flag(found[role] % 1 > 0, role, "fractional count", message, WARNING)
     if "row_width_in" in found and reader.settings.row_width_range:
         (low, high), width = reader.settings.row_width_range, found["row_width_in"]
 

@@ -119,7 +119,8 @@ _THOUSANDTH = re.compile(r"(per )?(1 per 1000( th)?|1000 th|thousandth)( an)?( a
 # Such as `Ears in 17 ft 5 in`, in `words_of` a heading.
 IN_A_LENGTH = re.compile(
     r"^(?:no (?:of )?)?(?:harvestable )?(ear|cob|head|spike|panicle|plant)s? (?:count(?:ed)? )?"
-    r"(?:in |per )?(\d+(?:\.\d+)?) (ft|feet|m)(?: (\d+) in)?(?: (?:of )?row)?$"
+    r"(?:in |per )?(\d+(?:\.\d+)?) (ft|feet|m)(?: (\d+) in)?(?: (?:of )?row)?"
+    r"(?: (?:count |spot |rep )?(?:[a-h]|\d))?$"
 )
 _STANDING = ("plant", "stems", "tillers", "pop", "population", "density", "stand")
 _OF_ANY = {"no", "number", "count", "mean", "final", "harvest", "harvestable", "actual"}

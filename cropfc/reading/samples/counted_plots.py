@@ -7,6 +7,7 @@ beside `Frame area (m2)`, if the quotient is a stand of the crop.
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,6 @@ class CountedPlot(NamedTuple):
     counts: list[str]  # their headings
     area: str
     square_metres: float  # the usual plot's
-
-    @property
-    def headings(self) -> list[str]:
-        return [*self.counts, self.area]
 
 
 def counted_plot(reader: Reader) -> CountedPlot | None:
@@ -73,36 +70,42 @@ def are_of_ears(reader: Reader, plot: CountedPlot) -> bool:
     return bool(heaviest <= min(max(reader.settings.weight_range, default=0), as_a_cut))
 
 
+def take_counts(reader: Reader, role: str, headings: Sequence[str]) -> None:
+    """One column becomes that count. Several, which count a spot each, give their mean."""
+    counts = {}
+    for heading in headings:
+        reader.assign(role, column := find(heading, reader.table.headings)[0])
+        reader.consulted.add(column)
+        if headings[1:]:
+            counts[heading] = reader.number(role)
+    if counts:
+        mean = pd.DataFrame(counts).mean(axis=1).to_numpy()
+        reader.add(role, f"the mean of {headings[0]} to {headings[-1]}", Cells(numbers=mean))
+
+
 def take_as_stand(reader: Reader, plot: CountedPlot, is_register: bool) -> None:
     """Beside the samples it becomes a density, lest their weights be taken as the whole plot's."""
-    role, counts = f"{plot.noun}_counted", {}
-    for heading in plot.counts:
-        reader.assign(role, find(heading, reader.table.headings)[0])
-        counts[heading] = reader.number(role)
-    mean = pd.DataFrame(counts).mean(axis=1).to_numpy()
-    reader.found[_AREA_ROLE] = [(find(plot.area, reader.table.headings)[0], _unit(plot.area))]
-    reader.consulted.update(i for name in plot.headings for i in find(name, reader.table.headings))
-    named = f"the mean of {' and '.join(plot.counts)}" if plot.counts[1:] else plot.counts[0]
-    if is_register:
-        return reader.add(role, named, Cells(numbers=mean)) if plot.counts[1:] else None
-    density = mean / reader.number(_AREA_ROLE) * SQUARE_METRES["acre"]
-    reader.release(role, _AREA_ROLE)
-    reader.add(
-        f"{plot.noun}_per_acre", f"{named} over {plot.area}", Cells(numbers=density), "per acre"
-    )
-    if not reader.has("field") and (key := _joined_on(reader, plot.area)):
-        reader.release(*(name for name in reader.found if reader.heading(name) == key))
-        reader.assign("field", find(key, reader.table.headings)[0])
-        reader.remark(f"each {key!r} is taken as a field.")
+    role, column = f"{plot.noun}_counted", find(plot.area, reader.table.headings)[0]
+    take_counts(reader, role, plot.counts)
+    reader.found[_AREA_ROLE] = [(column, _unit(plot.area))]
+    if not is_register:
+        heading = f"{reader.heading(role)} over {plot.area}"
+        density = reader.number(role) / reader.number(_AREA_ROLE) * SQUARE_METRES["acre"]
+        reader.release(role, _AREA_ROLE)
+        reader.consulted.add(column)
+        reader.add(f"{plot.noun}_per_acre", heading, Cells(numbers=density), "per acre")
+
+
+def key_as_field(reader: Reader) -> None:
+    """Where no column is the field, the one on which the fields' own table was joined."""
+    joined = reader.table.joined
+    theirs = [heading for table, _ in joined.values() for heading in table.headings]
+    keys = [own for own in reader.table.headings if own not in joined and find(own, theirs)]
+    if len(keys) == 1 and not reader.has("field") and "field" not in reader.schema.named:
+        reader.release(*(name for name in reader.found if reader.heading(name) == keys[0]))
+        reader.assign("field", find(keys[0], reader.table.headings)[0])
+        reader.remark(f"each {keys[0]!r} is taken as a field.")
 
 
 def _unit(area: str) -> str:
     return plain_words(area).split()[-1]
-
-
-def _joined_on(reader: Reader, heading: str) -> str | None:
-    """The one column that the samples share with the table from which this one came."""
-    joined = reader.table.joined
-    theirs = joined[heading][0].headings if heading in joined else []
-    keys = [own for own in reader.table.headings if own not in joined and find(own, theirs)]
-    return keys[0] if len(keys) == 1 else None

@@ -14,6 +14,7 @@ from cropfc.files.table import Cells
 from cropfc.reading.columns import quantities as q
 from cropfc.reading.columns.land import SIZES
 from cropfc.reading.columns.weights import GRAMS, weighed
+from cropfc.reading.samples.counted_plots import take_counts
 from cropfc.reading.samples.water import has_water
 
 _OPTIONAL: tuple[str, ...] = (
@@ -119,7 +120,16 @@ def _counts_in_a_length(reader: Reader) -> None:
         if not (found := q.IN_A_LENGTH.match(words_of(heading))) or i not in _open(reader):
             continue
         feet = float(found[2]) / (0.3048 if found[3] == "m" else 1) + float(found[4] or 0) / 12
-        reader.assign("plants_counted" if found[1] == "plant" else "ears_counted", i)
+        alike = [
+            other
+            for other, j in reader.unread.items()
+            if (again := q.IN_A_LENGTH.match(words_of(other)))
+            and again.groups() == found.groups()
+            and j in _open(reader)
+        ]
+        role = "plants_counted" if found[1] == "plant" else "ears_counted"
+        is_chosen = reader.is_named(role) and reader.heading(role) in alike
+        take_counts(reader, role, [reader.heading(role)] if is_chosen else alike)
         reader.add("row_length_ft", f"the length in {heading}", _each(reader, feet), unit="ft")
         width = SQUARE_FEET_PER_ACRE / 1000 / feet * 12
         usual = [each for each in USUAL_ROWS_IN if abs(width / each - 1) < 0.01]

@@ -25,7 +25,12 @@ from cropfc.reading.samples.basis import (
     on_a_basis,
     read_kernels,
 )
-from cropfc.reading.samples.counted_plots import are_of_ears, counted_plot, take_as_stand
+from cropfc.reading.samples.counted_plots import (
+    are_of_ears,
+    counted_plot,
+    key_as_field,
+    take_as_stand,
+)
 from cropfc.reading.samples.cuts import is_cut, with_fields_for
 from cropfc.reading.samples.fields import Fields, Kind, read_fields
 from cropfc.reading.samples.grain import Grain, read_grain, weight_roles
@@ -79,6 +84,8 @@ def read_samples(reader: Reader, register: Register | None, purpose: Purpose) ->
     if lacks_stand and (plot := counted_plot(counted)) and (register or are_of_ears(reader, plot)):
         take_as_stand(counted, plot, is_register=bool(register))
     way, cut = _stand_or_area(reader, register, purpose)
+    if way and not cut and not register and (purpose.area_headings or lacks_stand):
+        key_as_field(reader)
     of_plants = bool(register) or cut or (bool(way) and _are_plants(reader))
     if of_plants and not reader.is_named("y") and any(map(reader.has, WEIGHTS[1:])):
         reader.release("y")
