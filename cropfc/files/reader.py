@@ -50,6 +50,7 @@ class Reader:
         self.found = schema.assign(table.headings, table.columns)
         self.read: set[str] = set()  # the roles that were asked for
         self.consulted: set[int] = set()  # the columns that were asked for by heading
+        self.spent: set[int] = set()  # those that a derived column was worked out from
         self.derived: set[str] = set()  # the headings of those that are in no file
         self.bad = self._misaligned = np.zeros(len(table), bool)
         problems.remark(*table.notes)
@@ -105,7 +106,7 @@ class Reader:
         """The columns without a role that the user has given no other job."""
         claimed = (*self.schema.labels, *self.schema.ignored)
         busy = {i for name in claimed for i in find(name, self.table.headings)}
-        return {heading: i for heading, i in self.others.items() if i not in busy}
+        return {heading: i for heading, i in self.others.items() if i not in busy | self.spent}
 
     def _without(self, roles: Iterable[str]) -> dict[str, int]:
         used = {i for role in roles for i, _ in self.found[role]}

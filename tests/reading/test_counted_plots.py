@@ -112,3 +112,10 @@ def test_twenty_heads_clipped_are_not_the_whole_row():
 def test_areas_with_no_stand_draw_a_note_that_says_what_to_name():
     found = cropfc.forecast([AREAS, ROWS.iloc[:, :3], HEADS], **WHEAT)
     assert "no stand was found" in str(found.notes) and "ears_counted" in str(found.notes)
+
+
+def test_counts_of_the_stand_are_not_offered_as_the_ears_that_were_weighed():
+    sheet = HEADS.merge(ROWS).assign(**{"Date": "10/07/2025", "Flowering date": "10/05/2025"})
+    with pytest.raises(cropfc.CropfcError, match="day first") as raised:
+        cropfc.forecast(sheet, **WHEAT)
+    assert "Heads in 1 m" not in str(raised.value.advice)

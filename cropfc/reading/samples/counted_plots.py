@@ -76,6 +76,7 @@ def take_counts(reader: Reader, role: str, headings: Sequence[str]) -> None:
     for heading in headings:
         reader.assign(role, column := find(heading, reader.table.headings)[0])
         reader.consulted.add(column)
+        reader.spent.add(column)
         if headings[1:]:
             counts[heading] = reader.number(role)
     if counts:
