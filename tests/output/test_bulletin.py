@@ -164,3 +164,10 @@ def test_weeks_before_the_gleaning_keep_their_forecasts():
     text = words(cropfc.report(fields=fields, plants=made.plants, weeks=9).html)
     assert "more allowed for harvest loss" in text and "Through Biological yield" in text
     assert "No forecast" not in text
+
+
+@pytest.mark.parametrize("width", [320, 700, 1000])
+def test_the_areas_fit_a_screen(state, september, browser, write, width):
+    tab = browser.new_page(viewport={"width": width, "height": 800})
+    tab.goto(write("r.html", cropfc.report(**state, weeks=7, since=september).html).as_uri())
+    assert tab.evaluate("document.documentElement.scrollWidth") <= width
