@@ -16,7 +16,7 @@ from cropfc.output import wording
 from cropfc.output.changes import Change, change_in
 from cropfc.output.rounding import Rounded, supported, to_place
 from cropfc.yields.forecast.result import ForecastResult
-from cropfc.yields.shared.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale, figure_and_limits
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ class Figures:
 
     @property
     def final(self) -> Rounded:
-        return supported(*_with_limits(self.row, "final"))
+        return supported(*figure_and_limits(self.row, "final"))
 
 
 def figures_of(row: Mapping[str, Any], scale: YieldScale, is_survey: bool) -> Figures:
     name, factor = (scale.column, scale.factor) if is_survey else ("final", 1.0)
-    main = supported(*_with_limits(row, name, factor))
-    production = supported(*_with_limits(row, "production_bu", scale.mass_per_bushel))
+    main = supported(*figure_and_limits(row, name, factor))
+    production = supported(*figure_and_limits(row, "production_bu", scale.mass_per_bushel))
     planted, harvested = _land(row, scale)
     change = None
     if kind := row.get("change_of"):
@@ -53,17 +53,10 @@ def every_row(result: ForecastResult) -> list[Figures]:
     return [figures_of(row, scale, is_survey) for row in result.frame.to_dict("records")]
 
 
-def _with_limits(
-    row: Mapping[str, Any], name: str, factor: float = 1.0
-) -> tuple[float, float, float]:
-    value, low, high = (row.get(name + end, math.nan) * factor for end in ("", "_low", "_high"))
-    return value, low, high
-
-
 def _land(row: Mapping[str, Any], scale: YieldScale) -> tuple[float, Rounded]:
     """The planted land is exact, so rounding must not make the harvested more, or seem a loss."""
     planted = row.get("acres", math.nan) * scale.area_per_acre
-    exact = _with_limits(row, "harvested_acres", scale.area_per_acre)
+    exact = figure_and_limits(row, "harvested_acres", scale.area_per_acre)
     found = supported(*exact)
     finest = -2 if planted < 10 else -1 if planted < 1000 else 0
     own = next(

@@ -13,7 +13,7 @@ from cropfc.output.rounding import supported, to_place
 from cropfc.settings.model import Settings
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.forecast.what_if import WHAT_IFS
-from cropfc.yields.shared.scale import YieldScale
+from cropfc.yields.shared.scale import YieldScale, figure_and_limits
 
 if TYPE_CHECKING:
     from cropfc.yields.method_1976.fits import FitResult
@@ -66,7 +66,7 @@ def assumed_temperature(result: ForecastResult, rows: pd.DataFrame) -> str:
         )
         return f"{assumed}; {step} cooler would change them by {cooler}, and warmer by {warmer}"
     row, unit = rows.iloc[0], ""
-    value, *limits = row["final"], row["final_low"], row["final_high"]
+    value, *limits = figure_and_limits(row, "final")
     if is_survey(result):
         scale = YieldScale.for_rows(result.settings, rows)
         (value, *limits), unit = scale.of_rows(row), f" {scale.unit}"

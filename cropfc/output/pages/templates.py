@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cropfc.output.plots.canvas import panels, styled, to_bytes
-from cropfc.output.text.layout import figure, fixed, sentence
+from cropfc.output.text.layout import fixed, sentence
 from cropfc.settings.registry import STATUSES
 from cropfc.survey.read_as import ReadAs, other_notes
 
@@ -34,7 +34,7 @@ def template(name: str) -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": figure, "fixed": fixed, "sentence": sentence}
+    environment.filters |= {"fixed": fixed, "sentence": sentence}
     return environment.get_template(name)
 
 

@@ -14,6 +14,7 @@ from cropfc.output.text.layout import sentence
 from cropfc.settings.registry import NO_FIT
 from cropfc.yields.forecast.levels import FILL, RIPE
 from cropfc.yields.forecast.result import ForecastResult
+from cropfc.yields.shared.scale import figure_and_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +76,7 @@ def fill_panel(
 
 
 def _at_harvest(result: ForecastResult, row: pd.Series) -> str:
-    final = supported(row["final"], row["final_low"], row["final_high"])
+    final = supported(*figure_and_limits(row, "final"))
     return f"At harvest {final.text}, with {100 * result.settings.level:g}% interval"
 
 
@@ -109,12 +110,10 @@ def areas_panel(axes: Axes, result: ForecastResult) -> None:
     first = np.append(-1, np.flatnonzero(result.is_total))[-2] + 1
     shown = np.arange(first, len(result.frame)) if is_one else np.flatnonzero(result.is_total)
     rows, (title, unit) = with_total_named(result).iloc[shown], main_heading(result)
-    value, low, high = (
-        result.scale.of_rows(rows)
-        if unit
-        else (rows[f"final{end}"] for end in ("", "_low", "_high"))
-    )
-    place, colours = -np.arange(len(rows)), [COLOURS[0]] * (len(rows) - 1) + [COLOURS[is_one]]
+    value, low, high = result.scale.of_rows(rows) if unit else figure_and_limits(rows, "final")
+    place, colours = -np.arange(len(rows)), [COLOURS[0]] * len(rows)
+    if is_one:
+        colours[-1] = COLOURS[1]
     axes.hlines(place, low, high, colors=colours)
     axes.scatter(value, place, color=colours, s=18)
     by = [name for name in result.by if (name in result.groups_by) != is_one]

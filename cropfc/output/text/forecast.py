@@ -74,7 +74,7 @@ def answer_lines(result: ForecastResult) -> list[tuple[str, str]]:
         )
     if figures.change and (sentence := figures.change.sentence(since_when(result.frame))):
         lines.append(("Change", sentence.removesuffix(".")))
-    if not pd.isna(row["biological_bu"] * row.get("harvest_ratio", pd.NA)):
+    if not pd.isna(row["biological_bu"]) and not pd.isna(row.get("harvest_ratio")):
         ratio = f"{row['harvest_ratio']:.3f} ± {row['harvest_ratio_se']:.3f}"
         gleaned = counted(row["gleaned_fields"], "gleaned field")
         lines.append(("Harvest ratio", f"{ratio}, from {gleaned}"))

@@ -63,10 +63,7 @@ class YieldScale:
 
     def of_rows(self, rows: Any) -> tuple[Any, Any, Any]:
         """The yield and its limits, from a row or a frame."""
-        return _with_limits(rows, self.column, self.factor)
-
-    def production_of(self, rows: Any) -> tuple[Any, Any, Any]:
-        return _with_limits(rows, "production_bu", self.mass_per_bushel)
+        return figure_and_limits(rows, self.column, self.factor)
 
 
 def with_metric(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -90,5 +87,7 @@ def with_metric(frame: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return frame.drop(columns=list(added), errors="ignore").assign(**added)
 
 
-def _with_limits(rows: Any, name: str, factor: float) -> tuple[Any, Any, Any]:
-    return rows[name] * factor, rows[f"{name}_low"] * factor, rows[f"{name}_high"] * factor
+def figure_and_limits(rows: Any, name: str, factor: float = 1.0) -> tuple[Any, Any, Any]:
+    """From a row or a frame. What it lacks is NaN."""
+    value, low, high = (rows.get(name + end, np.nan) * factor for end in ("", "_low", "_high"))
+    return value, low, high
