@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from cropfc.output.rounding import adding_up, supported, to_place
+from cropfc.output.wording import day_named
 from cropfc.yields.shared.scale import YieldScale
 
 # Each cause's heading, and what it is called when it lowers the figure and when it raises it.
@@ -111,9 +112,7 @@ def change_in(row: Mapping[str, Any], scale: YieldScale, place: int) -> Change:
 
 def since_when(frame: pd.DataFrame) -> str:
     since = frame["since"].iloc[0]
-    if not isinstance(since, str):
-        return "the last forecast"
-    return f"day {since}" if since.isdigit() else since
+    return day_named(since) if isinstance(since, str) else "the last forecast"
 
 
 def change_title(change: Change, since: str) -> str:

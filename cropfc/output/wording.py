@@ -100,10 +100,10 @@ def title(settings: Settings, row: Mapping[str, Any], group: Mapping[str, Any]) 
     if isinstance(through := row.get("through"), str):
         weighed = row.get("weighed_through")
         if isinstance(weighed, str) and weighed != through:
-            cutoff = ", ".join(filter(None, (f"cutoff {_day(through)}", week)))
-            parts.append(f"weights through {_day(weighed)} ({cutoff})")
+            cutoff = ", ".join(filter(None, (f"cutoff {day_named(through)}", week)))
+            parts.append(f"weights through {day_named(weighed)} ({cutoff})")
         else:
-            parts.append(f"samples through {_day(through)}" + (f" ({week})" if week else ""))
+            parts.append(f"samples through {day_named(through)}" + (f" ({week})" if week else ""))
     elif week:
         parts.append(f"samples through {week}")
     return ", ".join(parts if "n" in row else [*parts, "figures given by hand"])
@@ -148,7 +148,7 @@ def row_keys(result: Result) -> list[str]:
     return [*result.by, *cutoff]
 
 
-def _day(written: str) -> str:
+def day_named(written: str) -> str:
     return f"day {written}" if written.isdigit() else written
 
 

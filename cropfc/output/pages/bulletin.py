@@ -18,7 +18,7 @@ from cropfc.output.forecast_figures import (
 )
 from cropfc.output.pages.templates import for_a_reader, picture
 from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
-from cropfc.output.text.layout import sentence
+from cropfc.output.text.layout import note_owners, sentence
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
 from cropfc.yields.forecast.levels import FILL
@@ -44,7 +44,7 @@ def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
     if total and total.row["status"] == OK:  # its remarks are then no caution, but assumptions
         notes, reason = [*filter(None, reason.split("; ")), *notes], ""
     change, stated = _change(found, total) if total else "", _assumptions(now, total)
-    row_notes, is_long = _row_notes(now, total is not None), len(rows) > MOST_ROWS
+    row_notes, is_long = _row_notes(now, names, total is not None), len(rows) > MOST_ROWS
 
     used = _lines(stated) + _lines([change], IN_THE_CHANGE)
     used += max(_lines([reason], IN_THE_ANSWER) - SPARE_IN_THE_ANSWER, 0)
@@ -61,7 +61,7 @@ def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
         if total and total.production.is_known
         else "",
         "change": change,
-        "rows": list(zip(names, now.is_total & ~now.is_total.all(), rows, strict=True)),
+        "rows": list(zip(names, now.sums_parts, rows, strict=True)),
         "is_long": is_long,
         "has_long_names": max(map(len, names)) > SHORT_NAME,
         "power": 3 if any(each.production.value >= THOUSANDS_FROM for each in rows) else 0,
@@ -120,16 +120,15 @@ def _conversions(settings: Settings) -> list[str]:
     return [", and ".join(steps)] if steps else []
 
 
-def _row_notes(now: ForecastResult, has_headline: bool) -> list[str]:
+def _row_notes(now: ForecastResult, names: Sequence[str], has_headline: bool) -> list[str]:
     """Each remark once, with the rows that it is about. The headline has the total's."""
-    remarks = list(zip(row_names(now), now.frame["note"], strict=True))
+    remarks = list(zip(names, now.frame["note"], strict=True))
     said = set(remarks.pop()[1].split("; ")) if has_headline else set()
-    owners: dict[str, list[str]] = {}
-    for name, note in remarks:
-        for part in note.split("; "):
-            if part and part not in said and not part.startswith("the total is "):
-                owners.setdefault(for_a_reader(part), []).append(name)
-    notes = [f"{listed(names, 2)}: {part}." for part, names in owners.items()]
+    notes = [
+        f"{listed(owners, 2)}: {for_a_reader(part)}."
+        for part, owners in note_owners(remarks).items()
+        if part not in said and not part.startswith("the total is ")
+    ]
     shown = _that_fit(notes, LINES_FOR_AREA_NOTES)
     rest = len(notes) - len(shown)
     return [*shown, f"The full report has {counted(rest, 'more remark')}."] if rest else shown

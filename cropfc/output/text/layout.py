@@ -146,16 +146,23 @@ def table(title: str, keys: Sequence[Column], columns: Iterable[Column | None]) 
     return (paragraph(title) + "\n" if title else "") + "\n\n".join(map(lines, parts))
 
 
-def row_notes(frame: pd.DataFrame, keys: Sequence[Column], most: int = 30) -> str | None:
-    """Each distinct remark once, with the rows that it belongs to."""
+def note_owners(notes: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """From rows' names and notes: each distinct remark, with the rows that it belongs to."""
     owners: dict[str, list[str]] = {}
-    for i, note in enumerate(frame["note"].tolist()):
-        name = " ".join(
+    for name, note in notes:
+        for part in filter(None, note.split("; ")):
+            owners.setdefault(part, []).append(name)
+    return owners
+
+
+def row_notes(frame: pd.DataFrame, keys: Sequence[Column], most: int = 30) -> str | None:
+    def name_of(i: int) -> str:
+        return " ".join(
             f"{key.heading} {key.cells[i]}" if key.cells[i].isdigit() else key.cells[i]
             for key in keys
         )
-        for part in filter(None, note.split("; ")):
-            owners.setdefault(part, []).append(name)
+
+    owners = note_owners((name_of(i), note) for i, note in enumerate(frame["note"].tolist()))
     lines = [
         paragraph(f"{'All' if len(names) == len(frame) else listed(names, 4)}: {part}.", "  ")
         for part, names in list(owners.items())[:most]

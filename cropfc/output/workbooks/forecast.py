@@ -121,7 +121,7 @@ def _write_table(page: Page, result: ForecastResult, columns: Sequence[Cells]) -
     for place, (each, side) in enumerate(zip(columns, sides, strict=True)):
         page.put(place, each.heading, bold=True, top=1, bottom=1, text_wrap=True, **side)
     page.sheet.set_row(page.row, 3 * LINE_POINTS)
-    for i, is_total in enumerate((result.is_total & ~result.is_total.all()).tolist()):
+    for i, is_total in enumerate(result.sums_parts.tolist()):
         page.row += 1
         for place, (each, side) in enumerate(zip(columns, sides, strict=True)):
             code = number_code(-each.places[i]) if each.places else "@"

@@ -63,6 +63,11 @@ class ForecastResult:
     def cases_by(self) -> list[str]:
         return list(self.cases.columns[: len(self.survey_at(0).settings.by)])
 
+    @property
+    def sums_parts(self) -> Array:
+        """The rows that are totals, in a table that has areas or fields too."""
+        return self.is_total & ~self.is_total.all()
+
     @cached_property
     def group_count(self) -> int:
         return len(self.frame[self.groups_by].drop_duplicates()) if self.groups_by else 1
