@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-
-import pandas as pd
+from functools import cached_property
 
 from cropfc.survey.model import SurveyData
-from cropfc.yields.forecast.change import Published, since_week_before, with_change
+from cropfc.yields.forecast.change import Published, with_change
 from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult, forecast_survey
 from cropfc.yields.method_1976.fits import FitResult, fit_surveys
@@ -18,9 +17,8 @@ from cropfc.yields.shared.notes import unused_share_note
 @dataclass(frozen=True, eq=False)
 class SeasonReport:
     survey: SurveyData
+    timed: SurveyData  # on the forecast's clock
     now: ForecastResult
-    weekly: ForecastResult
-    week_before: pd.DataFrame | None  # the change since then, where none was published
     # By the 1976 method, or as the settings ask.
     # None for cuts, ripe grain, kernel counts and --brief.
     fit: FitResult | None
@@ -28,6 +26,11 @@ class SeasonReport:
     sheet: WorksheetResult | None  # None for a table without plant counts
     checksums: dict[str, str]
     notes: tuple[str, ...]
+
+    @cached_property
+    def weekly(self) -> ForecastResult:
+        """A brief page under --since does without it."""
+        return forecast_survey(self.timed, True)
 
 
 def season_report(
@@ -47,14 +50,13 @@ def season_report(
         asked, variance=asked.variance[:1], curve=asked.curve[:1], event=asked.event[:1]
     )
     survey = replace(survey, settings=first)
-    now, weekly = forecast_survey(timed, False, by), forecast_survey(timed, True)
+    now = forecast_survey(timed, False, by)
     now = with_change(now, earlier) if earlier else now
-    before = None if earlier or len(now.cases) > 1 else since_week_before(now, weekly)
     if asked.brief or survey.per_m2 or not (now.estimates.basis == FILL).any():
-        return SeasonReport(survey, now, weekly, before, None, None, None, checksums, now.notes)
+        return SeasonReport(survey, timed, now, None, None, None, checksums, now.notes)
     fit = fit_surveys([survey], weekly=False, timed=timed)
     fits = fit_surveys([replace(survey, settings=replace(first, bootstrap=0))], weekly=True)
     sheet = from_fit(fit, {}) if survey.has_counts else None
     notes = [*now.notes, *(sheet or fit).notes, *fits.notes, *notes]
     all_notes = tuple(dict.fromkeys(note for note in notes if note != unused_share_note(asked)))
-    return SeasonReport(survey, now, weekly, before, fit, fits, sheet, checksums, all_notes)
+    return SeasonReport(survey, timed, now, fit, fits, sheet, checksums, all_notes)

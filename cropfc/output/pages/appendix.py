@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.output import wording
 from cropfc.output.changes import SOURCES, causes_shown, change_title, since_when
-from cropfc.output.forecast_figures import every_row, figures_of, main_heading
+from cropfc.output.forecast_figures import Figures, figures_of, main_heading
 from cropfc.output.pages.templates import for_a_reader, picture
 from cropfc.output.plots import fit_panels as draw
 from cropfc.output.plots.forecast_panels import fill_panel
@@ -26,21 +26,21 @@ from cropfc.yields.shared.scale import YieldScale
 MOST_SECTIONS = 12
 
 
-def appendix(found: SeasonReport) -> dict[str, Any]:
+def appendix(found: SeasonReport, rows: Sequence[Figures]) -> dict[str, Any]:
     count = min(len(found.now.cases), MOST_SECTIONS)
     return {
         "other_method": _other_method(found.survey.settings),
-        "changes": _changes(found.now),
+        "changes": _changes(found.now, rows),
         "weekly_label": main_heading(found.weekly)[0],
         "groups": len(found.now.cases),
         "sections": [_section(found, index) for index in range(count)],
     }
 
 
-def _changes(now: ForecastResult) -> dict[str, Any] | None:
+def _changes(now: ForecastResult, rows: Sequence[Figures]) -> dict[str, Any] | None:
     if "change" not in now.frame:
         return None
-    changes = [each.change for each in every_row(now) if each.change]
+    changes = [each.change for each in rows if each.change]
     return {
         "title": change_title(changes[0], since_when(now.frame)),
         "tables": {"By cause": causes_shown(changes), "By source": SOURCES},

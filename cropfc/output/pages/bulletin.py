@@ -11,7 +11,6 @@ from cropfc.output import wording
 from cropfc.output.changes import change_in, since_when
 from cropfc.output.forecast_figures import (
     Figures,
-    every_row,
     harvested_land,
     main_heading,
     row_names,
@@ -21,6 +20,7 @@ from cropfc.output.plots.forecast_panels import areas_panel, fill_panel
 from cropfc.output.text.layout import note_owners, sentence
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import NO_FIT, OK
+from cropfc.yields.forecast.change import since_week_before
 from cropfc.yields.forecast.levels import FILL
 from cropfc.yields.forecast.result import ForecastResult
 from cropfc.yields.season_report import SeasonReport
@@ -35,10 +35,10 @@ MOST_ROWS = 14  # a longer table goes last, and runs on
 THOUSANDS_FROM = 1e7  # a table of such production is in thousands, to leave room for the names
 
 
-def bulletin(found: SeasonReport, notes: Sequence[str]) -> dict[str, Any]:
+def bulletin(found: SeasonReport, rows: Sequence[Figures], notes: Sequence[str]) -> dict[str, Any]:
     """`notes` are the forecast's own, on the data and on how they were read."""
     now = found.now
-    rows, names, (label, unit) = every_row(now), row_names(now), main_heading(now)
+    names, (label, unit) = row_names(now), main_heading(now)
     total = rows[-1] if now.group_count == 1 else None
     reason = for_a_reader(total.row["note"]) if total else ""
     if total and total.row["status"] == OK:  # its remarks are then no caution, but assumptions
@@ -78,9 +78,8 @@ def _change(found: SeasonReport, total: Figures) -> str:
     if total.change:
         said = total.change.sentence(since_when(found.now.frame))
         return said or "There are not two forecasts to compare."
-    if found.week_before is None:
+    if len(found.now.cases) > 1 or not (row := since_week_before(found.now, found.weekly)):
         return ""
-    row = found.week_before.iloc[0].to_dict()
     change = change_in(row, found.now.scale, total.main.place)
     return change.sentence(f"week {row['week']}, as today's files give it")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from cropfc.output.forecast_figures import every_row
 from cropfc.output.pages.appendix import appendix
 from cropfc.output.pages.bulletin import bulletin
 from cropfc.output.pages.templates import best_status, reading_for_page, template, without_folders
@@ -24,14 +25,15 @@ def as_page(found: SeasonReport, chosen: Collection[str], read_as: ReadAs) -> tu
     now, resolved = found.now, (found.fit or found.survey).settings
     first_notes = [*read_as.assumptions(), *other_notes(now.notes, read_as)]
     first_notes = [note for note in first_notes if note not in read_as.layout]
+    rows = every_row(now)
     html = template("report.html.j2").render(
         settings=resolved,
         scale=now.scale,
         is_survey=found.survey.has_counts,
         has_stand=not found.survey.per_m2,
         level=f"{100 * resolved.level:g}%",
-        first=bulletin(found, without_folders(first_notes, found.checksums)),
-        appendix=None if resolved.brief else appendix(found),
+        first=bulletin(found, rows, without_folders(first_notes, found.checksums)),
+        appendix=None if resolved.brief else appendix(found, rows),
         **reading_for_page(found.notes, read_as, found.checksums),
         accounting=found.survey.accounting,
         checksums=[(Path(path).name, checksum) for path, checksum in found.checksums.items()],

@@ -83,7 +83,7 @@ def _units(columns: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     return found
 
 
-def since_week_before(now: ForecastResult, weekly: ForecastResult) -> pd.DataFrame | None:
+def since_week_before(now: ForecastResult, weekly: ForecastResult) -> dict[str, Any] | None:
     """The change in one group's yield, from what today's files give for its last week but one."""
     if pd.isna(week := now.cases["week"].iloc[0]):
         return None
@@ -92,7 +92,7 @@ def since_week_before(now: ForecastResult, weekly: ForecastResult) -> pd.DataFra
     if before.empty:
         return None
     columns = _change_columns(before, before, now.cases, np.ones(1, bool))
-    return pd.DataFrame(columns).assign(week=before["week"].iloc[0])
+    return pd.DataFrame(columns).iloc[0].to_dict() | {"week": before["week"].iloc[0]}
 
 
 def _change_columns(
