@@ -105,8 +105,8 @@ class Reader:
     def spare(self) -> dict[str, int]:
         """The columns without a role that the user has given no other job."""
         claimed = (*self.schema.labels, *self.schema.ignored)
-        busy = {i for name in claimed for i in find(name, self.table.headings)}
-        return {heading: i for heading, i in self.others.items() if i not in busy | self.spent}
+        busy = self.spent | {i for name in claimed for i in find(name, self.table.headings)}
+        return {heading: i for heading, i in self.others.items() if i not in busy}
 
     def _without(self, roles: Iterable[str]) -> dict[str, int]:
         used = {i for role in roles for i, _ in self.found[role]}

@@ -29,7 +29,11 @@ def spare_figures(reader: Reader, like: str = "") -> dict[str, Array]:
     return {h: v for h, v in found.items() if 2 * np.isfinite(v).sum() > columns[h].filled.sum()}
 
 
-def kernel_tallies(reader: Reader) -> dict[str, Array]:
-    """The spare columns that count kernels, as `No. of grains` does, and say of nothing smaller."""
-    found = spare_figures(reader, _KERNEL_TALLY)
-    return {h: v for h, v in found.items() if not (v % 1 > 0).any() and np.nanmedian(v) > 1}
+def kernel_tally(reader: Reader) -> tuple[str, Array] | None:
+    """The one spare column that counts kernels, as `No. of grains` does, with its figures."""
+    found = [
+        (heading, counts)
+        for heading, counts in spare_figures(reader, _KERNEL_TALLY).items()
+        if not (counts % 1 > 0).any() and np.nanmedian(counts) > 1
+    ]
+    return found[0] if len(found) == 1 else None

@@ -15,7 +15,7 @@ from cropfc.files.headings import find, words_of
 from cropfc.files.reader import figures_of
 from cropfc.reading.checks.land import areas_among, row_measure, stands_among
 from cropfc.reading.checks.missing import has_kernel_counts
-from cropfc.reading.checks.spare import kernel_tallies, spare_figures
+from cropfc.reading.checks.spare import kernel_tally, spare_figures
 from cropfc.reading.columns.quantities import ROW, SHELLING
 from cropfc.reading.columns.times import stated_day
 from cropfc.reading.columns.weights import AREA, KERNEL, weighed
@@ -122,15 +122,10 @@ def _to_work_in(samples: Samples, words: str, mean: float) -> str | None:
 def _offer_one_kernel(samples: Samples) -> None:
     """A count of the kernels stands unused. If they are too few for an ear, it must not vary."""
     reader, grain = samples.reader, samples.grain
-    tallies = kernel_tallies(reader)
-    if (
-        len(tallies) != 1
-        or grain.said.per
-        or samples.basis.of == KERNEL
-        or has_kernel_counts(reader)
-    ):
+    is_settled = grain.said.per or samples.basis.of == KERNEL or has_kernel_counts(reader)
+    if is_settled or not (tally := kernel_tally(reader)):
         return
-    ((heading, counts),), weight = tallies.items(), reader.heading(grain.role)
+    (heading, counts), weight = tally, reader.heading(grain.role)
     advice = [Advice("for the weight of one kernel", {"per": KERNEL})]
     gist = f"{weight!r} is not divided by {heading!r}"
     lightest_ear = min(reader.settings.weight_range, default=0)

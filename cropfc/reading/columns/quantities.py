@@ -238,9 +238,9 @@ STAND = (
         "row_width_in",
         "row width|spacing|space, drill spacing",
         _INCHES,
-        codes={"PLRS": "cm"},
+        codes={"PLRS": "cm"},  # ICASA's
         in_metric="row_width_cm",
-    ),  # ICASA's
+    ),
     _number(
         "plants_counted",
         f"{_PLANTS} counted|count|in_quadrat, number|no of {_PLANTS}, stand count",

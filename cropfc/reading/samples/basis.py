@@ -17,7 +17,7 @@ from cropfc.files.headings import words_of
 from cropfc.files.numbers import is_figure
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.checks.missing import has_kernel_counts, lacks_basis
-from cropfc.reading.checks.spare import kernel_tallies
+from cropfc.reading.checks.spare import kernel_tally
 from cropfc.reading.columns.weights import AREA, EAR, KERNEL, Weighed
 from cropfc.reading.samples.ages import usual_share
 from cropfc.reading.samples.grain import Grain
@@ -105,8 +105,8 @@ def _find_kernels_weighed(reader: Reader, grain: Grain) -> None:
     """Under --per kernel, the one spare count of kernels, unless it makes them too heavy."""
     if grain.said.per or has_kernel_counts(reader) or reader.has(_ROLES[KERNEL]):
         return
-    if len(tallies := kernel_tallies(reader)) == 1:
-        ((heading, counts),) = tallies.items()
+    if tally := kernel_tally(reader):
+        heading, counts = tally
         mg = pd.Series(grain.dry * grain.grams / counts).quantile(0.9) / GRAMS_IN[KERNEL]
         if mg <= max(reader.settings.kernel_range, default=math.inf):
             reader.assign(_ROLES[KERNEL], reader.spare[heading])

@@ -19,10 +19,9 @@ from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.checks.spare import spare_figures
 from cropfc.reading.columns.weights import EAR, GRAMS, plain_words
-from cropfc.reading.samples.cuts import least_cut
+from cropfc.reading.samples.cuts import SAMPLE_AREA, least_cut
 from cropfc.reading.samples.grain import said_of, weight_roles
 
-_AREA_ROLE = "sample_area_m2"
 _AREA = r"^(?!.*\b(leaf|field|farm|per|gleaned)\b).*\b(area|size)\b.*\b(m2|ft2)$"
 _OF_ALL = (
     r"^(?!.*\b(barren|dropped|lodged|damaged|sampled|weighed|length|height|weight|wt|per)\b).*"
@@ -88,11 +87,11 @@ def take_as_stand(reader: Reader, plot: CountedPlot, is_register: bool) -> None:
     """Beside the samples it becomes a density, lest their weights be taken as the whole plot's."""
     role, column = f"{plot.noun}_counted", find(plot.area, reader.table.headings)[0]
     take_counts(reader, role, plot.counts)
-    reader.found[_AREA_ROLE] = [(column, _unit(plot.area))]
+    reader.found[SAMPLE_AREA] = [(column, _unit(plot.area))]
     if not is_register:
         heading = f"{reader.heading(role)} over {plot.area}"
-        density = reader.number(role) / reader.number(_AREA_ROLE) * SQUARE_METRES["acre"]
-        reader.release(role, _AREA_ROLE)
+        density = reader.number(role) / reader.number(SAMPLE_AREA) * SQUARE_METRES["acre"]
+        reader.release(role, SAMPLE_AREA)
         reader.consulted.add(column)
         reader.add(f"{plot.noun}_per_acre", heading, Cells(numbers=density), "per acre")
 
