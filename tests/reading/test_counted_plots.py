@@ -119,3 +119,24 @@ def test_counts_of_the_stand_are_not_offered_as_the_ears_that_were_weighed():
     with pytest.raises(cropfc.CropfcError, match="day first") as raised:
         cropfc.forecast(sheet, **WHEAT)
     assert "Heads in 1 m" not in str(raised.value.advice)
+
+
+@pytest.mark.parametrize("one_sheet", [False, True])
+def test_clipped_heads_beside_a_quadrats_count_are_doubted_until_named(one_sheet):
+    plots = ROWS.iloc[:, :3].assign(
+        **{"Quadrat size (m2)": 0.25, "Spikes quadrat 1": [95, 100, 105]}
+    )
+    heads = HEADS.rename(columns={"Heads clipped": "Spikes cut"})
+    data = [AREAS, heads.merge(plots)] if one_sheet else [AREAS, plots, heads]
+    asked = WHEAT | {"cluster": "Sample no."}
+    first = cropfc.forecast(data, **asked)
+    assert first.status == "doubtful" and "Spikes cut" in first.note
+    total = cropfc.forecast(data, **asked, **first.read_as.advice[0].settings).to_frame().iloc[-1]
+    assert total["biological_t_per_ha"] == approx(400 * 1.3 / 0.865 / 100, rel=0.02)
+
+
+def test_a_few_panicles_measured_do_not_undo_a_heavy_cut():
+    cuts = pd.DataFrame({"Field": "A", "Plot size (m2)": 5, "Panicles per m2": 300}, index=range(3))
+    cuts = cuts.assign(**{"Panicles measured": 10, "Dry grain (kg)": 2.58})
+    found = cropfc.forecast(cuts, crop="rice", ripe=True, units="metric").to_frame()
+    assert found["biological_t_per_ha"][0] == approx(6.0, rel=0.01)

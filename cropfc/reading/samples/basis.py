@@ -202,12 +202,19 @@ def _may_count(reader: Reader) -> dict[str, int]:
     return worded | bare
 
 
-def counts_a_fixed_sample(reader: Reader) -> bool:
-    """Whether a spare column has nearly always one number of ears, as no plot's own would."""
-    columns = (figures_of(reader.table.columns[i]) for i in _may_count(reader).values())
-    return any(
-        np.mean(size == np.nanmedian(size)) > 0.7 and np.nanmedian(size) > 1 for size in columns
-    )
+def fixed_sample(reader: Reader, grams: Array) -> str | None:
+    """A spare column with nearly always one number of ears, of which these may be the weights."""
+    heaviest_ear = max(reader.settings.weight_range, default=math.inf)
+    for heading, size in spare_counts(reader).items():
+        usual = np.nanmedian(size)
+        is_fixed = usual > 1 and np.mean(size == usual) > 0.7
+        if is_fixed and pd.Series(grams).quantile(0.9) / usual <= heaviest_ear:
+            return heading
+    return None
+
+
+def spare_counts(reader: Reader) -> dict[str, Array]:
+    return {h: figures_of(reader.table.columns[i]) for h, i in _may_count(reader).items()}
 
 
 def _kernels_an_ear(reader: Reader, grain: Grain, field: Array) -> Array:

@@ -10,13 +10,14 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import SQUARE_METRES
-from cropfc.errors import listed
+from cropfc.errors import Advice, listed
 from cropfc.files.headings import find, words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
+from cropfc.reading.checks.spare import naming
 from cropfc.reading.columns.quantities import ROW, event_columns
 from cropfc.reading.columns.weights import AREA, GRAMS, Weighed, plain_words
-from cropfc.reading.samples.basis import SIZE, basis_of, counts_a_fixed_sample
+from cropfc.reading.samples.basis import SIZE, basis_of, fixed_sample, spare_counts
 from cropfc.reading.samples.grain import said_of, weight_roles
 from cropfc.settings.model import Settings
 
@@ -58,7 +59,7 @@ def _find_area(reader: Reader, role: str, said: Weighed, has_stand: bool) -> Non
     heaviest_ear = max(settings.weight_range, default=np.inf)
     if has_stand and not pd.Series(grams).quantile(0.9) > 2 * heaviest_ear:
         return
-    if has_stand and counts_a_fixed_sample(reader):
+    if (sample := fixed_sample(reader, grams)) and has_stand:
         return
     headings, area = found[0]
     if pd.Series(grams / area).quantile(0.9) > least_cut(settings):
@@ -71,6 +72,20 @@ def _find_area(reader: Reader, role: str, said: Weighed, has_stand: bool) -> Non
                 SAMPLE_AREA, f"the area of {' by '.join(headings)}", Cells(numbers=area), "m2"
             )
         reader.remark(f"each weight is taken as all the grain of {listed(map(repr, headings))}.")
+        if sample:
+            _doubt_part_of_the_plot(reader, reader.heading(role), sample)
+
+
+def _doubt_part_of_the_plot(reader: Reader, weight: str, sample: str) -> None:
+    """A fixed number of ears, beside a count of many more, looks like a sample of them."""
+    usual = {heading: np.nanmedian(size) for heading, size in spare_counts(reader).items()}
+    if np.nanmax(list(usual.values())) > 2 * usual[sample]:
+        gist = f"{weight!r} is taken as all of the plot's grain, but may be that of {sample!r}"
+        advice = [
+            naming(SIZE, sample, "how many were weighed"),
+            Advice("if it is all of the plot's", {"ignore": (sample,)}),
+        ]
+        reader.doubt(sample, "one ear or several", gist, "Say which.", advice)
 
 
 def _areas(reader: Reader) -> Iterator[tuple[list[str], Array]]:
