@@ -115,6 +115,11 @@ class Reader:
     def assign(self, role: str, column: int) -> None:
         self.found[role] = [(column, "")]
 
+    def take_as_field(self, column: int) -> None:
+        """In place of any role that it had."""
+        self.release(*(role for role, found in self.found.items() if found[0][0] == column))
+        self.assign("field", column)
+
     def add(self, role: str, heading: str, cells: Cells, unit: str = "") -> None:
         """A column that was worked out from the others."""
         self.table = self.table.with_column(heading, cells)

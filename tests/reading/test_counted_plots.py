@@ -140,3 +140,15 @@ def test_a_few_panicles_measured_do_not_undo_a_heavy_cut():
     cuts = cuts.assign(**{"Panicles measured": 10, "Dry grain (kg)": 2.58})
     found = cropfc.forecast(cuts, crop="rice", ripe=True, units="metric").to_frame()
     assert found["biological_t_per_ha"][0] == approx(6.0, rel=0.01)
+
+
+@pytest.mark.parametrize("key", ["Sample no.", "Site code"])
+def test_a_folders_one_shared_column_is_the_field_as_in_a_workbook(key, write):
+    tables = {"areas": AREAS, "fields": ROWS, "plants": HEADS}
+    tables = {name: each.rename(columns={"Sample no.": key}) for name, each in tables.items()}
+    folder = [write(f"s/{name}.csv", each) for name, each in tables.items()][0].parent
+    found, joined = (
+        cropfc.forecast(x, **WHEAT).to_frame() for x in (folder, list(tables.values()))
+    )
+    assert found["fields"][0] == 3
+    assert found["production_t"][0] == approx(joined["production_t"][0], rel=0.01)

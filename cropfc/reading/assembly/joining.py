@@ -42,9 +42,25 @@ def match_fields(samples: Reader, register: Reader) -> tuple[FieldRows, Array]:
             ]
             if len(alike) == 1:
                 one.assign("field", alike[0])
+    if not samples.has("field") and not register.has("field"):
+        _take_shared_key(samples, register)
     known = identify(register, samples)
     keys = [cells for key in known.keys if (cells := samples.column(key)) is not None]
     return known, _matched(samples, [*keys, samples.label("field")], register, known, "field")
+
+
+def _take_shared_key(samples: Reader, register: Reader) -> None:
+    """The one column that both have is the field, if it tells the register's rows apart."""
+    pairs = shared_columns(samples, register)
+    if (
+        len(pairs) == 1
+        and _tell_apart(register.table, pairs)
+        and "field" not in samples.schema.named
+    ):
+        ((theirs, ours),) = pairs.items()
+        register.take_as_field(theirs)
+        samples.take_as_field(ours)
+        samples.remark(f"each {samples.heading('field')!r} is taken as a field.")
 
 
 def match_plots(samples: Reader, plots: Reader) -> tuple[FieldRows, Array]:

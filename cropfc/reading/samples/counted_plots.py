@@ -102,8 +102,7 @@ def key_as_field(reader: Reader) -> None:
     theirs = [heading for table, _ in joined.values() for heading in table.headings]
     keys = [own for own in reader.table.headings if own not in joined and find(own, theirs)]
     if len(keys) == 1 and not reader.has("field") and "field" not in reader.schema.named:
-        reader.release(*(name for name in reader.found if reader.heading(name) == keys[0]))
-        reader.assign("field", find(keys[0], reader.table.headings)[0])
+        reader.take_as_field(find(keys[0], reader.table.headings)[0])
         reader.remark(f"each {keys[0]!r} is taken as a field.")
 
 
