@@ -14,8 +14,8 @@ from cropfc.basics.days import FIRST_YEAR, LAST_YEAR
 from cropfc.errors import Advice, counted
 from cropfc.files import dates
 from cropfc.files.dates import Spelling
-from cropfc.files.headings import squash
 from cropfc.files.missing import is_missing
+from cropfc.files.names import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.settings.model import Settings

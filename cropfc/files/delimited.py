@@ -22,10 +22,10 @@ from cropfc.errors import CropfcError, counted, listed
 from cropfc.files.formats.apsim import is_apsim, read_apsim
 from cropfc.files.formats.dssat import is_dssat, read_dssat
 from cropfc.files.formats.ghcn import is_ghcn, read_ghcn
-from cropfc.files.headings import Schema
 from cropfc.files.layout import HEADER_WITHIN, header_of
 from cropfc.files.missing import MISSING_WORDS
 from cropfc.files.numbers import is_figure
+from cropfc.files.schema import Schema
 from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_large
 from cropfc.files.table import Cells, Table, tidy
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import counted
-from cropfc.files.headings import KEY, SHARED, Schema, find
+from cropfc.files.names import find
+from cropfc.files.schema import KEY, SHARED, Schema
 from cropfc.files.table import Cells, Table
 
 BLANK_SHARE = 0.3  # fewer blanks than this are values that are missing

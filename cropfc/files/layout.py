@@ -11,9 +11,10 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, counted, listed
-from cropfc.files.headings import Schema, squash
 from cropfc.files.missing import is_missing
+from cropfc.files.names import squash
 from cropfc.files.numbers import is_figure
+from cropfc.files.schema import Schema
 from cropfc.files.summary_rows import summary_rows
 from cropfc.files.table import Table, tidy
 

@@ -12,8 +12,9 @@ from cropfc.files.fill_down import filled_down
 from cropfc.files.formats.groups import ungrouped
 from cropfc.files.formats.long import trait_column, widened
 from cropfc.files.formats.wide import spanned_columns, stacked, value_columns, with_subheadings
-from cropfc.files.headings import Schema, squash
 from cropfc.files.layout import cleaned
+from cropfc.files.names import squash
+from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Table, from_frame
 from cropfc.files.workbooks.book import read_sheet

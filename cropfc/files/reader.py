@@ -11,11 +11,12 @@ import numpy as np
 from cropfc.basics.arrays import Array, combine
 from cropfc.errors import Advice, CropfcError, listed, nearest, respelling
 from cropfc.files import dates, numbers
-from cropfc.files.headings import Schema, find, squash
 from cropfc.files.missing import is_missing
+from cropfc.files.names import find, squash
 from cropfc.files.number_columns import read_numbers
 from cropfc.files.opening import open_table
 from cropfc.files.problems import ERROR, WARNING, Finding, Problems
+from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, Table
 from cropfc.settings.model import Settings

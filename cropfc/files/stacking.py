@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cropfc.errors import listed
-from cropfc.files.headings import squash
+from cropfc.files.names import squash
 from cropfc.files.source import MAX_COLUMNS, MAX_ROWS, too_large
 from cropfc.files.table import Cells, Table
 from cropfc.files.workbooks.shown import MAX_CELLS

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.files.headings import Schema, squash
+from cropfc.files.names import squash
+from cropfc.files.schema import Schema
 from cropfc.files.table import Cells, Table
 
 _MEANS = "mean|means|grandmean|generalmean|x\u0304|moyenne|promedio|mittelwert"

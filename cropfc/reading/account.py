@@ -9,7 +9,7 @@ import numpy as np
 
 from cropfc.errors import listed, opening, rounded
 from cropfc.files.formats.wide import COLUMN
-from cropfc.files.headings import find
+from cropfc.files.names import find
 from cropfc.files.reader import Reader
 from cropfc.reading.columns import quantities
 from cropfc.reading.columns.quantities import DRY, FRESH, MOISTURE, UNSTATED

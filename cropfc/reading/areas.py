@@ -11,10 +11,11 @@ import pandas as pd
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.units import HECTARES_PER_ACRE
 from cropfc.errors import CropfcError, listed, suggestion
-from cropfc.files.headings import Schema, find, squash
+from cropfc.files.names import find, squash
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
+from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, ranked
 from cropfc.files.workbooks.book import sheet_headings, sheet_names

@@ -11,9 +11,10 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import counted, opening
-from cropfc.files.headings import Role, find
+from cropfc.files.names import find
 from cropfc.files.problems import WARNING, Problems
 from cropfc.files.reader import Reader, figures_of
+from cropfc.files.schema import Role
 from cropfc.files.source import Several, load
 from cropfc.reading.account import described
 from cropfc.reading.assembly.field_rows import row_groups

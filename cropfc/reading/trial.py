@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cropfc.errors import Advice, CropfcError, listed, respelling
-from cropfc.files.headings import find, squash
+from cropfc.files.names import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_names

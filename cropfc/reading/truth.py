@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from cropfc.errors import CropfcError, listed
-from cropfc.files.headings import Role, Schema
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
+from cropfc.files.schema import Role, Schema
 from cropfc.files.source import Data, load
 from cropfc.reading.assembly.field_rows import row_groups
 from cropfc.survey.model import SurveyData, Truth

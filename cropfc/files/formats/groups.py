@@ -11,7 +11,8 @@ import numpy as np
 
 from cropfc.errors import listed
 from cropfc.files.formats.wide import times_of
-from cropfc.files.headings import Schema, find
+from cropfc.files.names import find
+from cropfc.files.schema import Schema
 from cropfc.files.table import Cells, Table
 
 _NUMBER = re.compile(r"(?<![\d.])(\d\d?)(?:st|nd|rd|th)?(?![\d.]\d|\d)")

@@ -10,8 +10,9 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, combine, numbered
 from cropfc.errors import Advice, CropfcError, counted, listed
-from cropfc.files.headings import Schema, find, squash, without_ontology
+from cropfc.files.names import find, squash, without_ontology
 from cropfc.files.numbers import is_figure
+from cropfc.files.schema import Schema
 from cropfc.files.table import Cells, Table
 
 _TRAITS = (

@@ -12,8 +12,9 @@ import pandas as pd
 
 from cropfc.errors import CropfcError, listed, suggestion
 from cropfc.files import dates
-from cropfc.files.headings import Schema, find, without_ontology
+from cropfc.files.names import find, without_ontology
 from cropfc.files.numbers import is_figure
+from cropfc.files.schema import Schema
 from cropfc.files.summary_rows import STATISTIC
 from cropfc.files.table import Cells, Table
 

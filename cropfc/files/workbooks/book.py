@@ -14,8 +14,9 @@ import numpy as np
 
 from cropfc.errors import Advice, CropfcError, NoRows, listed, respelling, suggestion
 from cropfc.files.formats.groups import numbered_headings
-from cropfc.files.headings import Schema, find
 from cropfc.files.layout import header_of
+from cropfc.files.names import find
+from cropfc.files.schema import Schema
 from cropfc.files.source import MAX_BYTES, ZIP, Source, too_large
 from cropfc.files.table import Cells, Table, tidy
 from cropfc.files.workbooks.ods import scan_ods

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cropfc.files.headings import Schema
+from cropfc.files.schema import Schema
 from cropfc.reading.assembly.sheets import Assembly
 from cropfc.reading.columns.quantities import event_columns, event_roles
 from cropfc.settings.model import Settings

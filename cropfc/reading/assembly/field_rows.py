@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, combine, numbered
-from cropfc.files.headings import squash
+from cropfc.files.names import squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells, ranked
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice, listed, suggestion
-from cropfc.files.headings import Schema, find, squash
+from cropfc.files.names import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.reader import MISSING, Reader
+from cropfc.files.schema import Schema
 from cropfc.files.stacking import stack
 from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.field_rows import FieldRows, identify

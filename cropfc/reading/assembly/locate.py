@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cropfc.errors import CropfcError, listed
-from cropfc.files.headings import find
+from cropfc.files.names import find
 from cropfc.files.source import Data, Several, Source, Spent, load
 from cropfc.files.workbooks.book import sheet_names, sheet_rows
 from cropfc.settings import layers

@@ -9,9 +9,10 @@ import pandas as pd
 
 from cropfc.basics.arrays import combine
 from cropfc.errors import Advice, counted, listed
-from cropfc.files.headings import Schema, find
+from cropfc.files.names import find
 from cropfc.files.problems import WARNING, Problems
 from cropfc.files.reader import Reader, figures_of
+from cropfc.files.schema import Schema
 from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.field_rows import ALWAYS_KEYS, FieldRows
 from cropfc.reading.assembly.joining import shared_columns

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from cropfc.errors import Advice, CropfcError, listed
-from cropfc.files.headings import Schema, find, squash
+from cropfc.files.names import find, squash
+from cropfc.files.schema import Schema
 from cropfc.reading.assembly.stacks import continues, is_summary
 from cropfc.reading.assembly.tabs import Tab, is_asked_for
 from cropfc.reading.columns import quantities as q

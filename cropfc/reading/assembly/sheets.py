@@ -9,10 +9,11 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError
-from cropfc.files.headings import Schema, find
+from cropfc.files.names import find
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
+from cropfc.files.schema import Schema
 from cropfc.files.source import Source, load
 from cropfc.files.table import Table
 from cropfc.reading.assembly.field_rows import FieldRows

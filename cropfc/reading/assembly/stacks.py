@@ -12,7 +12,8 @@ import pandas as pd
 from cropfc.basics.arrays import combine
 from cropfc.errors import Advice, CropfcError, listed
 from cropfc.files.formats.wide import times_of
-from cropfc.files.headings import Schema, find, squash, words_of
+from cropfc.files.names import find, squash, words_of
+from cropfc.files.schema import Schema
 from cropfc.files.stacking import Meanings, stack
 from cropfc.files.table import Cells, Table
 from cropfc.reading.assembly.tabs import Tab, basis_of, meanings

@@ -9,8 +9,9 @@ from functools import cached_property
 from pathlib import Path
 
 from cropfc.errors import CropfcError, NoRows
-from cropfc.files.headings import Found, Schema, find, words_of
+from cropfc.files.names import find, words_of
 from cropfc.files.opening import read_table, reshaped
+from cropfc.files.schema import Found, Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, Table
 from cropfc.files.workbooks.book import named_sheet, sheet_headings, sheet_names

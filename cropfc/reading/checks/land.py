@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.basics.units import SQUARE_METRES
 from cropfc.errors import Advice
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.checks.spare import naming, spare_figures
 from cropfc.reading.columns.quantities import DRY, FRESH, STAND, UNSTATED

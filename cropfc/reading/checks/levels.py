@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import Advice, listed
-from cropfc.files.headings import find, squash, words_of
+from cropfc.files.names import find, squash, words_of
 from cropfc.files.table import Cells
 from cropfc.reading.assembly.stacks import SHEET
 from cropfc.reading.checks.weights import usual_log_weight

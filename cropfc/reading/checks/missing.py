@@ -13,8 +13,9 @@ from cropfc.basics.arrays import Array
 from cropfc.basics.days import written
 from cropfc.errors import Advice, listed, respelling, suggestion
 from cropfc.files.formats.wide import repeated_measure, times_of
-from cropfc.files.headings import Role, Schema, find, squash, words_of
+from cropfc.files.names import find, squash, words_of
 from cropfc.files.reader import MISSING, Reader, figures_of, holds_dates
+from cropfc.files.schema import Role, Schema
 from cropfc.reading.checks.land import WHOLE_THOUSANDTH, if_ripe
 from cropfc.reading.checks.spare import naming, spare_figures
 from cropfc.reading.columns import quantities

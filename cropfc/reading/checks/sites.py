@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import Advice, listed
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.table import Cells
 from cropfc.reading.checks.levels import splitting_columns, varies
 from cropfc.reading.samples.table import Samples

@@ -8,7 +8,7 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.reader import Reader, figures_of, holds_dates
 
 _KERNEL_TALLY = (

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.errors import Advice, listed
-from cropfc.files.headings import find, words_of
+from cropfc.files.names import find, words_of
 from cropfc.files.reader import figures_of
 from cropfc.reading.checks.land import areas_among, row_measure, stands_among
 from cropfc.reading.checks.missing import has_kernel_counts

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.reading.assembly.tabs import Tab
 from cropfc.reading.checks.spare import naming, spare_figures
 from cropfc.reading.columns.quantities import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from cropfc.errors import listed
-from cropfc.files.headings import find, squash
 from cropfc.files.missing import is_missing
+from cropfc.files.names import find, squash
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
 from cropfc.survey.model import FATES

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from cropfc.files.headings import SHARED, Role, words_of
+from cropfc.files.names import words_of
+from cropfc.files.schema import SHARED, Role
 
 _SCALES = {"1000": r"1?000|thousands?", "1000000": r"millions?|mn|m", "100000": "lakhs?"}
 _UNITS = {"": 1.0} | {scale: float(scale) for scale in _SCALES}

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from cropfc.basics.units import HECTARES_PER_ACRE, SQUARE_METRES
-from cropfc.files.headings import KEY, SHARED, Role, squash
+from cropfc.files.names import squash
 from cropfc.files.reader import figures_of, holds_dates
+from cropfc.files.schema import KEY, SHARED, Role
 from cropfc.files.table import Cells
 from cropfc.reading.columns.land import SIZES
 from cropfc.reading.columns.weights import GRAMS, plain_words, weighed

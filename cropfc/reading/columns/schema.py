@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from cropfc.errors import CropfcError, respelling, suggestion
-from cropfc.files.headings import Role, Schema, find
+from cropfc.files.names import find
+from cropfc.files.schema import Role, Schema
 from cropfc.reading.columns import quantities
 from cropfc.reading.columns.quantities import WEIGHTS, all_roles, event_columns, event_roles
 from cropfc.settings.model import Settings

@@ -8,7 +8,7 @@ import re
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.survey.model import DEGREE_DAYS_A_DAY
 
 # The length of a day in each unit.

@@ -10,7 +10,7 @@ import re
 from dataclasses import dataclass
 
 from cropfc.basics.units import SQUARE_METRES
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 
 KERNEL, EAR, AREA = "kernel", "ear", "area"
 GRAMS = {"": 1, "g": 1, "mg": 1e-3, "kg": 1e3, "oz": 28.349523125, "lb": 453.59237}

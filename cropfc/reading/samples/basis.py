@@ -13,7 +13,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import SQUARE_METRES
 from cropfc.errors import Advice, counted
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.numbers import is_figure
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.checks.missing import has_kernel_counts, lacks_basis

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.units import SQUARE_METRES
-from cropfc.files.headings import find, words_of
+from cropfc.files.names import find, words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.checks.spare import spare_figures

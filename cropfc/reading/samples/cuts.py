@@ -11,7 +11,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import SQUARE_METRES
 from cropfc.errors import Advice, listed
-from cropfc.files.headings import find, words_of
+from cropfc.files.names import find, words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.checks.spare import naming

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice, counted, listed
-from cropfc.files.headings import find
+from cropfc.files.names import find
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.reading.checks.missing import has_kernel_counts, lacks_moisture, lacks_weight

@@ -10,7 +10,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array, numbered
 from cropfc.errors import counted
 from cropfc.files.date_columns import read_dates
-from cropfc.files.headings import squash
+from cropfc.files.names import squash
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks.points import doubt_points

@@ -8,7 +8,7 @@ import numpy as np
 
 from cropfc.basics.units import SQUARE_FEET_PER_ACRE
 from cropfc.files.formats.groups import once_a_row
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.columns import quantities as q

@@ -10,7 +10,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import day_number, has_year, written
 from cropfc.errors import Advice, CropfcError, counted, listed
-from cropfc.files.headings import find
+from cropfc.files.names import find
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.files.source import Source, load

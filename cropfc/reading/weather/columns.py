@@ -13,8 +13,8 @@ from cropfc.errors import Advice
 from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
 from cropfc.files.formats.ghcn import failed_checks
-from cropfc.files.headings import Role, Schema
 from cropfc.files.reader import Reader
+from cropfc.files.schema import Role, Schema
 from cropfc.reading.columns.quantities import FIELD
 from cropfc.survey import clocks
 

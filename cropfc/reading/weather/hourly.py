@@ -9,7 +9,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, combine
 from cropfc.errors import counted, listed
-from cropfc.files.headings import words_of
+from cropfc.files.names import words_of
 from cropfc.files.reader import Reader
 
 FEWEST_A_DAY, LONGEST_GAP = 4, 6  # every six hours still comes near the day's high and low

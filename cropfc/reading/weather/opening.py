@@ -12,9 +12,9 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.basics.days import written
 from cropfc.errors import CropfcError
-from cropfc.files.headings import Role, Schema
 from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
+from cropfc.files.schema import Role, Schema
 from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_headings, sheet_names
 from cropfc.reading.weather.columns import (

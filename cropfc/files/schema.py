@@ -1,18 +1,17 @@
-"""Matching headings to the columns that cropfc needs, whatever their case, spacing or unit."""
+"""The columns that a kind of table may have, and which heading is which."""
 
 from __future__ import annotations
 
 import functools
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase as fnmatch
 from typing import Any, NamedTuple
 
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
-_SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
+from cropfc.files.names import BRACKETED, find, squash, without_ontology, words_of
+
 _REMARKS = (
     "",
     "no",
@@ -33,31 +32,10 @@ _REMARKS = (
     "oven",
     "ovendry",
 )  # in brackets, but not units
-_ONTOLOGY = re.compile(r"\s*\|\s*\w+:\w+$")  # Field Book and Breedbase add one to a trait's name
 # How a column may be filled down: one that says which sample a row is, or one that a whole field
 # or visit shares.
 KEY, SHARED = "key", "shared"
 Found = dict[str, list[tuple[int, str]]]  # by role: its columns, each with its unit
-
-
-@functools.lru_cache(maxsize=4096)
-def squash(heading: str) -> str:
-    """Letters and digits only: `Dry weight (g)`, `dry_weight_g` and `Dry.weight..g.` are one."""
-    plain = unicodedata.normalize("NFKD", heading.translate(_SYMBOLS)).casefold()
-    return "".join(filter(str.isalnum, plain))
-
-
-@functools.lru_cache(maxsize=4096)
-def words_of(heading: str) -> str:
-    """In lower case, one space apart: `KernelMass/10ears` is `kernel mass per 10 ears`."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})", " ", without_ontology(heading))
-    text = "".join(f" {sign.translate(_SYMBOLS)} " if sign in "%/#" else sign for sign in text)
-    text = re.sub(r"[\u0300-\u036f]|(?<=\d),(?=\d{3})", "", unicodedata.normalize("NFKD", text))
-    return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", text.casefold()))
-
-
-def without_ontology(heading: str) -> str:
-    return _ONTOLOGY.sub("", heading)
 
 
 @dataclass(frozen=True)
@@ -91,7 +69,7 @@ class Role:
         heading = without_ontology(heading)
         if found := self.spellings.get(squash(heading)):
             return found
-        parts = _BRACKETED.fullmatch(heading)
+        parts = BRACKETED.fullmatch(heading)
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):
             rank, unit = found
@@ -223,17 +201,3 @@ class Schema:
 
 def _taken(found: Found) -> set[int]:
     return {i for columns in found.values() for i, _ in columns}
-
-
-def find(name: str, headings: Sequence[str]) -> list[int]:
-    """The columns with this heading: exactly, or else but for case, spacing and a unit."""
-    bare = [
-        parts[1] if (parts := _BRACKETED.fullmatch(h)) else h
-        for h in map(without_ontology, headings)
-    ]
-    exact = [i for i, heading in enumerate(headings) if heading == name]
-    alike, without_unit = (
-        [i for i, heading in enumerate(names) if squash(heading) == squash(name) != ""]
-        for names in (headings, bare)
-    )
-    return exact or alike or without_unit
