@@ -28,7 +28,7 @@ HEADINGS = {
     "--baseline --to-peak --blend-weight "
     "--keep-first-row --bootstrap --seed --harvest-weight",
     "Grain to bushels": "--moisture-pct --lb-per-bushel --lab-factor",
-    "What the file holds": "--column --constant --where --ignore --per --ripe",
+    "What the file holds": "--column --constant --compute --where --ignore --per --ripe",
     "A survey": "--fields --plants --areas --event --group-visits --auxiliary",
     "One table": "--time --origin --value --weight --cluster --plots",
     "Weather": "--weather --mean-temp-c --clock --weather-units",

@@ -136,6 +136,9 @@ FILES = (
         "--column", "columns", "NAME=HEADING", "This heading is our column NAME. Repeatable."
     ),
     repeatable("--constant", "constants", "NAME=VALUE", "A figure for every row. Repeatable."),
+    repeatable(
+        "--compute", "compute", "NAME=FORMULA", "A column from others: [A] + [B] - 0.4. Repeatable."
+    ),
     repeatable("--where", "where", "HEADING=VALUE", "Use only these rows. Repeatable."),
     repeatable(
         "--ignore", "ignore", "HEADING", "This column or sheet says nothing of the samples."

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,15 @@ from cropfc.files.workbooks.shown import UNCALCULATED
 
 if TYPE_CHECKING:
     from cropfc.files.reader import Reader
+
+
+class Notation(NamedTuple):
+    """How a column's figures may be written."""
+
+    suffixes: Sequence[str] = ()  # the spellings of its unit, which a cell may repeat
+    percent: float | None = None  # what 1% is worth, where a cell may be written so
+    large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
+    signed: bool = False
 
 
 def read_numbers(reader: Reader, role: str, signed: bool, per: float | None) -> Array:
@@ -37,9 +47,14 @@ def read_numbers(reader: Reader, role: str, signed: bool, per: float | None) -> 
             )
             heading = reader.table.headings[columns[0]]
             reader.stop("unknown unit", heading, message, advice=_in_units(reader, role, heading))
-        values = _values(reader, reader.only(columns), role, unit, signed)
+        # Temperatures share one factor, so there only the heading's own letter may recur.
+        alike = [name for name in units if units[name] == units.get(unit)]
+        suffixes = [name for name in alike if name[:1] == (unit or "g")[:1]]
+        is_large = reader.schema[role].large and "m2" not in unit
+        notation = Notation(suffixes, reader.schema[role].percent, is_large, signed)
+        values = read_figures(reader, columns, notation)
         values = values * ((factor or 1) / per) if per else values
-        result = values if result is None else _merged(reader, result, values, role)
+        result = values if result is None else merged(reader, result, values, role)
     assert result is not None
     return result
 
@@ -55,28 +70,23 @@ def _in_units(reader: Reader, role: str, heading: str) -> list[Advice]:
     ]
 
 
-def _merged(reader: Reader, first: Array, second: Array, role: str) -> Array:
+def merged(reader: Reader, first: Array, second: Array, heading: str) -> Array:
     """One measure given in two units: either may be filled in, but they must agree."""
     differ = np.abs(first - second) > 0.03 * np.abs(first)
     message = "another column gives this in other units, and disagrees. Keep one of them."
-    reader.flag(differ, role, "columns disagree", message)
+    reader.flag(differ, heading, "columns disagree", message)
     return np.where(np.isnan(first), second, first)
 
 
-def _values(reader: Reader, cells: Cells, role: str, unit: str, signed: bool) -> Array:
+def read_figures(reader: Reader, columns: Sequence[int], notation: Notation) -> Array:
+    """The figures of columns that must agree, as they stand. NaN where missing or bad."""
+    cells, heading = reader.only(columns), reader.table.headings[columns[0]]
+    percent = notation.percent
     if cells.numbers is not None:
         values, unreadable = cells.numbers, np.zeros(len(reader), bool)
     else:
-        units = reader.schema[role].units
-        # Temperatures share one factor, so there only the heading's own letter may recur.
-        same = [
-            name
-            for name in units
-            if units[name] == units.get(unit) and name[:1] == (unit or "g")[:1]
-        ]
-        percent = reader.schema[role].percent
-        readings = numbers.Readings.of(cells, [*same, *"%" * bool(percent)])
-        values = _settled(reader, readings, cells, role)
+        readings = numbers.Readings.of(cells, [*notation.suffixes, *"%" * bool(percent)])
+        values = _settled(reader, readings, cells, heading, notation.large)
         if percent and percent != 1:
             values = values * [percent if word.endswith("%") else 1 for word in cells.words]
         unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
@@ -85,7 +95,7 @@ def _values(reader: Reader, cells: Cells, role: str, unit: str, signed: bool) ->
     if lowest < 0 and (marks := np.isin(values, MISSING_NUMBERS)).any():
         reader.note(
             f"{counted(marks.sum(), 'value')} of {cells[int(marks.argmax())]} in "
-            f"{reader.heading(role)} taken as missing."
+            f"{heading} taken as missing."
         )
         values = np.where(marks, np.nan, values)
     if max(-lowest, highest) > numbers.LARGEST:
@@ -95,7 +105,7 @@ def _values(reader: Reader, cells: Cells, role: str, unit: str, signed: bool) ->
         message = "stands alone on its row. If it heads a section, put it in a column of its own."
         reader.flag(
             unreadable & alone,
-            role,
+            heading,
             "section title",
             lambda i: f"{cells[i][:60]!r} {message}",
             fatal=True,
@@ -103,25 +113,27 @@ def _values(reader: Reader, cells: Cells, role: str, unit: str, signed: bool) ->
         unreadable = unreadable & ~alone
     reader.flag(
         unreadable,
-        role,
+        heading,
         "not a number",
         lambda i: _not_a_number(cells[i]),
     )
-    if lowest < 0 and not signed:
+    if lowest < 0 and not notation.signed:
         negative = (values < 0) & ~unreadable
         message = "is negative. Correct it, or leave it blank if unknown."
-        reader.flag(negative, role, "negative value", lambda i: f"{cells[i]} {message}")
+        reader.flag(negative, heading, "negative value", lambda i: f"{cells[i]} {message}")
         unreadable = unreadable | negative
     return np.where(unreadable, np.nan, values) if unreadable.any() else values
 
 
-def _settled(reader: Reader, readings: numbers.Readings, cells: Cells, role: str) -> Array:
+def _settled(
+    reader: Reader, readings: numbers.Readings, cells: Cells, heading: str, large: bool
+) -> Array:
     """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
     ambiguous = readings.ambiguous
     if not ambiguous.any() or reader.settings.decimal:
         return readings.values(reader.settings.decimal or "point")
     evidence = readings.evidence
-    if not evidence and reader.schema[role].large and "m2" not in reader.unit(role):
+    if not evidence and large:
         return np.fmax(readings.point, readings.comma)
     evidence = evidence or _file_evidence(reader)
     with_commas = any("," in word for word in cells.words[ambiguous])
@@ -131,7 +143,7 @@ def _settled(reader: Reader, readings: numbers.Readings, cells: Cells, role: str
         row = int(ambiguous[cells.codes].argmax())
         reader.stop(
             "ambiguous number",
-            reader.heading(role),
+            heading,
             f"{cells[row]!r} could have a decimal mark or a thousands separator. "
             "Say which with --decimal point or --decimal comma.",
             row,

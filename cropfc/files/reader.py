@@ -105,7 +105,7 @@ class Reader:
     @property
     def spare(self) -> dict[str, int]:
         """The columns without a role that the user has given no other job."""
-        claimed = (*self.schema.labels, *self.schema.ignored)
+        claimed = (*self.schema.labels, *self.schema.ignored, *self.schema.operands)
         busy = self.spent | {i for name in claimed for i in find(name, self.table.headings)}
         return {heading: i for heading, i in self.others.items() if i not in busy}
 
@@ -126,6 +126,11 @@ class Reader:
         self.table = self.table.with_column(heading, cells)
         self.found[role] = [(len(self.table.headings) - 1, unit)]
         self.derived.add(heading)
+
+    def append(self, heading: str, cells: Cells) -> None:
+        """Add a column that a flag has made."""
+        self.table = self.table.with_column(heading, cells)
+        self.found = self.schema.assign(self.table.headings, self.table.columns)
 
     def release(self, *roles: str) -> None:
         """Their columns turn out to be something else."""

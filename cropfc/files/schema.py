@@ -117,6 +117,7 @@ class Schema:
     measures: Sequence[str] = ()  # roles that make a row of a long export a record
     stacked: Sequence[str] = ()  # the --value columns, which may be several
     ignored: Sequence[str] = ()  # headings that take no role
+    operands: Sequence[str] = ()  # nor do those that a formula takes, or they would count twice
 
     def __getitem__(self, name: str) -> Role:
         return next(role for role in self.roles if role.name == name)
@@ -146,12 +147,12 @@ class Schema:
         return None if role and self._is_withheld(role, heading) else role
 
     def _is_withheld(self, role: Role, heading: str) -> bool:
-        claimed = (*self.ignored, *(self.labels if role.vague else ()))
+        claimed = (*self.ignored, *self.operands, *(self.labels if role.vague else ()))
         return any(find(name, [heading]) for name in claimed)
 
     def score(self, cells: Iterable[str]) -> int:
         """How many distinct columns a row would supply if it were the header."""
-        labels = {squash(label) for label in self.labels}
+        labels = {squash(label) for label in (*self.labels, *self.operands)}
         cells = [
             next((p for p in self.labels if "*" in p and fnmatch(cell.lower(), p.lower())), cell)
             for cell in cells

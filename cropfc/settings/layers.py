@@ -116,10 +116,10 @@ def choices(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def overlaid(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
-    """Columns, constants and filters add up across layers, and the upper ones come first."""
+    """Columns, constants, formulas and filters add up across layers, the upper ones first."""
     replaced = _LAND if _LAND & set(upper) else ()
     both = {**{key: value for key, value in lower.items() if key not in replaced}, **upper}
-    for key in {"columns", "constants", "where"} & set(lower) & set(upper):
+    for key in {"columns", "constants", "compute", "where"} & set(lower) & set(upper):
         both[key] = {**upper[key], **{k: v for k, v in lower[key].items() if k not in upper[key]}}
     return both
 

@@ -24,6 +24,7 @@ from cropfc.settings.checks import (
     text,
     whole,
 )
+from cropfc.settings.formula import parse_formula
 from cropfc.settings.registry import CURVES, VARIANCES
 
 
@@ -94,6 +95,11 @@ def _figures(value: Any) -> tuple[str, ...]:
     return tuple(map(_figure, value if isinstance(value, list | tuple) else [value]))
 
 
+def _formula(value: Any) -> str:
+    parse_formula(formula := text(value))
+    return formula
+
+
 def _setting(default: Any, check: Check) -> Any:
     if isinstance(default, dict):
         return field(default_factory=dict, metadata={"check": check})
@@ -134,6 +140,7 @@ class Settings:
     origin: dt.date | str | None = _setting(None, _date_or_column)
     columns: Mapping[str, str] = _setting({}, mapping(text))
     constants: Mapping[str, str] = _setting({}, mapping(_figure))
+    compute: Mapping[str, str] = _setting({}, mapping(_formula))
     where: Mapping[str, tuple[str, ...]] = _setting({}, mapping(_figures, repeats=True))
     per: str | None = _setting(None, choice(("kernel", "ear", "area")))
     ripe: bool = _setting(False, switch)

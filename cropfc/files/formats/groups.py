@@ -66,7 +66,8 @@ def _families(table: Table, schema: Schema) -> Families:
     return {
         key: columns
         for key, columns in families.items()
-        if not times_of([table.headings[i] for i in columns])
+        if not times_of(headings := [table.headings[i] for i in columns])
+        and not any(find(operand, headings) for operand in schema.operands)
     }
 
 

@@ -116,7 +116,7 @@ def _is_named_for_plots(tab: Tab) -> bool:
 def _wanted(tab: Tab) -> list[str]:
     """The headings that flags have asked for."""
     dates = (heading for role, heading in tab.schema.named.items() if role.endswith("_date"))
-    return [*tab.schema.labels, *dates, *tab.schema.mapped.values()]
+    return [*tab.schema.labels, *dates, *tab.schema.mapped.values(), *tab.schema.operands]
 
 
 def _are_measures(tab: Tab, roles: set[str]) -> bool:

@@ -17,6 +17,7 @@ from cropfc.files.schema import Schema
 from cropfc.files.source import Source, load
 from cropfc.files.table import Table
 from cropfc.reading.assembly.field_rows import FieldRows
+from cropfc.reading.assembly.formulas import add_computed
 from cropfc.reading.assembly.joining import (
     is_keyed_by,
     join_plots,
@@ -87,6 +88,7 @@ def assemble(
         join_plots(counted if counted and is_of_fields else reader, table)
     for table in measures:
         join_measures(reader, table)
+    add_computed([reader, counted] if counted else [reader])
     register = Register(counted, *match_fields(reader, counted)) if counted else None
     if register:
         _borrow_from_register(reader, register)

@@ -17,6 +17,7 @@ from cropfc.files.table import Cells, Table
 from cropfc.files.workbooks.book import named_sheet, sheet_headings, sheet_names
 from cropfc.reading.columns.quantities import IN_A_LENGTH, WEIGHTS
 from cropfc.reading.columns.weights import weighed
+from cropfc.settings.formula import parse_formula
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import SETTINGS_TAB
 
@@ -72,11 +73,25 @@ class Tab:
         if (table := self._at_best) is None:
             return set() if self.is_blank else set(self.found)
         in_a_length = any(IN_A_LENGTH.match(words_of(heading)) for heading in table.headings)
-        return ({"ears_counted"} if in_a_length else set()) | {
-            role
-            for role, columns in self.found.items()
-            if any(table.columns[i].filled.any() for i, _ in columns)
-        }
+        return (
+            self._computed_roles()
+            | ({"ears_counted"} if in_a_length else set())
+            | {
+                role
+                for role, columns in self.found.items()
+                if any(table.columns[i].filled.any() for i, _ in columns)
+            }
+        )
+
+    def _computed_roles(self) -> set[str]:
+        """The roles that --compute will make of its columns."""
+        formulas, roles = self.settings.compute, set()
+        for name, text in formulas.items():
+            operands = parse_formula(text).headings
+            is_own = all(find(each, [*self.headings, *formulas]) for each in operands)
+            if is_own and (role := self.schema.own(name)):
+                roles.add(role.name)
+        return roles
 
     def cells(self, role: str) -> Cells:
         return (self._at_best or self.plain).columns[self.found[role][0][0]]

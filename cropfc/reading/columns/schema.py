@@ -7,9 +7,12 @@ from cropfc.files.names import find
 from cropfc.files.schema import Role, Schema
 from cropfc.reading.columns import quantities
 from cropfc.reading.columns.quantities import WEIGHTS, all_roles, event_columns, event_roles
+from cropfc.settings.formula import parse_formula
 from cropfc.settings.model import Settings
 
 CONSTANT = "--constant {}"  # the heading of the column that one makes
+COMPUTED = "--compute {}"
+_NAMING = ("constants", "compute", "columns")  # the settings that name a column
 _OF_MEANS = {role.name for role in (*quantities.DESIGN, *quantities.MEANS)}
 _OF_MEANS |= {"field", "field_key", "sample_date", "visit_date", "visit", "week", "t", "kernels"}
 _OF_MEANS |= {"y", quantities.FRESH, quantities.MOISTURE, quantities.DRY_MATTER}
@@ -28,6 +31,7 @@ def schema_of(settings: Settings) -> Schema:
     }
     other_names = {"origin": dated, "weighed": quantities.UNSTATED}
     mapped = {name: CONSTANT.format(name) for name in settings.constants}
+    mapped |= {name: COMPUTED.format(name) for name in settings.compute}
     for name, heading in settings.columns.items():
         mapped.setdefault(other_names.get(name, name), heading)
     return Schema(
@@ -38,20 +42,27 @@ def schema_of(settings: Settings) -> Schema:
         (*WEIGHTS, "row2_g", "kernel_rows", "has_kernels", "auxiliary"),
         settings.value_columns,
         settings.ignore,
+        operands(settings),
     )
 
 
+def operands(settings: Settings) -> list[str]:
+    """The headings that the formulas of --compute take."""
+    return [name for text in settings.compute.values() for name in parse_formula(text).headings]
+
+
 def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
-    """Each --column and --constant must be one of ours."""
+    """Each --column, --constant and --compute must be one of ours, or a later formula's operand."""
     schema = schema_of(settings)
     roles = (*schema.roles, *(r for event in settings.events for r in event_roles(event)), *others)
     for ours, theirs in schema.mapped.items():
-        if not Schema(roles, mapped={ours: theirs}).requests:
+        is_a_step = ours in settings.compute and find(ours, schema.operands)
+        if not is_a_step and not Schema(roles, mapped={ours: theirs}).requests:
             names = [role.name for role in roles if role not in quantities.MEANS]
             raise CropfcError(
                 f"{ours!r} is not one of cropfc's columns, which docs/inputs.md lists."
                 f"{suggestion(ours, names)}",
-                column="constants" if ours in settings.constants else "columns",
+                column=next(key for key in _NAMING if ours in getattr(settings, key)),
                 advice=respelling(ours, names),
             )
 

@@ -26,6 +26,7 @@ _SAME_OR_NOTED = (
     *("expected", "expected_pct", "kernels_per_bushel", "kernel_mg"),
     *("harvest_ratio", "harvested_share", "selection", "group_visits", "auxiliary"),
     *("lab_factor", "moisture_pct", "lb_per_bushel", "where", "constants", "ripe", "per"),
+    "compute",
 )
 
 
