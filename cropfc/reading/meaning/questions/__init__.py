@@ -1,0 +1,1 @@
+"""What to ask the user: a link that is missing, two paths that disagree, a column unexplained."""
