@@ -16,7 +16,7 @@ from cropfc.errors import CropfcError, counted
 from cropfc.files.source import Data, Several
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.checks.listing import check_files
-from cropfc.reading.columns.schema import is_reserved
+from cropfc.reading.meaning.schema import is_reserved
 from cropfc.reading.survey import read, retimed
 from cropfc.survey.aggregate import visit_table
 from cropfc.survey.model import Accounting, SurveyData

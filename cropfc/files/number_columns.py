@@ -40,13 +40,7 @@ def read_numbers(reader: Reader, role: str, signed: bool, per: float | None) -> 
             fault = f"the unit {unit!r} is not known" if unit else "the heading gives no unit"
             usual = {factor: name for name, factor in reversed(list(units.items())) if name}
             remedy = f"Write one of {listed(reversed(usual.values()))} in the heading."
-            message = (
-                f"{fault}. {remedy}"
-                if any(units)
-                else ("must be a count, not a percent or a figure for another length or area.")
-            )
-            heading = reader.table.headings[columns[0]]
-            reader.stop("unknown unit", heading, message, advice=_in_units(reader, role, heading))
+            reader.stop("unknown unit", reader.table.headings[columns[0]], f"{fault}. {remedy}")
         # Temperatures share one factor, so there only the heading's own letter may recur.
         alike = [name for name in units if units[name] == units.get(unit)]
         suffixes = [name for name in alike if name[:1] == (unit or "g")[:1]]
@@ -57,17 +51,6 @@ def read_numbers(reader: Reader, role: str, signed: bool, per: float | None) -> 
         result = values if result is None else merged(reader, result, values, role)
     assert result is not None
     return result
-
-
-def _in_units(reader: Reader, role: str, heading: str) -> list[Advice]:
-    """For a heading with no unit: our name carries one."""
-    stem = reader.schema[role].stems[0].replace(" ", "_") if not reader.unit(role) else ""
-    names = [role, *(f"{stem}_{unit}" for unit in ("m", "cm", "m2"))] if stem else []
-    return [
-        Advice(f"if it is in {name.rpartition('_')[2]}", {"columns": {name: heading}})
-        for name in dict.fromkeys(names)
-        if (reader.schema[role].match(name) or (0, ""))[1] in set(reader.schema[role].units) - {""}
-    ]
 
 
 def merged(reader: Reader, first: Array, second: Array, heading: str) -> Array:

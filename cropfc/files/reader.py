@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -51,8 +52,6 @@ class Reader:
         self.found = schema.assign(table.headings, table.columns)
         self.read: set[str] = set()  # the roles that were asked for
         self.consulted: set[int] = set()  # the columns that were asked for by heading
-        self.spent: set[int] = set()  # those that a derived column was worked out from
-        self.derived: set[str] = set()  # the headings of those that are in no file
         self.bad = self._misaligned = np.zeros(len(table), bool)
         problems.remark(*table.notes)
         problems.layout += table.notes
@@ -106,26 +105,27 @@ class Reader:
     def spare(self) -> dict[str, int]:
         """The columns without a role that the user has given no other job."""
         claimed = (*self.schema.labels, *self.schema.ignored, *self.schema.operands)
-        busy = self.spent | {i for name in claimed for i in find(name, self.table.headings)}
+        busy = {i for name in claimed for i in find(name, self.table.headings)}
         return {heading: i for heading, i in self.others.items() if i not in busy}
 
     def _without(self, roles: Iterable[str]) -> dict[str, int]:
         used = {i for role in roles for i, _ in self.found[role]}
         return {name: i for i, name in enumerate(self.table.headings) if name and i not in used}
 
-    def assign(self, role: str, column: int) -> None:
-        self.found[role] = [(column, "")]
+    def assign(self, role: str, *columns: int) -> None:
+        """Give these columns a role, in place of any that they had."""
+        rest = {
+            name: [c for c in found if c[0] not in columns] for name, found in self.found.items()
+        }
+        self.found = {name: found for name, found in rest.items() if found}
+        self.found[role] = [(column, "") for column in columns]
 
-    def take_as_field(self, column: int) -> None:
-        """In place of any role that it had."""
-        self.release(*(role for role, found in self.found.items() if found[0][0] == column))
-        self.assign("field", column)
-
-    def add(self, role: str, heading: str, cells: Cells, unit: str = "") -> None:
-        """A column that was worked out from the others."""
-        self.table = self.table.with_column(heading, cells)
-        self.found[role] = [(len(self.table.headings) - 1, unit)]
-        self.derived.add(heading)
+    def on_trial(self) -> Reader:
+        """A copy to read from, whose problems and roles are not this one's."""
+        trial = copy.copy(self)
+        trial.problems, trial.bad, trial.found = Problems(), self.bad.copy(), dict(self.found)
+        trial.read, trial.consulted = set(), set()
+        return trial
 
     def append(self, heading: str, cells: Cells) -> None:
         """Add a column that a flag has made."""
@@ -245,7 +245,7 @@ class Reader:
         told = any(
             f.kind == MISSING and f.file(0) == self.table.name for f in self.problems.findings
         )
-        own = [h for h in headings if h and h[:2] != "--" and h not in self.derived]
+        own = [h for h in headings if h and h[:2] != "--"]
         listing = "" if told else f" It has {listed(own, 12)}."
         hint = f" Did you mean {near!r}?" if near and advice else listing
         remedy = remedy or f"Add it, or name it with --column {name if typed else wanted}=HEADING."

@@ -47,7 +47,6 @@ class Role:
     units: Mapping[str, float] = field(default_factory=dict)  # factor to our unit; "" is no unit
     numeric: bool = False
     codes: Mapping[str, str] = field(default_factory=dict)  # whole headings, each with its unit
-    count: bool = False  # a number of things, so a percent is another quantity
     large: bool = False  # values run to thousands, so 18,000 and 18.000 are not ambiguous
     down: str = ""  # KEY or SHARED
     percent: float | None = None  # what 1% is worth, where a cell may be written so
@@ -55,7 +54,7 @@ class Role:
     vague: bool = False  # its headings are as likely to be a factor's, so --by may claim one
     in_metric: str = ""  # its name, for a message under --units metric
     hint: str = ""  # a pattern of `words_of` other headings, which count if their values fit
-    fits: Callable[[Any], bool] | None = None  # judges the cells under a hint, or else any heading
+    fits: Callable[[Any], bool] | None = None  # judges the cells under a hint
 
     @functools.cached_property
     def spellings(self) -> dict[str, tuple[int, str]]:
@@ -73,9 +72,7 @@ class Role:
         stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
         if parts and (found := self.spellings.get(stem)):
             rank, unit = found
-            if self.count and re.search(r"pct|percent|\d|^per", remark):
-                return rank, "%"
-            is_remark = remark in _REMARKS or (self.percent and self.is_hinted(heading))
+            is_remark = remark in _REMARKS
             agrees = is_remark or self.units.get(remark) == self.units.get(unit)
             return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
         if self.units and stem in map(squash, self.stems):
@@ -84,7 +81,7 @@ class Role:
 
     def factor(self, unit: str) -> float | None:
         """To our unit. None if this one is not known."""
-        return None if unit == "%" else self.units.get(unit) if self.units else 1
+        return self.units.get(unit) if self.units else 1
 
     def is_hinted(self, heading: str) -> bool:
         return bool(self.hint and re.search(self.hint, words_of(heading)))
@@ -118,6 +115,7 @@ class Schema:
     stacked: Sequence[str] = ()  # the --value columns, which may be several
     ignored: Sequence[str] = ()  # headings that take no role
     operands: Sequence[str] = ()  # nor do those that a formula takes, or they would count twice
+    other_weights: Sequence[str] = ()  # roles that are records only where no measure is
 
     def __getitem__(self, name: str) -> Role:
         return next(role for role in self.roles if role.name == name)
@@ -144,10 +142,11 @@ class Schema:
         if (role := next(asked, None)) or not any(map(str.isalpha, heading)):
             return role
         role = self.own(heading)
-        return None if role and self._is_withheld(role, heading) else role
+        return None if role and self.is_withheld(heading, role) else role
 
-    def _is_withheld(self, role: Role, heading: str) -> bool:
-        claimed = (*self.ignored, *self.operands, *(self.labels if role.vague else ()))
+    def is_withheld(self, heading: str, role: Role | None = None) -> bool:
+        """Whether a flag keeps this heading from taking a role."""
+        claimed = (*self.ignored, *self.operands, *(self.labels if role and role.vague else ()))
         return any(find(name, [heading]) for name in claimed)
 
     def score(self, cells: Iterable[str]) -> int:
@@ -165,14 +164,25 @@ class Schema:
         """For each role found, its equally good (column, unit) candidates.
 
         What the user has named comes first, then the known headings, and last the hints. With the
-        `columns`, their values must bear the headings out.
+        `columns`, their values must bear the hints out.
         """
+        return self.with_known_headings(self.named_columns(headings), headings, columns)
+
+    def named_columns(self, headings: Sequence[str]) -> Found:
+        """The columns that the user has given their roles."""
         found: Found = {}
         for role, theirs, name in self.requests:
             free = [i for i in find(theirs, headings) if not name or i not in _taken(found)]
             if free and role.name not in found:
                 unit = (role.match(name) or (0, ""))[1] if name else ""
                 found[role.name] = [(i, role.unit_in(headings[i]) or unit) for i in free]
+        return found
+
+    def with_known_headings(
+        self, found: Found, headings: Sequence[str], columns: Sequence[Any]
+    ) -> Found:
+        """These roles, and those that the other columns take by their headings."""
+        found = dict(found)
 
         def open_to(role: Role) -> list[int]:
             settled = role.name in found or role.name in self.named
@@ -181,13 +191,9 @@ class Schema:
             taken = _taken(found)
             return [i for i, heading in enumerate(headings) if heading and i not in taken]
 
-        def suits(role: Role, i: int, judged: bool) -> bool:
-            fits = not (judged and columns and role.fits) or role.fits(columns[i])
-            return fits and not self._is_withheld(role, headings[i])
-
-        for role in self.roles:
+        for role in filter(lambda role: role.stems, self.roles):
             matches = {i: match for i in open_to(role) if (match := role.match(headings[i]))}
-            matches = {i: match for i, match in matches.items() if suits(role, i, not role.hint)}
+            matches = {i: m for i, m in matches.items() if not self.is_withheld(headings[i], role)}
             if matches:
                 best = min(rank for rank, _ in matches.values())
                 found[role.name] = [
@@ -195,7 +201,9 @@ class Schema:
                 ]
         for role in filter(lambda role: role.hint, self.roles):
             hinted = [i for i in open_to(role) if role.is_hinted(headings[i])]
-            if len(hinted := [i for i in hinted if suits(role, i, True)]) == 1:
+            hinted = [i for i in hinted if not self.is_withheld(headings[i], role)]
+            hinted = [i for i in hinted if not (columns and role.fits) or role.fits(columns[i])]
+            if len(hinted) == 1:
                 found[role.name] = [(hinted[0], role.unit_in(headings[hinted[0]]) or "")]
         return found
 

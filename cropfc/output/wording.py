@@ -139,6 +139,8 @@ def yield_basis(settings: Settings, scale: YieldScale) -> str:
         loss = f"after a harvest loss taken as {100 * (1 - settings.harvest_ratio):.3g}%"
     elif scale.name == "harvested":
         loss = "after the harvest loss that was gleaned"
+    if settings.as_weighed:
+        return f"as weighed, at a moisture that is not known, {loss}"
     return f"at {settings.moisture_pct:g}% moisture, {loss}"
 
 

@@ -19,8 +19,7 @@ from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, ranked
 from cropfc.files.workbooks.book import sheet_headings, sheet_names
-from cropfc.reading.columns.land import ACRES, HECTARES
-from cropfc.reading.columns.quantities import FIELD
+from cropfc.reading.meaning.roles import ACRES, FIELD, HECTARES
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SEASONS, Areas, SurveyData
 
@@ -28,7 +27,7 @@ _LIKE_AREAS = ("district", "county", "region", "area", "acres", "hectares")
 
 
 def area_headings(source: Source | None, settings: Settings) -> list[str]:
-    """Of a table of areas. There are none if it gives each field's own size, or is unreadable."""
+    """The headings of a table of areas, or none if it cannot be read."""
     schema = Schema((FIELD, ACRES, HECTARES), mapped=settings.columns)
     try:
         table = source and open_table(
@@ -36,7 +35,12 @@ def area_headings(source: Source | None, settings: Settings) -> list[str]:
         )
     except CropfcError:
         return []
-    return table.headings if table and "field" not in schema.assign(table.headings) else []
+    return table.headings if table else []
+
+
+def area_keys(headings: list[str], settings: Settings) -> list[str]:
+    """Those headings, or none if the table gives each field's own size."""
+    return [] if "field" in Schema((FIELD,), mapped=settings.columns).assign(headings) else headings
 
 
 def _sized(settings: Settings) -> Schema:
@@ -165,7 +169,11 @@ def _field_labels(survey: SurveyData) -> pd.DataFrame:
 
 
 def _acres(reader: Reader) -> Array:
-    role = "hectares" if reader.has("hectares") and not reader.has("acres") else "acres"
+    role = (
+        "hectares"
+        if reader.is_named("hectares") or (reader.has("hectares") and not reader.has("acres"))
+        else "acres"
+    )
     size = reader.number(role, "Give each area's planted acres, or hectares.")
     if reader.has(role):
         reader.flag(

@@ -21,12 +21,14 @@ from cropfc.reading.assembly.field_rows import row_groups
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import tab_names
-from cropfc.reading.checks.missing import require_named
-from cropfc.reading.columns.quantities import WEIGHTS
-from cropfc.reading.columns.schema import require_known_columns, schema_of
+from cropfc.reading.meaning.questions.missing import lacks_weight
+from cropfc.reading.meaning.questions.named import require_named
+from cropfc.reading.meaning.roles import STANDS, WEIGHTS
+from cropfc.reading.meaning.schema import require_known_columns, schema_of
 from cropfc.reading.samples.ages import read_ages
-from cropfc.reading.samples.basis import on_a_basis
+from cropfc.reading.samples.basis import on_a_basis, read_kernels
 from cropfc.reading.samples.grain import read_grain
+from cropfc.reading.samples.table import planned
 from cropfc.settings import layers
 from cropfc.survey.records import Records
 
@@ -55,9 +57,13 @@ def _measures(reader: Reader, time: Array, signed: bool = False) -> tuple[Array,
     """The values, and their role. One that is not a weight of grain is used as it stands."""
     if (reader.has("y") or reader.settings.value) and not reader.settings.per:
         return reader.number("y", "--value takes a column of the table.", signed=signed), "y"
+    plan = planned(reader, None, cuts=False, has_areas=False, without=STANDS)
+    if plan.weighing is None:
+        lacks_weight(plan.sheet)
+        return np.full(len(reader), np.nan), "y"
     rows = np.arange(len(reader))
-    grain = read_grain(reader, rows, time, in_grams=bool(reader.settings.per))
-    return on_a_basis(reader, grain, reader.settings.per or "", 0 * rows, np.nan)[0], grain.role
+    grain = read_grain(plan.sheet, plan.weighing, rows, time, in_grams=bool(plan.per))
+    return on_a_basis(plan, grain, read_kernels(plan), 0 * rows, np.nan).weight, grain.link.role
 
 
 def read_individuals(data: Several, settings: Mapping[str, Any], needs_positive: bool) -> Records:

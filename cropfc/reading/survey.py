@@ -13,22 +13,26 @@ from cropfc.errors import Advice, CropfcError
 from cropfc.files.problems import MOST_SHOWN, Problems
 from cropfc.files.source import Several
 from cropfc.reading.account import account
-from cropfc.reading.areas import area_headings, with_areas
+from cropfc.reading.areas import area_headings, area_keys, with_areas
 from cropfc.reading.assembly.events import event_in
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import Tab, tab_names
 from cropfc.reading.checks.levels import doubt_levels
-from cropfc.reading.checks.missing import require_named, wide_weights
+from cropfc.reading.checks.limits import doubt_limits
 from cropfc.reading.checks.sites import doubt_sites
-from cropfc.reading.checks.unused import doubt_crop, doubt_unused
+from cropfc.reading.checks.unused import doubt_crop, offer_more
 from cropfc.reading.checks.water import doubt_water
-from cropfc.reading.columns.land import ACRES, HECTARES
-from cropfc.reading.columns.schema import require_known_columns, schema_of
+from cropfc.reading.meaning.questions.missing import wide_weights
+from cropfc.reading.meaning.questions.named import require_named, require_used
+from cropfc.reading.meaning.questions.unexplained import account_for_columns
+from cropfc.reading.meaning.roles import ACRES, HECTARES
+from cropfc.reading.meaning.schema import require_known_columns, schema_of
+from cropfc.reading.meaning.weighing import AS_WEIGHED
 from cropfc.reading.samples.plants import as_plants
 from cropfc.reading.samples.points import as_points
 from cropfc.reading.samples.stated_settings import stated_settings
-from cropfc.reading.samples.table import Purpose, read_samples
+from cropfc.reading.samples.table import Samples, read_samples
 from cropfc.reading.weather.clock import PLACES, on_weather_clock
 from cropfc.reading.weather.columns import TEMPERATURE, WEATHER_ROLES, has_temperatures
 from cropfc.settings import layers
@@ -36,6 +40,17 @@ from cropfc.settings.model import Settings
 from cropfc.survey.clocks import OF_THE_CLOCK
 from cropfc.survey.model import Doubt, SurveyData
 from cropfc.survey.read_as import ReadAs
+
+# Settings that the data may change, and that must hold from then on.
+_SETTLED_BY_READING = (
+    "lab_factor",
+    "plant_word",
+    "origin",
+    "gleanings",
+    "as_weighed",
+    "weight_range",
+    "density_range",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,28 +143,37 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
         )
     reader, register = whole.reader, whole.register
     counts = register.reader if register else None
-    require_named(reader, counts, request.typed, others, tab_names(request.sources))
+    areas = request.areas or (whole.areas.source if whole.areas else None)
+    of_areas = area_headings(areas, settings)
+    require_named(reader, counts, request.typed, others, tab_names(request.sources), of_areas)
     stated = stated_settings(reader, request.chosen)
     chosen = {**stated, **request.chosen}
     reader.settings = asked = layers.resolve(chosen)
 
-    areas = request.areas or (whole.areas.source if whole.areas else None)
-    samples = read_samples(reader, register, Purpose(request.cuts, area_headings(areas, asked)))
+    samples = read_samples(reader, register, request.cuts, area_keys(of_areas, asked))
     roles, group = samples.ages.roles, samples.fields.group
-    if not samples.of_plants and roles[1:] and reader.name_given(roles[1]) not in asked.constants:
+    if (
+        not samples.plan.of_plants
+        and roles[1:]
+        and reader.name_given(roles[1]) not in asked.constants
+    ):
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
     if not problems.fatal:
         doubt_water(samples, whole.idle)
-        doubt_unused(samples, request.cuts)
+        if not reader.has("survival"):
+            account_for_columns(samples.plan, has_barren_rows=bool((samples.weight == 0).any()))
+        doubt_limits(samples)
+        offer_more(samples, request.cuts)
         doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
-        if samples.is_cut and "crop" not in chosen:
+        if samples.plan.is_cut and "crop" not in chosen:
             doubt_crop(samples)
-    survey = as_plants(samples) if samples.of_plants else as_points(samples)
+    survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
     if survey is None:
         return None
 
-    survey = _as_the_data_have_it(survey, chosen)
-    for key in ("lab_factor", "plant_word", "origin", "gleanings"):  # these must hold from now on
+    survey = _as_the_data_have_it(survey, samples, chosen)
+    reader.settings = survey.settings
+    for key in _SETTLED_BY_READING:
         if getattr(survey.settings, key) != getattr(asked, key):
             chosen[key] = getattr(survey.settings, key)
     survey = replace(
@@ -175,6 +199,8 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     if survey.farm and len(survey.groups) < count:
         reader.note(f"its {count} fields are averaged. --by field gives each its own forecast.")
     later = [*(survey.areas.names if survey.areas else ()), *(PLACES if asked.weather else ())]
+    if not problems.fatal:
+        require_used(samples.plan, request.flagged, bool(samples.fields.drawn or areas))
     read_as = account(
         samples, later, [tab.label for tab in idle if not _is_the_weather(tab, asked)]
     )
@@ -182,11 +208,17 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     return Reading(survey, replace(request, chosen=chosen), read_as)
 
 
-def _as_the_data_have_it(survey: SurveyData, chosen: Mapping[str, Any]) -> SurveyData:
+def _as_the_data_have_it(
+    survey: SurveyData, samples: Samples, chosen: Mapping[str, Any]
+) -> SurveyData:
     """With the settings that follow from what the samples are."""
     settings = survey.settings
     if survey.per_m2 and "lab_factor" not in chosen:  # that is for the 1976 laboratory's plants
         settings = replace(settings, lab_factor=1.0)
+    if samples.grain.state == AS_WEIGHED:
+        settings = replace(settings, as_weighed=True)
+    elif settings.as_weighed and not samples.reader.has("survival_t"):
+        settings = replace(settings, as_weighed=None)
     if survey.fields is not None:
         gleaned = "loss_bu_per_acre" in survey.fields and settings.gleanings is not False
         if gleaned != bool(settings.gleanings):

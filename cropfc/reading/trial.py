@@ -15,7 +15,7 @@ from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.assembly.sheets import assemble
-from cropfc.reading.columns.schema import schema_of
+from cropfc.reading.meaning.schema import schema_of
 from cropfc.reading.survey import Reading, read_request
 from cropfc.settings import layers
 from cropfc.settings.model import Settings

@@ -144,6 +144,7 @@ class Settings:
     where: Mapping[str, tuple[str, ...]] = _setting({}, mapping(_figures, repeats=True))
     per: str | None = _setting(None, choice(("kernel", "ear", "area")))
     ripe: bool = _setting(False, switch)
+    as_weighed: bool | None = _setting(None, switch)
     ignore: tuple[str, ...] = _setting((), _figures)
     date_order: str | None = _setting(None, _date_order)
     decimal: str | None = _setting(None, _decimal)

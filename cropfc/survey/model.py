@@ -21,6 +21,7 @@ CARRIED_SETTINGS = (
     "event",
     "clock",
     "lab_factor",
+    "as_weighed",
     "moisture_pct",
     "lb_per_bushel",
     "maturity_days",

@@ -20,6 +20,8 @@ class ReadAs:
     remarks: tuple[str, ...]  # on the layout, and on what was filled in. They are notes too
     columns: tuple[Mapping[str, str], ...]  # of each that was read: file, heading, and our name
     line: str | None  # in place of all this, for a file in our own names; blank if it is all plain
+    worked: str = ""  # the sum from that row to a yield, where `example` is not that already
+    assumed: tuple[str, ...] = ()  # what that sum takes for granted
     advice: tuple[Advice, ...] = field(default=(), repr=False, compare=False)
     layout: tuple[str, ...] = field(default=(), repr=False, compare=False)  # among the remarks
 
@@ -28,9 +30,11 @@ class ReadAs:
         if self.line is not None and not whole:
             return [("Read as", self.line or f"{self.weight}: {self.meaning}")]
         own = f"{self.columns[0]['file']}: " if self.columns else ""
-        more = [self.example, self.stand, *(_without(own, remark) for remark in self.remarks)]
+        worked = "\n".join((self.example, self.stand, self.worked)).split("\n")
+        more = [*worked, *(_without(own, remark) for remark in self.remarks)]
         rows = [("Read as", f"{self.weight!r}: {self.meaning}")]
         rows += [("", text) for text in more if text]
+        rows += [("" if i else "Assumed", text) for i, text in enumerate(self.assumed)]
         idle = not_used(self.unused, self.unused_sheets, 2000 if whole else 12)
         return [*rows, ("Not used", idle)] if idle else rows
 
@@ -40,7 +44,8 @@ class ReadAs:
             return [f"Read as {self.line}"] if self.line else []
         own = f"{self.columns[0]['file']}: " if self.columns else ""
         remarks = [_without(own, remark) for remark in self.remarks if remark not in self.layout]
-        return [f"Read as {self.weight!r}: {self.meaning}", *remarks]
+        assumed = [f"Assumed: {'; '.join(self.assumed).lower()}"] if self.assumed else []
+        return [f"Read as {self.weight!r}: {self.meaning}", *remarks, *assumed]
 
     def as_plain(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
@@ -52,6 +57,8 @@ class ReadAs:
             values[name] = str(plain[name])
         for name in ("unused", "unused_sheets", "remarks"):
             values[name] = tuple(map(str, plain[name]))
+        values["worked"] = str(plain.get("worked", ""))  # earlier releases wrote neither
+        values["assumed"] = tuple(map(str, plain.get("assumed", ())))
         keys = ("file", "heading", "name")
         columns = tuple({key: str(each[key]) for key in keys} for each in plain["columns"])
         return cls(**values, columns=columns, line=plain["line"] and str(plain["line"]))

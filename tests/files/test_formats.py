@@ -18,7 +18,7 @@ from pytest import approx
 import cropfc
 from cropfc.files.opening import open_table
 from cropfc.files.source import Source
-from cropfc.reading.columns.schema import schema_of
+from cropfc.reading.meaning.schema import schema_of
 from cropfc.settings.layers import resolve
 from cropfc.settings.model import Settings
 

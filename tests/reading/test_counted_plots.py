@@ -23,10 +23,9 @@ ASKED = {"units": "metric", "lab_factor": 1}
 
 
 @pytest.mark.parametrize("data", [[PLOTS, EARS], EARS.merge(PLOTS)], ids=["two files", "one"])
-def test_the_one_command_that_is_offered_gives_the_yield(data):
-    first = cropfc.forecast(data, **ASKED)
-    assert "gives no yield" in str(first.notes)
-    found = cropfc.forecast(data, **ASKED, **first.read_as.advice[0].settings).to_frame()
+def test_a_count_on_the_plot_gives_the_yield(data):
+    found = cropfc.forecast(data, **ASKED).to_frame()
+    assert found["status"][0] == "ok"
     assert found["biological_t_per_ha"][0] == approx(TONNES, rel=0.03)
 
 

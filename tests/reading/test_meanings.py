@@ -64,6 +64,7 @@ def test_a_key_is_joined_on_the_plot(case):
 
 
 WET = ["Moisture reading", "H2O %", "MC (%)", "Water %", "Moist.", "Grain moisture (meter)"]
+WET += ["Humedad (%)", "Umidade", "Teneur en eau (%)"]
 
 
 @pytest.mark.parametrize("heading", [*WET, "DM %", "% DM", "Dry matter (%)"])
@@ -78,7 +79,7 @@ def test_a_moisture_is_known_by_its_words_and_values(heading, in_folder):
     assert (found.status, found.biological_bu.value) == ("ok", approx(229, rel=0.005))
 
 
-@pytest.mark.parametrize("heading", ["Feuchte", "Humedad (%)", "Reading", "TS"])
+@pytest.mark.parametrize("heading", ["Feuchte", "Vocht (%)", "Reading", "TS"])
 @pytest.mark.parametrize("dates", [1, 3])
 def test_a_column_that_only_behaves_like_one_is_a_doubt(heading, dates):
     sheet = UNSTATED.rename(columns={"grain_moisture_pct": heading}).head(10 * dates)

@@ -196,11 +196,8 @@ def test_curves_are_still_fitted_to_the_cuts_themselves():
 
 
 @pytest.mark.parametrize("heading", ["Sun-dried grain weight (kg)", "Air dry weight (kg)"])
-def test_the_advice_for_grain_dried_in_the_open_allows_for_its_water(heading):
-    cuts = pd.DataFrame({heading: KG, "sample_area_m2": 16, "Moisture (%)": 13})
-    with pytest.raises(cropfc.CropfcError) as caught:
-        cropfc.forecast(cuts)
-    found = cropfc.forecast(cuts, **caught.value.advice[0].settings)
+def test_grain_dried_in_the_open_is_taken_at_its_moisture(heading):
+    found = cropfc.forecast(pd.DataFrame({heading: KG, "sample_area_m2": 16, "Moisture (%)": 13}))
     assert found.biological_bu.value == approx(np.mean(KG) * 870 / 16 / CORN)
 
 

@@ -15,8 +15,11 @@ from cropfc.files.names import find
 from cropfc.files.schema import Schema
 from cropfc.files.table import Cells, Table
 
-_NUMBER = re.compile(r"(?<![\d.])(\d\d?)(?:st|nd|rd|th)?(?![\d.]\d|\d)")
-_NUMBERED = r"(?:ear|cob|head|rep|sample|plant|spot|quadrat|visit|round|cut|harvest|no)"
+_NUMBER = re.compile(
+    r"(?<![\d.])(\d\d?)(?:st|nd|rd|th)?(?![\d.]\d|\d)|(?<![^\W_])([A-F])(?![^\W_])"
+)
+_ROUND = re.compile(r"(?i)(visit|round|harvest|pick\w*|bag|sack|load)[\W_]*$")
+_NUMBERED = r"(?:ear|cob|head|rep|sample|plant|spot|quadrat|visit|round|cut|harvest|no|\b[qrs])"
 _COUNTS = {"kernels", "kernel_rows", "kernels_per_row"}
 _TIMES = {"sample_date", "t"}
 Families = dict[tuple[str, str], list[int]]  # by the text on either side of the number
@@ -33,12 +36,14 @@ def ungrouped(table: Table, schema: Schema) -> Table:
         own = {role for role, columns in found.items() if long.headings[columns[0][0]] in stems}
         times = {role for role in found if role in _TIMES or "days_since" in role}
         weights = set(schema.measures) - _COUNTS
+        weights = weights if weights & set(found) else set(schema.other_weights)
         plain = (weights & set(found)) - own
         has_weights = bool(own & weights) and not plain
         if schema.stacked:  # what --value lists stays wide, unless each has a date of its own
             is_long = has_weights and bool(times & own)
-        else:
-            is_long = (has_weights and bool(times)) or bool(own & _COUNTS)
+        else:  # with no time at all, they are replicates, unless they number the rounds
+            are_rounds = any(_ROUND.search(before) for before, _ in alike)
+            is_long = (has_weights and bool(times or not are_rounds)) or bool(own & _COUNTS)
         if is_long:
             names = listed((repr(table.headings[columns[0]]) for columns in stems.values()), 4)
             long = once_a_row(long, [i for role in plain for i, _ in found[role]])
@@ -47,12 +52,12 @@ def ungrouped(table: Table, schema: Schema) -> Table:
 
 
 def _families(table: Table, schema: Schema) -> Families:
-    """Columns whose headings differ only in a number that runs 1, 2, 3; or that simply recur."""
+    """Columns whose headings differ only in a run of 1, 2, 3 or of A, B, C; or that recur."""
     numbered: dict[tuple[str, str], dict[int, int]] = {}
     for i, heading in enumerate(table.headings):
         for found in _NUMBER.finditer(heading) if not _is_known(schema, heading) else ():
             key = heading[: found.start()], heading[found.end() :]
-            numbered.setdefault(key, {})[int(found[1])] = i
+            numbered.setdefault(key, {})[int(found[1] or ord(found[2]) - ord("@"))] = i
     families = {
         key: [columns[number] for number in sorted(columns)]
         for key, columns in numbered.items()

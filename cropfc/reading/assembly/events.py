@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cropfc.files.schema import Schema
 from cropfc.reading.assembly.sheets import Assembly
-from cropfc.reading.columns.quantities import event_columns, event_roles
+from cropfc.reading.meaning.roles import event_columns, event_roles
 from cropfc.settings.model import Settings
 
 

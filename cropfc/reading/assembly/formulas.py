@@ -13,7 +13,7 @@ from cropfc.files.number_columns import Notation, read_figures
 from cropfc.files.numbers import LARGEST
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
-from cropfc.reading.columns.schema import COMPUTED, CONSTANT
+from cropfc.reading.meaning.schema import COMPUTED, CONSTANT
 from cropfc.settings.formula import Formula, parse_formula
 
 

@@ -16,10 +16,9 @@ from cropfc.files.reader import MISSING, Reader
 from cropfc.files.schema import Schema
 from cropfc.files.stacking import stack
 from cropfc.files.table import Cells, Table, short_name
+from cropfc.reading.assembly.fates import fate_names, find_fates
 from cropfc.reading.assembly.field_rows import FieldRows, identify
-from cropfc.reading.columns.fates import fate_names, find_fates
-from cropfc.reading.columns.land import SIZES
-from cropfc.reading.columns.quantities import WATER, WEIGHTS
+from cropfc.reading.meaning.roles import SIZES, WATER, WEIGHTS
 from cropfc.settings.model import Settings
 from cropfc.survey.model import FATES
 
@@ -59,8 +58,8 @@ def _take_shared_key(samples: Reader, register: Reader) -> None:
         and "field" not in samples.schema.named
     ):
         ((theirs, ours),) = pairs.items()
-        register.take_as_field(theirs)
-        samples.take_as_field(ours)
+        register.assign("field", theirs)
+        samples.assign("field", ours)
         samples.remark(f"each {samples.heading('field')!r} is taken as a field.")
 
 
@@ -87,7 +86,7 @@ def match_plots(samples: Reader, plots: Reader) -> tuple[FieldRows, Array]:
     plots.consulted.update(pairs)
     parts = [samples.table.columns[i] for i in pairs.values()]
     # A field that a mere list of sizes lacks still has its yield, and the total names it.
-    only_sizes = set(plots.found) - {"field"} in ({role.name} for role in SIZES)
+    only_sizes = set(plots.found) - {"field"} in ({role} for role in SIZES)
     return known, _matched(samples, parts, plots, known, None if only_sizes else own[-1])
 
 
@@ -97,7 +96,7 @@ def join_plots(samples: Reader, table: Table) -> None:
     known, found = match_plots(samples, plots)
     own, theirs = samples.table.headings, table.headings
     new = [i for i, h in enumerate(theirs) if h and not find(h, own)]
-    sizes = [role.name for role in SIZES if plots.has(role.name)]
+    sizes = any(map(plots.has, SIZES))
     samples.borrow(table, new, known.first_rows(found))
     samples.consulted.update(len(own) + k for k, i in enumerate(new) if i in plots.consulted)
     if len(idle := np.setdiff1d(np.arange(len(known.first)), found)):

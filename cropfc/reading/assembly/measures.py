@@ -17,10 +17,9 @@ from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.field_rows import ALWAYS_KEYS, FieldRows
 from cropfc.reading.assembly.joining import shared_columns
 from cropfc.reading.assembly.stacks import SHEET, stacked
-from cropfc.reading.columns.land import SIZES
-from cropfc.reading.columns.quantities import DESIGN, DRY, FRESH, UNSTATED, WATER
+from cropfc.reading.meaning.roles import DESIGN, DRY, FRESH, SIZES, UNSTATED, WATER
 
-_OF_A_FIELD = {role.name for role in (*SIZES, *DESIGN)}
+_OF_A_FIELD = {*SIZES, *DESIGN}
 
 
 def with_more_samples(samples: Table, more: Table, schema: Schema) -> Table:

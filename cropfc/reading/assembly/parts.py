@@ -10,13 +10,12 @@ from cropfc.files.names import find, squash
 from cropfc.files.schema import Schema
 from cropfc.reading.assembly.stacks import continues, is_summary
 from cropfc.reading.assembly.tabs import Tab, is_asked_for
-from cropfc.reading.columns import quantities as q
-from cropfc.reading.columns.land import ACRES, HECTARES, SIZES
+from cropfc.reading.meaning import roles as q
+from cropfc.reading.meaning.heading import crops_in
+from cropfc.reading.meaning.roles import ACRES, COUNTED, HECTARES, SIZES, STANDS
 from cropfc.survey.model import SEASONS
 
 _PLOT_SHEETS = ("plots", "plot", "design", "layout", "treatments", "plotlist", "plotinfo", "fields")
-COUNTED = {"plants_counted", "ears_counted", "silked_per_acre"}  # by unit or date, it may be
-STANDS = COUNTED | {"plants_per_acre", "ears_per_acre"}
 _SILKS = {"plants_silked", "silked_per_acre"}
 _TIMES = {"sample_date", "t"}
 Family = list[Tab]  # tabs that continue one another
@@ -45,6 +44,7 @@ def parts_of(tabs: Sequence[Tab], has_register: bool) -> Parts:
     """With `has_register`, the fields have a file of their own."""
     if len(tabs) == 1:
         return Parts(list(tabs))
+    tabs = _of_our_crop(tabs)
     parts = Parts(_samples(tabs))
     rest = [tab for tab in tabs if tab not in parts.samples and not tab.is_blank]
     own = {role for tab in parts.samples for role in tab.roles}
@@ -68,17 +68,28 @@ def parts_of(tabs: Sequence[Tab], has_register: bool) -> Parts:
     return parts
 
 
+def _of_our_crop(tabs: Sequence[Tab]) -> Sequence[Tab]:
+    """Without the tabs that are named for another crop, if one is named for ours."""
+    crops, ours = [crops_in(tab.label) for tab in tabs], tabs[0].settings.crop_name
+    if not any(ours in named for named in crops):
+        return tabs
+    pairs = zip(tabs, crops, strict=True)
+    return [tab for tab, named in pairs if ours in named or not named or is_asked_for(tab)]
+
+
 def _samples(tabs: Sequence[Tab]) -> Family:
     """The tabs with the weights, or failing those with the kernel counts."""
     if asked := [tab for tab in tabs if is_asked_for(tab)]:
         return asked
     filled = [tab for tab in tabs if not tab.is_blank] or tabs[:1]
     rest = [tab for tab in filled if not _is_named_for_plots(tab)] or filled
-    wanted = _wanted(tabs[0])
+    wanted, has_counts = _wanted(tabs[0]), any(has_kernels(tab.roles) for tab in filled)
     candidates = (
         [tab for tab in rest if tab.roles & set(q.WEIGHTS)]
         or [tab for tab in filled if tab.roles & set(q.WEIGHTS)]
+        or [tab for tab in filled if tab.roles & {q.HARVEST, q.WHOLE_EARS} and not has_counts]
         or [tab for tab in filled if has_kernels(tab.roles)]
+        or [tab for tab in filled if q.REPORTED in tab.roles and tab.settings.ripe]
         or [tab for tab in tabs if tab.found.keys() & set(q.WEIGHTS)]
         # Weights under headings that we do not know are on a sheet that lacks what is asked for.
         or [tab for tab in rest if not all(find(each, tab.headings) for each in wanted)]
@@ -150,24 +161,31 @@ def _is_of_areas(tab: Tab, tabs: Sequence[Tab]) -> bool:
     sized = Schema((ACRES, HECTARES), mapped=tab.settings.columns).assign(tab.headings)
     others = [heading for other in tabs if other is not tab for heading in other.headings]
     is_shared = any(find(heading, others) for heading in tab.headings if heading)
-    return bool(sized) and is_shared and tab.roles <= {"stratum", *(r.name for r in SIZES)}
+    return bool(sized) and is_shared and tab.roles <= {"stratum", *SIZES}
 
 
 def _describes(tab: Tab, roles: set[str], own: set[str], samples: Tab) -> bool:
     """Whether it has something that the samples lack, and a column to be joined on."""
     events = set(q.event_columns(tab.settings))
-    needed = {"field", "ears_in_sample", "kernels_in_sample", "sample_area_m2", *q.ROW}
-    needed |= {role.name for role in q.DESIGN}
+    needed = {
+        "field",
+        "ears_in_sample",
+        "kernels_in_sample",
+        "sample_area_m2",
+        q.ROW_LENGTH,
+        q.ROW_WIDTH,
+    }
+    needed |= {*q.DESIGN, *q.PLOT, q.SHELLING, q.TARE}
     is_a_list = (
         "field" not in roles
         or not _repeats_fields([tab])
         or any(find(s, tab.headings) for s in SEASONS)
     )
-    needed |= {role.name for role in SIZES} if is_a_list else set()
+    needed |= set(SIZES) if is_a_list else set()
     needed |= set() if roles & _TIMES else {"kernels", "kernels_per_row"}
     needed |= set() if own & STANDS else STANDS
     needed |= set() if own & {*events, "t"} else events
-    needed |= set() if own & _TIMES else _TIMES
+    needed |= set() if own & _TIMES or tab.settings.ripe else _TIMES
     is_shared = "field" in roles or any(find(h, samples.headings) for h in tab.headings if h)
     is_asked = any(find(h, tab.headings) and not find(h, samples.headings) for h in _wanted(tab))
     return _is_named_for_plots(tab) or is_asked or (is_shared and bool(roles & needed - own))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cropfc.files.source import Several, Source, load
 from cropfc.reading.assembly.locate import areas_beside, load_areas, locate
+from cropfc.reading.meaning.schema import NAMING
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
@@ -42,6 +43,7 @@ class Request:
     typed: tuple[str, ...] = ()  # the names of --column, whose headings must be there
     cuts: bool = True  # if false, weights of an area with no stand are a table, as curves want them
     trial: Settings | None = None  # of `compare`, in which `cluster` is the column of plots
+    flagged: tuple[str, ...] = ()  # the names that flags or keywords gave, which must be used
 
     @classmethod
     def of(cls, data: Several | Request | None, options: Mapping[str, Any]) -> Request:
@@ -55,15 +57,19 @@ class Request:
         chosen = layers.choices(rest)
         areas = areas or (load_areas(chosen["areas"]) if "areas" in chosen else None)
         typed = tuple(layers.checked({"column": rest.get("column")}).get("columns", ()))
+        given = layers.checked({key: value for key, value in rest.items() if key != "config"})
+        flagged = tuple(name for key in NAMING for name in given.get(key, ()))
         if isinstance(data, Request):
             chosen = layers.overlaid(data.chosen, chosen)
-            return replace(data, chosen=chosen, areas=areas or data.areas, typed=typed)
+            return replace(
+                data, chosen=chosen, areas=areas or data.areas, typed=typed, flagged=flagged
+            )
         sources, fields, own = locate(data, fields, plants, chosen.get("sheet"))
         chosen = layers.overlaid(own, chosen)
         areas = areas or (
             load_areas(chosen["areas"]) if "areas" in chosen else areas_beside(data, sources)
         )
-        return cls(sources, fields, chosen, areas, typed)
+        return cls(sources, fields, chosen, areas, typed, flagged=flagged)
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""

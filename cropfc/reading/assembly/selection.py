@@ -11,7 +11,7 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import CropfcError, listed, respelling, suggestion
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells, Table
-from cropfc.reading.columns.schema import CONSTANT
+from cropfc.reading.meaning.schema import CONSTANT
 
 
 def with_constants(table: Table, constants: Mapping[str, str]) -> Table:

@@ -26,16 +26,23 @@ from cropfc.reading.assembly.joining import (
     with_lost_fields,
 )
 from cropfc.reading.assembly.measures import is_of_visits, join_measures, with_more_samples
-from cropfc.reading.assembly.parts import STANDS, Parts, parts_of
+from cropfc.reading.assembly.parts import Parts, parts_of
 from cropfc.reading.assembly.selection import wanted_rows, with_constants
 from cropfc.reading.assembly.stacks import SHEET, stacked_samples, stacked_side
 from cropfc.reading.assembly.tabs import Tab, tabs_of
-from cropfc.reading.columns.land import SIZES
-from cropfc.reading.columns.quantities import DESIGN, STAND, WEIGHTS, event_columns
-from cropfc.reading.columns.weights import AREA, weighed
+from cropfc.reading.meaning.heading import parse
+from cropfc.reading.meaning.roles import (
+    DESIGN,
+    HARVEST,
+    OF_THE_STAND,
+    SIZES,
+    STANDS,
+    WEIGHTS,
+    event_columns,
+)
 from cropfc.settings.model import Settings
 
-_OF_FIELDS = {role.name for role in (*STAND, *DESIGN, *SIZES)}
+_OF_FIELDS = {*OF_THE_STAND, *DESIGN, *SIZES, "plot_area_m2"}
 _OF_SAMPLES = ("ears_in_sample", "kernels_in_sample", "kernels", "kernel_rows", "kernels_per_row")
 
 
@@ -131,8 +138,13 @@ def _sides(
     if fields is not None:
         table = open_table(fields, plain, own_sheet)
         own, theirs = (schema.assign(each.headings) for each in (samples, table))
-        is_cut = "sample_area_m2" in {*own, *theirs} or any(
-            weighed(samples.headings[own[role][0][0]]).per == AREA for role in own.keys() & WEIGHTS
+        is_cut = (
+            "sample_area_m2" in {*own, *theirs}
+            or HARVEST in own
+            or any(
+                parse(samples.headings[own[role][0][0]]).says("/land")
+                for role in own.keys() & WEIGHTS
+            )
         )
         if theirs.keys() & STANDS or not (own.keys() & STANDS or is_cut):
             return table, keys

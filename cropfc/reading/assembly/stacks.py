@@ -17,8 +17,7 @@ from cropfc.files.schema import Schema
 from cropfc.files.stacking import Meanings, stack
 from cropfc.files.table import Cells, Table
 from cropfc.reading.assembly.tabs import Tab, basis_of, meanings
-from cropfc.reading.columns.land import SIZES
-from cropfc.reading.columns.quantities import DESIGN, DRY, FRESH, STAND, WEIGHTS
+from cropfc.reading.meaning.roles import DESIGN, DRY, FRESH, OF_THE_STAND, PLOT, SIZES, WEIGHTS
 from cropfc.survey.model import SEASONS
 
 SHEET = "sheet"
@@ -28,7 +27,7 @@ _ROUND = re.compile(
 )
 _SUMMARY = re.compile(r"\b(summary|means?|averages?|totals?|examples?|pivot table)\b")
 _KEYS = {"field", "unit", "plant", "ear"}
-_OF_A_TAB = {"field", "sample_date", "sample_area_m2", *(r.name for r in (*STAND, *DESIGN, *SIZES))}
+_OF_A_TAB = {"field", "sample_date", "sample_area_m2", *OF_THE_STAND, *PLOT, *DESIGN, *SIZES}
 
 
 def continues(first: Tab, other: Tab) -> bool:

@@ -9,14 +9,14 @@ from functools import cached_property
 from pathlib import Path
 
 from cropfc.errors import CropfcError, NoRows
-from cropfc.files.names import find, words_of
+from cropfc.files.names import find
 from cropfc.files.opening import read_table, reshaped
 from cropfc.files.schema import Found, Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, Table
 from cropfc.files.workbooks.book import named_sheet, sheet_headings, sheet_names
-from cropfc.reading.columns.quantities import IN_A_LENGTH, WEIGHTS
-from cropfc.reading.columns.weights import weighed
+from cropfc.reading.meaning.heading import parse
+from cropfc.reading.meaning.roles import OF_RATIOS, WEIGHTS
 from cropfc.settings.formula import parse_formula
 from cropfc.settings.model import Settings
 from cropfc.settings.registry import SETTINGS_TAB
@@ -72,16 +72,12 @@ class Tab:
         """Those of its columns that are not wholly blank."""
         if (table := self._at_best) is None:
             return set() if self.is_blank else set(self.found)
-        in_a_length = any(IN_A_LENGTH.match(words_of(heading)) for heading in table.headings)
-        return (
-            self._computed_roles()
-            | ({"ears_counted"} if in_a_length else set())
-            | {
-                role
-                for role, columns in self.found.items()
-                if any(table.columns[i].filled.any() for i, _ in columns)
-            }
+        filled = (
+            role
+            for role, columns in self.found.items()
+            if any(table.columns[i].filled.any() for i, _ in columns)
         )
+        return {*filled, *self._computed_roles()}
 
     def _computed_roles(self) -> set[str]:
         """The roles that --compute will make of its columns."""
@@ -110,15 +106,24 @@ def meanings(table: Table, schema: Schema) -> dict[int, Hashable]:
     found: dict[int, Hashable] = {}
     for role, columns in schema.assign(table.headings, table.columns).items():
         for i, unit in columns:
-            scale = schema[role].factor(unit) or unit
-            found[i] = (role, scale, *(basis_of(table.headings[i]) if role in WEIGHTS else ()))
+            said = parse(table.headings[i])
+            if role in OF_RATIOS:
+                found[i] = (
+                    role,
+                    said.unit or "g" * (role in WEIGHTS),
+                    said.scale,
+                    *basis_of(table.headings[i]),
+                )
+            else:
+                scale = schema[role].factor(unit) or unit
+                found[i] = (role, scale, *(basis_of(table.headings[i]) if role in WEIGHTS else ()))
     return found
 
 
 def basis_of(heading: str) -> tuple[Hashable, ...]:
     """What a heading says that its weights are of."""
-    said = weighed(heading)
-    return said.per, said.count, said.moisture_pct, "mean" in said.words
+    said = parse(heading)
+    return said.per.thing, said.per.amount, said.moisture_pct, said.says("mean")
 
 
 def tabs_of(sources: Sequence[Source], schema: Schema, settings: Settings) -> list[Tab]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -11,41 +9,35 @@ from cropfc.basics.arrays import Array
 from cropfc.errors import rounded
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
+from cropfc.reading.meaning.chain import Link
+from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.samples.recounts import History
 
 LOW_SHARE, ABSURD_SHARE = 0.3, 0.02
 
 
-def doubt_counts(reader: Reader, found: Mapping[str, Array]) -> None:
-    message = "is not a whole number. Is it a share, or a mean of several counts?"
-    for role in (role for role in found if role.endswith(("counted", "observed", "silked"))):
-        if reader.heading(role) not in reader.derived:  # our own mean of several is no slip
-            reader.flag(found[role] % 1 > 0, role, "fractional count", message, WARNING)
-    if "row_width_in" in found and reader.settings.row_width_range:
-        (low, high), width = reader.settings.row_width_range, found["row_width_in"]
-
-        def describe(i: int) -> str:
-            slip = "centimetres in an inch column" if width[i] > high else "feet or metres"
-            apart = f"rows {width[i]:.3g} in ({width[i] * 2.54:.3g} cm) apart"
-            return f"{apart} are unusual for {reader.settings.crop_name}. Is this {slip}?"
-
-        odd = (width < low) | (width > high)
-        reader.flag(odd, "row_width_in", "unlikely row width", describe, WARNING)
+def doubt_fractions(sheet: Sheet, link: Link) -> None:
+    """Warn of a count that is no whole number. Our own mean of several is no slip."""
+    if link.role.endswith(("counted", "observed", "silked")) and len(link.columns) == 1:
+        message = "is not a whole number. Is it a share, or a mean of several counts?"
+        is_fraction = sheet.as_written(link.columns[0].index) % 1 > 0
+        is_fraction &= link.per != "row_m" or link.said.per.amount != 1  # a rate has fractions
+        sheet.reader.flag(is_fraction, link.heading, "fractional count", message, WARNING)
 
 
 def judge_silked(
-    reader: Reader, whole: str, role: str, found: Mapping[str, Array], history: History | None
+    reader: Reader, whole: Link, part: Link, plants: Array, silked: Array, history: History | None
 ) -> None:
     """A count that a later one replaces may be as low as it likes."""
-    silked, plants = found[role], found[whole]
+    role = part.role
     share, word = silked / plants, reader.settings.counted_word
     reader.flag(
         silked > plants * (1 + 1e-9),
         role,
         "more than there are",
         lambda i: (
-            f"{reader.cells(role)[i]} is more than {reader.heading(whole)}, "
-            f"{reader.cells(whole)[i]}. Correct one of them."
+            f"{reader.cells(role)[i]} is more than {whole.heading}, "
+            f"{reader.cells(whole.role)[i]}. Correct one of them."
         ),
     )
     if history is not None:

@@ -14,6 +14,7 @@ from cropfc.files.names import find, squash, words_of
 from cropfc.files.table import Cells
 from cropfc.reading.assembly.stacks import SHEET
 from cropfc.reading.checks.weights import usual_log_weight
+from cropfc.reading.meaning.heading import parse
 from cropfc.reading.samples.table import Samples
 from cropfc.survey.model import SEASONS
 
@@ -23,6 +24,11 @@ MOST_LEVELS, MOST_OF_A_FACTOR = 6, 200
 _FACTOR = re.compile(
     r"\b(site|loc|env|farm|station|trial|experiment|year|yr|season|sheet|organ|part|tissue|component"
     r"|fraction|treatment|trt|variety|cultivar|hybrid|genotype|entry|crop|species)"
+)
+# A place, a time, a kind of thing or a key. Unlike a treatment's, its levels should not be pooled.
+_SETTING = re.compile(
+    r"\b(site|loc|env|farm|station|trial|experiment|year|yr|season|sheet|organ|part|tissue|component"
+    r"|fraction|crop|species|village|district|county|region|zone|id\b|index)"
 )
 _REPLICATE = re.compile(r"\b(block|blk|rep|column|row|tube|bag|sample|subsample|ear|plant)\b")
 
@@ -67,7 +73,17 @@ def doubt_levels(samples: Samples, settled: Collection[str] = ()) -> None:
             if fields.reader is reader or find(heading, fields.rows.keys):
                 advice.insert(0, Advice("to keep them apart", {"by": (heading,)}))
             remedy = "Name it in --by, choose with --where, or pool them with --ignore."
-            reader.doubt(heading, "levels pooled", gist, remedy, advice)
+            # Ripe samples have no curve to spoil, and their mean is that of the treatments.
+            if samples.ripe[rows].all() and _is_a_treatment(heading):
+                reader.note(f"{gist}. {remedy}")
+            else:
+                reader.doubt(heading, "levels pooled", gist, remedy, advice)
+
+
+def _is_a_treatment(heading: str) -> bool:
+    """Whether it is one such as a hybrid or a rate of nitrogen, or a trait such as lodging."""
+    is_known = parse(heading).is_of_other_things or parse(heading).says("n")
+    return is_known and not _SETTING.search(words_of(heading))
 
 
 def varies(level: Array, within: Array) -> bool:

@@ -12,7 +12,7 @@ from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.days import LONGEST_SEASON_DAYS, written
 from cropfc.files.problems import WARNING
 from cropfc.reading.checks.weights import doubt_weights
-from cropfc.reading.columns.quantities import event_columns
+from cropfc.reading.meaning.roles import event_columns
 from cropfc.reading.samples.table import Samples
 from cropfc.settings.model import Settings
 
@@ -62,10 +62,12 @@ def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> No
     undated = np.isnan(days) & ~np.isnan(date) & (plants["has_grain"].to_numpy() == 0)
     warn(np.flatnonzero(undated), event, "barren and undated", lambda _: message)
     dated = plants.assign(days=np.where(old | stray, np.nan, days))
-    settings = reader.settings if samples.way else replace(reader.settings, weight_range=())
+    settings = (
+        reader.settings if samples.plan.has_stand else replace(reader.settings, weight_range=())
+    )
     for doubt in doubt_weights(dated, visit, first, names, settings):
         messages = dict(zip(doubt.plants, doubt.messages, strict=True))
-        warn(doubt.plants, samples.grain.role, doubt.kind, messages.__getitem__)
+        warn(doubt.plants, samples.grain.heading, doubt.kind, messages.__getitem__)
         if np.any(doubt.excess):
             group, weight = plants["group"].to_numpy(), np.nan_to_num(plants["weight"])
             moved = np.bincount(group, doubt.excess) > MOVES * np.bincount(group, weight)
@@ -73,9 +75,7 @@ def doubt_plants(samples: Samples, plants: pd.DataFrame, for_grain: Array) -> No
             if rows.any():
                 line = reader.table.line_at(int(rows.argmax()))
                 gist = f"an {doubt.kind} on {line} moves the answer"
-                reader.doubt(
-                    reader.heading(samples.grain.role), "weighty slip", gist, "Check it.", (), rows
-                )
+                reader.doubt(samples.grain.heading, "weighty slip", gist, "Check it.", (), rows)
 
     if samples.is_farm:  # a farm keeps no weekly round
         return

@@ -55,7 +55,7 @@ def _doubt_dates(reader: Reader, role: str, date: Array, age: Array | None, seri
 
 
 def _doubt_values(samples: Samples, t: Array, y: Array, series: Array) -> None:
-    reader, role = samples.reader, samples.grain.role
+    reader, role = samples.reader, samples.grain.heading
     usable = np.flatnonzero((y > 0) & ~np.isnan(t))
     if reader.has("survival_t") or len(usable) < 4:
         return

@@ -10,15 +10,17 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice
-from cropfc.files.names import words_of
 from cropfc.reading.assembly.tabs import Tab
-from cropfc.reading.checks.spare import naming, spare_figures
-from cropfc.reading.columns.quantities import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER
-from cropfc.reading.samples.ages import usual_moisture
+from cropfc.reading.meaning.evidence import rises_like_a_dry_weight, usual_moisture
+from cropfc.reading.meaning.heading import parse
+from cropfc.reading.meaning.questions.offers import naming, spare_figures
+from cropfc.reading.meaning.roles import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER
+from cropfc.reading.meaning.weighing import AS_WEIGHED
 from cropfc.reading.samples.table import Samples
 
 NEAR_POINTS = 25  # of the moisture that is usual at an age
 AIR_DRY_PCT = 20
+RIPE_PCT = (7, 33)  # what a meter reads at harvest
 CEILINGS = (24, 60)  # where a meter's range may end
 _SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
 
@@ -26,18 +28,29 @@ _SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
 def doubt_water(samples: Samples, idle: Sequence[Tab]) -> None:
     """`idle` are the tabs that were not read."""
     grain = samples.grain
-    if grain.role == DRY and not grain.said.unit:
+    if grain.link.role == DRY and not grain.said.unit:
         _ask_if_percent(samples)
-    if samples.ripe.any() and not grain.water:
+    if (
+        samples.ripe.any()
+        and grain.state == "dry"
+        and not grain.water
+        and not grain.said.moisture_pct
+    ):
         samples.reader.note(
-            f"{samples.reader.heading(grain.role)!r} is taken as oven-dry. Grain dried in the sun "
+            f"{grain.heading!r} is taken as oven-dry. Grain dried in the sun "
             f"holds some 12% water: name it as {FRESH}, and give {MOISTURE} with --constant."
         )
     if grain.water:
+        _ask_if_dry(samples)
         _doubt_air_dry(samples)
         _doubt_rising(samples)
         _doubt_ceiling(samples)
-    elif grain.state == "dry" and not grain.said.state:
+    elif (
+        grain.state in ("dry", AS_WEIGHED)
+        and grain.said.state != "dry"
+        and not grain.said.says("adjusted")
+        and not (grain.link.is_ours and grain.link.per == "kernel")
+    ):
         _doubt_dryness(samples)
         _doubt_idle_moisture(samples, idle)
 
@@ -60,7 +73,9 @@ def _behaves_like(samples: Samples, values: Array) -> str | None:
     if not percent.between(3, 97).mean() > 0.95 or is_score:
         return None
     as_water, as_dry = (abs((each - usual).median()) for each in (percent, 100 - percent))
-    if not t.max() - t.min() >= 7 or samples.ripe.all():
+    if samples.ripe[rows].all():
+        return MOISTURE if percent.between(*RIPE_PCT).mean() > 0.9 else None
+    if not t.max() - t.min() >= 7:
         return MOISTURE if as_water < NEAR_POINTS else None
     trend = percent.corr(t) if percent.max() - percent.min() > 3 else 0
     if trend < -0.6 and not as_water > NEAR_POINTS:
@@ -72,7 +87,7 @@ def _behaves_like(samples: Samples, values: Array) -> str | None:
 def _ask_if_percent(samples: Samples) -> None:
     """`DM` beside another weight may be grams, or a percent of that one."""
     reader, heading = samples.reader, samples.reader.heading(DRY)
-    if reader.is_named(DRY) or not re.search(r"\b(dm|matter)\b", words_of(heading)):
+    if reader.is_named(DRY) or not samples.grain.said.says("matter"):
         return
     has_other = reader.has(FRESH) or reader.has(UNSTATED)
     if has_other and _behaves_like(samples, samples.grain.written) == DRY_MATTER:
@@ -81,27 +96,49 @@ def _ask_if_percent(samples: Samples) -> None:
         reader.stop("weight or percent", heading, message, advice=advice)
 
 
+def _ask_if_dry(samples: Samples) -> None:
+    """A weight that does not say is taken as fresh, unless it rises as a dry one would."""
+    grain = samples.grain
+    is_supposed = grain.state == "fresh" and not grain.said.state
+    if is_supposed and rises_like_a_dry_weight(grain.written, grain.moisture):
+        advice = [
+            Advice(f"if it was weighed {state}", {"columns": {name: grain.heading}, "value": None})
+            for state, name in (("dry", DRY), ("fresh", FRESH))
+        ]
+        message = "has a moisture beside it, yet rises like a dry weight. Was it dry or fresh?"
+        samples.reader.stop("fresh or dry", grain.heading, message, advice=advice)
+
+
+def _taken(samples: Samples) -> str:
+    return AS_WEIGHED if samples.grain.state == AS_WEIGHED else "as dry"
+
+
 def _doubt_dryness(samples: Samples) -> None:
     """A weight that is only supposed dry, beside what could be its moisture."""
-    reader, heading = samples.reader, samples.reader.heading(samples.grain.role)
-    for other, values in spare_figures(reader).items():
-        if role := _behaves_like(samples, values):
+    reader, heading = samples.reader, samples.grain.heading
+    for other, values in spare_figures(reader, of_other_things=False).items():
+        if (
+            not parse(other).rules
+            and not parse(other).says("(mass)", "(length)", "(area)")
+            and (role := _behaves_like(samples, values))
+        ):
             what = "its moisture" if role == MOISTURE else "its dry matter"
-            gist = f"{heading!r} is taken as dry, but {other!r} could be {what}"
+            gist = f"{heading!r} is taken {_taken(samples)}, but {other!r} could be {what}"
             advice = [naming(role, other, what), Advice("if not", {"ignore": (other,)})]
             remedy = f"Say --column {role}=HEADING if so, or --ignore HEADING if not."
             reader.doubt(heading, "fresh or dry", gist, remedy, advice)
     for other, i in reader.spare.items():
         cells = reader.table.columns[i]
         if cells.numbers is None and _SAYS_FRESH.search("|".join(cells.words)):
-            gist = f"{heading!r} is taken as dry, but {other!r} speaks of a fresh weight"
+            gist = f"{heading!r} is taken {_taken(samples)}, but {other!r} speaks of a fresh weight"
             reader.doubt(heading, "fresh or dry", gist, f"Fresh grain needs {MOISTURE}.")
 
 
 def _doubt_idle_moisture(samples: Samples, idle: Sequence[Tab]) -> None:
-    heading = samples.reader.heading(samples.grain.role)
+    heading = samples.grain.heading
     for tab in (tab for tab in idle if tab.roles & WATER):
-        gist = f"{heading!r} is taken as dry, but {tab.label!r} has moistures that were not joined"
+        gist = f"{heading!r} is taken {_taken(samples)}, but {tab.label!r} has moistures"
+        gist += " that were not joined"
         remedy = "Give each sample the same number in both, under one heading."
         advice = [Advice("if they are not these samples'", {"ignore": (tab.label,)})]
         samples.reader.doubt(heading, "fresh or dry", gist, remedy, advice)
@@ -110,7 +147,7 @@ def _doubt_idle_moisture(samples: Samples, idle: Sequence[Tab]) -> None:
 def _doubt_air_dry(samples: Samples) -> None:
     """Ripe grain that is called dry, beside a moisture of stored grain, likely holds that water."""
     reader, grain, heading = samples.reader, samples.grain, samples.reader.heading(DRY)
-    is_open = grain.role == DRY and not reader.is_named(DRY) and heading != DRY
+    is_open = grain.link.role == DRY and not reader.is_named(DRY) and heading != DRY
     is_open = is_open and not reader.has(FRESH) and not re.search(r"(?i)oven|%", heading)
     if is_open and samples.ripe.any() and np.fmax.reduce(grain.moisture) < AIR_DRY_PCT:
         gist = f"{heading!r} is taken as oven-dry, but may hold the moisture beside it"
@@ -120,7 +157,7 @@ def _doubt_air_dry(samples: Samples) -> None:
 
 def _doubt_rising(samples: Samples) -> None:
     reader, grain = samples.reader, samples.grain
-    if MOISTURE in grain.water and _behaves_like(samples, grain.moisture) == DRY_MATTER:
+    if grain.water[0].role == MOISTURE and _behaves_like(samples, grain.moisture) == DRY_MATTER:
         heading = reader.heading(MOISTURE)
         gist = f"{heading!r} is taken as moisture, but rises with age as dry matter does"
         advice = [naming(DRY_MATTER, heading, "dry matter")]
@@ -152,5 +189,5 @@ def _doubt_ceiling(samples: Samples) -> None:
     if rows.any():
         gist = f"the moisture stops at {top[rows][0]:g}%, as if a meter were past its range"
         remedy = "For wetter grain, dry a weighed handful. Leave such readings blank."
-        heading = samples.reader.heading(samples.grain.water[0])
+        heading = samples.grain.water[0].heading
         samples.reader.doubt(heading, "moisture at a ceiling", gist, remedy, (), rows)

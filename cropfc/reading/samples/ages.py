@@ -16,15 +16,11 @@ from cropfc.files import dates
 from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader, figures_of, holds_dates
-from cropfc.reading.checks.missing import lacks_origin, lacks_time, spare_dates
-from cropfc.reading.columns.quantities import WEIGHTS, event_columns
+from cropfc.reading.meaning.evidence import FILL_AGES, FILL_MOISTURE
+from cropfc.reading.meaning.questions.times import lacks_origin, lacks_time, spare_dates
+from cropfc.reading.meaning.roles import WEIGHTS, event_columns
 from cropfc.reading.samples.grain import Grain
 from cropfc.settings.layers import has_moisture_line
-from cropfc.settings.model import Settings
-
-# Roughly, fill runs between these shares of the age of maturity, as moisture falls between these
-# percents. It serves to judge a reading, and for a first guess at a silking date that is not given.
-_FILL_AGES, _FILL_MOISTURE = (0.2, 0.85), (85, 35)
 
 _SOWING = re.compile(r"(?i)plant(ed|ing)|sow|seed(ed|ing)|emerge")
 
@@ -34,14 +30,10 @@ class Ages(NamedTuple):
     t: Array  # days since time zero, or else a table's own times
     roles: tuple[str, ...]  # of the columns that gave it: a time, or a date and its time zero
 
-
-def usual_share(days: Array, settings: Settings) -> Array:
-    """Of the final weight, roughly, at these ages."""
-    return np.interp(days / settings.mature_after_days, _FILL_AGES, (0, 1))
-
-
-def usual_moisture(days: Array, settings: Settings) -> Array:
-    return np.interp(usual_share(days, settings), (0, 1), _FILL_MOISTURE)
+    @property
+    def when(self) -> Array:
+        """The dates, or where there are none the times."""
+        return self.t if np.isnan(self.date).all() else self.date
 
 
 def read_ages(reader: Reader, witnesses: Sequence[Reader], of_plants: bool, undated: bool) -> Ages:
@@ -176,8 +168,8 @@ def dated_by_moisture(
         return ages.t, undated
     can_date = has_moisture_line(settings)
     moisture = np.where(can_date | has(ripe)[field], grain.moisture, np.nan)
-    share = (_FILL_MOISTURE[0] - moisture) / np.ptp(_FILL_MOISTURE)
-    age = settings.mature_after_days * (_FILL_AGES[0] + np.ptp(_FILL_AGES) * share)
+    share = (FILL_MOISTURE[0] - moisture) / np.ptp(FILL_MOISTURE)
+    age = settings.mature_after_days * (FILL_AGES[0] + np.ptp(FILL_AGES) * share)
     start = pd.Series(ages.date - age).groupby(field).transform("mean").to_numpy()
     dated = event_columns(settings)[0]
     if np.isnan(start).all() and not reader.has(dated):

@@ -14,12 +14,13 @@ from cropfc.basics.units import SQUARE_METRES
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
 from cropfc.files.table import Cells
+from cropfc.reading.assembly.fates import find_fates
 from cropfc.reading.assembly.field_rows import FieldRows, fields_within, number_groups, row_groups
 from cropfc.reading.assembly.sheets import Register
-from cropfc.reading.columns.fates import find_fates
+from cropfc.reading.meaning.plan import Plan
 from cropfc.reading.samples.outcomes import read_outcomes
 from cropfc.reading.samples.selection import PROBABILITY, weight_role, with_selection
-from cropfc.reading.samples.stand import Way, read_stand
+from cropfc.reading.samples.stand import read_stand
 from cropfc.survey.model import is_for_grain
 from cropfc.survey.recounts import COUNTS
 
@@ -52,29 +53,28 @@ class Kind(NamedTuple):
     survey: bool  # they stand for areas, and their plots are counted again at each round
 
 
-def read_fields(samples: Reader, register: Register | None, way: Way, kind: Kind) -> Fields:
-    """`way` names the columns of the stand, and is empty if there is none to use."""
+def read_fields(plan: Plan, register: Register | None, kind: Kind) -> Fields:
+    """The samples' fields, with the stand that the plan gives them."""
+    samples, has_stand = plan.sheet.reader, bool(plan.stand)
     if register is None:
         reader, (group, groups) = samples, row_groups(samples)
         rows = fields_within(samples, group)
         field, order = rows.number, np.arange(len(rows.first))
         group = group[rows.first]
-        if way or kind.cuts:
+        if has_stand or kind.cuts:
             find_fates(reader, partial(_may_be_fates, reader, rows, kind))
     else:
         reader, rows, field = register.reader, register.rows, register.of_sample
         find_fates(reader)
-    is_described = register or way or kind.cuts or samples.has("field")
+    is_described = register or has_stand or kind.cuts or samples.has("field")
     frame = _design(reader, rows) if is_described else pd.DataFrame(index=order)
     frame, recounts = frame.assign(**dict.fromkeys(COUNTS, np.nan)), None
-    if way:
-        frame, recounts = read_stand(
-            reader, rows, way, frame, register is not None, kind.survey and not kind.cuts
-        )
+    if has_stand:
+        frame, recounts = read_stand(plan, rows, frame, kind.survey and not kind.cuts)
     elif kind.cuts:  # a square metre takes the place of a plant
         frame = frame.assign(**dict.fromkeys(COUNTS, SQUARE_METRES["acre"]))
     drawn = ""
-    if way or kind.cuts:
+    if has_stand or kind.cuts:
         frame, drawn = with_selection(reader, rows, frame, kind.whole_farm)
     elif reader.settings.selection:
         reader.note("there is no stand, and so no yield, so --selection is not used.")

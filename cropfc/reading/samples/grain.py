@@ -9,149 +9,148 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, counted, listed
-from cropfc.files.names import find
+from cropfc.errors import counted, listed
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.checks.missing import has_kernel_counts, lacks_moisture, lacks_weight
-from cropfc.reading.columns import quantities
-from cropfc.reading.columns.quantities import DRY, FRESH, KERNEL_DRY, KERNEL_FRESH, UNSTATED
-from cropfc.reading.columns.weights import GRAMS, KERNEL, Weighed, weighed
-from cropfc.reading.samples.water import read_water
+from cropfc.reading.meaning.chain import Link
+from cropfc.reading.meaning.heading import Heading, parse
+from cropfc.reading.meaning.questions.missing import lacks_moisture
+from cropfc.reading.meaning.roles import MOISTURE
+from cropfc.reading.meaning.sheet import Sheet
+from cropfc.reading.meaning.vocabulary import UNITS
+from cropfc.reading.meaning.weighing import Weighing, moisture_by, share_of
 
 AGREE_POINTS = 3  # of moisture, where all three are given
+WETTEST_PCT = 97
 _LABORATORY = ("kernel_rows", "row1_g", "row2_g")
 
 
 @dataclass(frozen=True, eq=False)
 class Grain:
-    role: str  # of the column that holds most of the weights
-    said: Weighed  # of that column
-    state: str  # dry or fresh, as that column is taken; blank if it is used as it stands
+    link: Link  # of the column that holds most of the weights
+    state: str  # dry, fresh or as weighed, as that column is taken; blank if it is as it stands
     grams: float  # in one unit of the weights here; NaN if the unit is not known
     written: Array  # that column, in this unit
     dry: Array
     moisture: Array  # percent, wet basis
-    water: tuple[str, ...]  # the roles that gave the moisture
+    water: tuple[Link, ...] = ()  # what gave the moisture
     row_variance: Array | None = None  # between an ear's two kernel rows, relative
 
+    @property
+    def said(self) -> Heading:
+        return self.link.said
 
-def said_of(reader: Reader, role: str) -> Weighed:
-    """What the heading says, and where it is silent, what the user's name for the column does."""
-    heading = (reader.table.stacked or [reader.heading(role)])[0]
-    said, name = weighed(heading), reader.name_given(role)
-    for i in find("units", reader.table.headings) or find("unit", reader.table.headings):
-        words = reader.table.columns[i].words  # a column that holds the unit, as `mg`
-        if not said.unit and len(words) == 1 and weighed(f"{heading} {words[0]}").unit:
-            said = weighed(f"{heading} {words[0]}")
-    ours = weighed(name) if name else said
-    basis = said if said.per else ours
-    has_unit = said.unit in GRAMS and said.unit
-    return replace(
-        said,
-        state="fresh"
-        if role == FRESH
-        else said.state or ours.state or ("dry" if role == KERNEL_DRY else ""),
-        unit=said.unit if has_unit else ours.unit,
-        per=KERNEL if basis.is_one_kernel else basis.per,
-        count=basis.count,
-    )
+    @property
+    def heading(self) -> str:
+        return self.link.heading
 
 
-def weight_roles(reader: Reader) -> tuple[str | None, str | None]:
-    """The roles of the dry weight, or of one that may be, and of the fresh weight."""
-    fresh = FRESH if reader.has(FRESH) else None
-    if reader.has("y") or "y" in reader.schema.named:
-        return "y", fresh
-    # Beside a fresh weight, one that does not say is the dry one only if it names the grain.
-    may_be_dry = weighed(reader.heading(UNSTATED)).names_grain and not reader.is_named(FRESH)
-    if fresh and not may_be_dry and not reader.is_named(UNSTATED):
-        reader.release(UNSTATED)
-    of_ears = [role for role in (DRY, UNSTATED, FRESH, "row1_g") if reader.has(role)]
-    of_kernels = [role for role in (KERNEL_DRY, KERNEL_FRESH) if reader.has(role)]
-    asked = any(map(reader.is_named, of_kernels)) or reader.settings.per == KERNEL
-    if of_kernels and (not of_ears or (asked and not any(map(reader.is_named, of_ears)))):
-        fresh = KERNEL_FRESH if reader.has(KERNEL_FRESH) else None
-        return KERNEL_DRY if reader.has(KERNEL_DRY) else None, fresh
-    if not of_ears and reader.has("weight") and not reader.is_named("weight"):
-        reader.found[UNSTATED] = reader.found.pop("weight")  # there is nothing else to fit
-    dry = sorted(filter(reader.has, (DRY, UNSTATED)), key=lambda role: not reader.is_named(role))
-    return next(iter(dry), None), fresh
+def unweighed(rows: int) -> Grain:
+    """The grain of samples that have no weights."""
+    unknown = np.full(rows, np.nan)
+    return Grain(Link("", "grain", "sample"), "", 1.0, unknown, unknown, unknown)
 
 
-def read_grain(reader: Reader, visit: Array, time: Array, in_grams: bool) -> Grain:
+def read_grain(
+    sheet: Sheet, weighing: Weighing, visit: Array, time: Array, in_grams: bool
+) -> Grain:
     """The rows of one `visit` were picked together, and may share a moisture.
 
     A table's weights keep their own unit, unless they are wanted `in_grams`.
     """
-    dry_role, fresh_role = weight_roles(reader)
-    role, unknown = dry_role or fresh_role or "row1_g", np.full(len(reader), np.nan)
-    if not reader.has(role):
-        if not has_kernel_counts(reader) or reader.settings.value:
-            lacks_weight(reader)
-        return Grain(role, weighed(""), "", 1.0, unknown, unknown, unknown, ())
-    if len({weighed(heading).unit for heading in reader.table.stacked} & set(GRAMS) - {""}) > 1:
-        message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
-        reader.stop("unknown unit", None, f"{message} Put them in one.")
-    said = said_of(reader, role)
-    own = GRAMS.get(said.unit, math.nan)
-    if role == "y" and not said.unit and fresh_role:
-        own = GRAMS.get(said_of(reader, fresh_role).unit, 1.0)
-    if in_grams and math.isnan(own):
-        message = f"the unit {said.unit!r} is not known. Write g, mg, kg, oz or lb in the heading."
-        reader.stop("unknown unit", reader.heading(role), message)
-    grams = 1.0 if in_grams or (not dry_role and not said.per) else own
+    reader, weight, state = sheet.reader, weighing.weight, weighing.state
+    grams = _grams_in_a_unit(sheet, weighing, in_grams)
+    per, unknown = 1.0 if math.isnan(grams) else grams, np.full(len(reader), np.nan)
+    is_by_rows = weight.role == "row1_g"
+    written, row_variance = _with_kernel_rows(
+        reader, unknown if is_by_rows else sheet.read(weight, per)
+    )
+    tare = _tare(sheet, weighing, written, per) if weighing.tare else None
+    share = _shelling(sheet, weighing, visit) if weighing.shelling else None
 
-    dry = _column(reader, dry_role, grams, own) if dry_role else unknown
-    dry, row_variance = _with_kernel_rows(reader, dry)
-    fresh = unknown
-    if fresh_role:
-        fresh = _column(reader, fresh_role, grams, GRAMS.get(said_of(reader, fresh_role).unit, 1))
-    if dry_role and fresh_role and (other := said_of(reader, fresh_role)).per == said.per:
-        fresh = fresh * (said.count / other.count)
-    if said.is_whole_ear and reader.has(quantities.SHELLING):
-        share = _shelling(reader, visit)
-        dry, fresh = (np.where(each == 0, 0, each * share) for each in (dry, fresh))
-    moisture, water = read_water(reader, time)
-    state = said.state or ("" if role == "y" and not said.is_grain else "dry")
-    if dry_role and not fresh_role and _was_fresh(reader, role, said, dry, moisture):
-        dry, fresh, fresh_role, state = unknown, dry, role, "fresh"
-    written = fresh if state == "fresh" else dry
-    if said.moisture_pct and state == "dry" and (in_grams or role != "y"):
-        dry = dry * (1 - said.moisture_pct / 100)
+    def net(values: Array) -> Array:
+        values = values if tare is None else np.where(values == 0, 0, values - tare)
+        return values if share is None else np.where(values == 0, 0, values * share)
+
+    dry, fresh = (unknown, net(written)) if state == "fresh" else (net(written), unknown)
+    if beside := weighing.fresh:
+        is_alike = beside.said.per.thing == weight.said.per.thing
+        amount = weight.said.per.amount / beside.said.per.amount if is_alike else 1
+        fresh = net(sheet.read(beside, per) * amount)
+    moisture, water = _read_water(sheet, weighing)
+    fixed = weighing.fixed_moisture(reader.settings.moisture_pct)
+    if fixed and (in_grams or weight.role != "y"):
+        dry = dry * (1 - fixed / 100)
         reader.settings = replace(reader.settings, lab_factor=1.0)
     if not water and np.isnan(dry).all() and not np.isnan(fresh).all():
-        if role == "y" and not in_grams:  # fresh growth, as of fruit, is a fair thing to ask for
-            return Grain(role, said, state, grams, written, fresh, unknown, ())
-        lacks_moisture(reader, role, time)
-    if fresh_role:
+        if weight.role == "y" and not in_grams:  # fresh growth, as of fruit, is fair to ask for
+            return Grain(weight, state, grams, written, fresh, unknown)
+        lacks_moisture(sheet, weight, time)
+    if fresh_link := weight if state == "fresh" else beside:
         moisture = _shared(reader, moisture, np.isnan(dry) & (fresh > 0), visit)
-        dry, moisture = _completed(reader, fresh_role, dry, fresh, moisture)
-        water = water or (fresh_role,)
-    return Grain(role, said, state, grams, written, dry, moisture, water, row_variance)
+        dry, moisture = _completed(reader, fresh_link, dry, fresh, moisture)
+        water = water or (fresh_link,)
+    return Grain(weight, state, grams, written, dry, moisture, water, row_variance)
 
 
-def _column(reader: Reader, role: str, grams: float, own: float) -> Array:
-    """In a unit of so many `grams`, from its `own`. With either unknown, as it stands."""
-    if len(reader.found[role]) > 1 and not math.isnan(grams):  # each column may have its own
-        return reader.number(role, per=grams)
-    values = reader.number(role, per=None)
-    return values if own == grams or math.isnan(own / grams) else values * (own / grams)
+def _grams_in_a_unit(sheet: Sheet, weighing: Weighing, in_grams: bool) -> float:
+    """The unit that the weights are kept in, or NaN if their own is not known."""
+    reader, weight = sheet.reader, weighing.weight
+    if len({parse(heading).unit for heading in reader.table.stacked} & set(UNITS)) > 1:
+        message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
+        reader.stop("unknown unit", None, f"{message} Put them in one.")
+    unit = weight.said.unit
+    is_known = not unit or weight.said.says("(mass)") or UNITS.get(unit, ("",))[0] == "mass"
+    if in_grams and not is_known:
+        message = f"the unit {unit!r} is not known. Write g, mg, kg, oz or lb in the heading."
+        reader.stop("unknown unit", weight.heading, message)
+    if in_grams or (
+        weighing.state == "fresh"
+        and weight.said.state
+        and weight.per == "sample"
+        and weight.role != "y"
+    ):
+        return 1.0
+    return sheet.size(weight.columns[0]) if is_known else math.nan
 
 
-def _shelling(reader: Reader, visit: Array) -> Array:
+def _tare(sheet: Sheet, weighing: Weighing, written: Array, per: float) -> Array:
+    """In the weights' unit, which is also that of a tare whose heading gives none."""
+    link, own = weighing.tare, sheet.size(weighing.weight.columns[0])
+    assert link is not None
+    tare = sheet.read(link, per) * (1 if link.said.unit else own)
+    message = "is blank, or more than the weight that it is to be taken from. Correct it."
+    sheet.reader.flag((written > 0) & ~(tare <= written), link.heading, "impossible tare", message)
+    return tare
+
+
+def _shelling(sheet: Sheet, weighing: Weighing, visit: Array) -> Array:
     """The grain's share of the ears' weight. One figure may serve a field's whole visit."""
-    role, percent = quantities.SHELLING, pd.Series(reader.number(quantities.SHELLING))
-    percent = percent.fillna(percent.groupby(visit).transform("mean"))
-    share = percent.to_numpy() / (1 if percent.max() <= 1 else 100)
+    share = pd.Series(share_of(weighing.shelling, sheet.read))
+    share = share.fillna(share.groupby(visit).transform("mean")).to_numpy()
     message = "must be the grain's percent of the ears' weight, between 10 and 95."
-    reader.flag(
-        (share < 0.1) | ((share > 0.95) & (share != 1)), role, "impossible shelling", message
-    )
-    reader.remark(
-        f"the ears' weight is multiplied by {reader.heading(role)!r} to give the grain's."
-    )
+    is_odd = (share < 0.1) | ((share > 0.95) & (share != 1))
+    sheet.reader.flag(is_odd, weighing.shelling[-1].heading, "impossible shelling", message)
     return share
+
+
+def _read_water(sheet: Sheet, weighing: Weighing) -> tuple[Array, tuple[Link, ...]]:
+    """Percent of the fresh weight, each row by the first way that it fills in; and the links."""
+    reader, moisture = sheet.reader, np.full(len(sheet.reader), np.nan)
+    for way in weighing.water:
+        found = moisture_by(way, sheet.read)
+        if not way[1:] and 0 < np.fmax.reduce(sheet.look(way[0])) <= 1:
+            reader.remark(f"{way[0].heading!r} is read as shares of 1, not as percents.")
+        reader.flag(
+            (found > WETTEST_PCT) | (found < 0),
+            way[-1].heading,
+            "impossible moisture",
+            lambda i, found=found: (  # type: ignore[misc]
+                f"this makes the water {found[i]:.3g}% of the fresh weight. Correct it."
+            ),
+        )
+        moisture = np.where(np.isnan(moisture), found, moisture)
+    return moisture, tuple(link for way in weighing.water for link in way)
 
 
 def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | None]:
@@ -168,25 +167,6 @@ def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | Non
     return np.where(np.isnan(weight), ear, weight), ((first - second) / mean) ** 2 / 2
 
 
-def _was_fresh(reader: Reader, role: str, said: Weighed, weight: Array, moisture: Array) -> bool:
-    """A weight of grain that does not say is fresh if it has a moisture beside it."""
-    if said.state or np.isnan(moisture).all() or not (said.is_grain or role == UNSTATED):
-        return said.state == "fresh"
-    # Dry weight rises in step with 85 less the moisture; fresh weight about half as fast.
-    filling = (weight > 0) & (moisture > 38) & (moisture < 80)
-    if filling.sum() < 3 or np.ptp(moisture[filling]) < 15:
-        return True
-    if np.polyfit(np.log(85 - moisture[filling]), np.log(weight[filling]), 1)[0] > 0.9:
-        heading = reader.heading(role)
-        advice = [
-            Advice(f"if it was weighed {state}", {"columns": {name: heading}, "value": None})
-            for state, name in (("dry", DRY), ("fresh", FRESH))
-        ]
-        message = "has a moisture beside it, yet rises like a dry weight. Was it dry or fresh?"
-        reader.stop("fresh or dry", heading, message, advice=advice)
-    return True
-
-
 def _shared(reader: Reader, moisture: Array, wanted: Array, visit: Array) -> Array:
     if not (wanted & np.isnan(moisture)).any():
         return moisture
@@ -198,15 +178,15 @@ def _shared(reader: Reader, moisture: Array, wanted: Array, visit: Array) -> Arr
 
 
 def _completed(
-    reader: Reader, fresh_role: str, dry: Array, fresh: Array, moisture: Array
+    reader: Reader, fresh_link: Link, dry: Array, fresh: Array, moisture: Array
 ) -> tuple[Array, Array]:
     """Dry weight and moisture. No laboratory factor reaches a weight that comes from moisture."""
     implied = 100 * (1 - dry / fresh)
     message = "is less than the dry weight. Are the two columns swapped?"
-    reader.flag(implied < 0, fresh_role, "dry above fresh", message)
+    reader.flag(implied < 0, fresh_link.heading, "dry above fresh", message)
     reader.flag(
         np.abs(implied - moisture) > AGREE_POINTS,
-        quantities.MOISTURE,
+        MOISTURE,
         "moisture disagrees",
         lambda i: (
             f"is {moisture[i]:g}, but the weights give {implied[i]:.1f}. The dry one is used."

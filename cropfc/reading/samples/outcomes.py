@@ -13,8 +13,8 @@ from cropfc.errors import counted, listed, suggestion
 from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
+from cropfc.reading.assembly.fates import fate_names
 from cropfc.reading.assembly.field_rows import FieldRows
-from cropfc.reading.columns.fates import fate_names
 from cropfc.survey.model import ABANDONED, FATES, SILAGE
 
 LIKELY_LOSS_LB = 2500  # an acre, at most

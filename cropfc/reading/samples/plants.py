@@ -10,11 +10,13 @@ from cropfc.basics.days import calendar_weeks, has_year
 from cropfc.errors import Advice, counted
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader
-from cropfc.reading.checks.missing import refuse_totals
 from cropfc.reading.checks.plants import doubt_plants
-from cropfc.reading.columns.weights import EAR
+from cropfc.reading.meaning.chain import BEARERS
+from cropfc.reading.meaning.questions.missing import refuse_totals
+from cropfc.reading.meaning.roles import SAMPLE_EARS
+from cropfc.reading.meaning.sample import ONE_EAR
 from cropfc.reading.samples.ages import read_weeks
-from cropfc.reading.samples.basis import SIZE, read_count
+from cropfc.reading.samples.basis import read_amount
 from cropfc.reading.samples.table import Samples
 from cropfc.survey.model import Accounting, SurveyData, is_for_grain
 
@@ -26,13 +28,13 @@ def as_plants(samples: Samples) -> SurveyData | None:
     reader, fields = samples.reader, samples.fields
     if samples.is_farm and (not reader.has("plant") or not samples.counts_plants):
         reader.release("ear", *(["plant"] if reader.has("ear") else []))  # each ear stands alone
-    ears = None if samples.is_cut else _ears_in_rows(samples)
+    ears = None if samples.plan.is_cut else _ears_in_rows(samples)
     plants = _plants(samples)
     if ears is not None:  # a bulked sample becomes as many ears as it held, each of their mean
         ears = ears[plants["row"]].astype(int)
         plants = plants.assign(bulked=ears > 1).iloc[np.repeat(np.arange(len(plants)), ears)]
-    elif samples.is_farm and not samples.is_cut:
-        refuse_totals(reader, samples.grain.role, samples.weight)
+    elif samples.is_farm and not samples.plan.is_cut:
+        refuse_totals(samples.plan, samples.weight)
     _require_like_dates(samples)
     if reader.problems.fatal:
         return None
@@ -57,14 +59,14 @@ def as_plants(samples: Samples) -> SurveyData | None:
         fields.labels,
         plants,
         accounting=_account(
-            reader, plants, skipped, "cut" if samples.is_cut else reader.settings.plant_word
+            reader, plants, skipped, "cut" if samples.plan.is_cut else reader.settings.plant_word
         ),
         calendar_weeks=by_calendar,
         recounts=fields.recounts,
         farm=samples.is_farm,
         one_sheet=samples.is_farm or fields.reader is reader,
-        cuts=samples.is_cut,
-        per_m2=samples.is_cut and not samples.way,
+        cuts=samples.plan.is_cut,
+        per_m2=samples.plan.is_cut and not samples.plan.stand,
     )
 
 
@@ -131,18 +133,21 @@ def _signs_of_grain(samples: Samples) -> Array:
 
 
 def _ears_weighed(samples: Samples) -> Array | None:
-    reader, grain, basis, visit = samples.reader, samples.grain, samples.basis, samples.visit
+    """How many ears each weight is of, or None if it is of one."""
+    reader, grain, plan, visit = samples.reader, samples.grain, samples.plan, samples.visit
     word, barren = reader.settings.plant_word, samples.weight == 0
-    if reader.has(SIZE):
-        ears = np.asarray(basis.count) if basis.role == SIZE else read_count(reader, SIZE, grain)
+    sample = plan.weighed[-1].link
+    is_of_ears = sample.of in ("one", *BEARERS)
+    if count := sample if is_of_ears and sample.columns else plan.ears_averaged:
+        ears = read_amount(plan.sheet, count, grain)
         if barren.any() and (ears[barren] > 1).all() and np.ptp(ears) == 0:
             gist = f"a row of weight 0 counts as {ears[0]:g} barren {word}s"
-            remedy = f"If it is one, write 1 there, or give --constant {SIZE}={ears[0]:g}."
-            advice = [Advice("if each is one", {"constants": {SIZE: f"{ears[0]:g}"}})]
-            reader.doubt(reader.heading(SIZE), "barren in bulk", gist, remedy, advice, barren)
+            remedy = f"If it is one, write 1 there, or give --constant {SAMPLE_EARS}={ears[0]:g}."
+            advice = [Advice("if each is one", {"constants": {SAMPLE_EARS: f"{ears[0]:g}"}})]
+            reader.doubt(count.heading, "barren in bulk", gist, remedy, advice, barren)
         return ears
-    if basis.of == EAR and np.all(basis.count > 1):
-        return np.where(barren, 1, basis.count)
+    if is_of_ears and sample.figure > 1:
+        return np.where(barren, 1, sample.figure)
     if reader.has("plant") or reader.problems.fatal:
         return None
     weighed = np.bincount(visit, samples.weight > 0)
@@ -151,19 +156,21 @@ def _ears_weighed(samples: Samples) -> Array | None:
     if (weighed[visit[barren]] > 0).any():
         message = (
             f"has one weight for each date, and rows of 0 for barren {word}s. How many {word}s "
-            f"are in each mean? Give their number as {SIZE}."
+            f"are in each mean? Give their number as {SAMPLE_EARS}."
         )
-        heading, says_mean = reader.heading(grain.role), basis.of or "mean" in grain.said.words
+        heading, says_mean = grain.heading, sample is not ONE_EAR
         change = {} if says_mean else {"columns": {f"{grain.state}_weight_per_ear": heading}}
-        advice = [Advice("with your own number for 10", {"constants": {SIZE: "10"}, **change})]
+        advice = [
+            Advice("with your own number for 10", {"constants": {SAMPLE_EARS: "10"}, **change})
+        ]
         reader.stop("how many ears", heading, message, advice=advice)
     if not samples.is_farm or barren.any():
         return None
     reader.note(
         f"with one row for each date, a weight is taken as the mean of {UNSTATED_EARS} {word}s. "
-        f"For a total, give their number as {SIZE}."
+        f"For a total, give their number as {SAMPLE_EARS}."
     )
-    refuse_totals(reader, grain.role, samples.weight)
+    refuse_totals(plan, samples.weight)
     return np.full(len(reader), UNSTATED_EARS)
 
 
@@ -212,7 +219,7 @@ def _flag_repeats(samples: Samples) -> list[Array]:
         "plant",
         lambda i: f"{what} {plant[i]} at this visit",
         remedy,
-        [samples.grain.role],
+        [samples.grain.link.role],
         max(2, 0.005 * len(reader)),
     )
     return keys

@@ -14,16 +14,19 @@ from cropfc.files.names import squash
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.reading.checks.points import doubt_points
-from cropfc.reading.columns.times import likely_day, stated_day
-from cropfc.reading.columns.weights import AREA, EAR, GRAMS, KERNEL
+from cropfc.reading.meaning.chain import BEARERS
+from cropfc.reading.meaning.plan import AREA, EAR, KERNEL
+from cropfc.reading.meaning.times import likely_day, stated_day
+from cropfc.reading.meaning.vocabulary import UNITS
 from cropfc.reading.samples.ages import read_weeks
-from cropfc.reading.samples.basis import GRAMS_IN, read_kernels
+from cropfc.reading.samples.basis import GRAMS_IN
 from cropfc.reading.samples.selection import weight_role
 from cropfc.reading.samples.stand import AGREE
 from cropfc.reading.samples.table import Samples
 from cropfc.survey.model import WEIGHT_DIVISOR, Accounting, SurveyData
 
 RISES_WITH = 0.5  # the rank correlation with the values above which `weight` is a measurement
+_BASES = {"sample": "", "kernel": KERNEL, "land": AREA} | dict.fromkeys(BEARERS, EAR)
 _NAMES = {KERNEL: "kernel_weight_mg", EAR: "grain_g_per_ear", AREA: "grain_g_per_m2"}
 
 
@@ -48,10 +51,11 @@ def as_points(samples: Samples) -> SurveyData | None:
 
     day = 1.0 if roles != ("t",) or reader.has("survival_t") else stated_day(reader.heading("t"))
     day = 1.0 if reader.settings.origin else day
-    per, grams, count = grain.said.per, grain.grams, grain.said.count
-    if samples.per:
-        per, grams, count = samples.per, GRAMS_IN[samples.per], 1
-    is_a_plant = per in ("", EAR) and count == 1 and not grain.said.is_whole_ear
+    per, grams, count = _BASES.get(grain.link.per, "other"), grain.grams, grain.said.per.amount
+    if samples.plan.per:
+        per, grams, count = samples.plan.per, GRAMS_IN[samples.plan.per], 1
+    is_whole_ear = grain.said.says("cob") or (grain.said.says("ear") and not grain.said.names_grain)
+    is_a_plant = per in ("", EAR) and count == 1 and not is_whole_ear
     is_a_kernel = per == KERNEL or (is_a_plant and not per and _weigh_as_kernels(samples))
     by_group = FieldRows([], [], *numbered([fields.group]))
     return SurveyData(
@@ -78,8 +82,8 @@ def _weigh_as_kernels(samples: Samples) -> bool:
     """Whether they are milligrams, or grams of `kernel`, and too light for an ear's."""
     limits, weights = samples.reader.settings.kernel_range, samples.weight[samples.weight > 0]
     said = samples.grain.said
-    may_be = said.unit == "mg" or (said.unit == "g" and "kernel" in said.words)
-    if not may_be or said.words & {"head", "plant"} or not limits or not len(weights):
+    may_be = said.unit == "mg" or (said.unit == "g" and said.says("kernel"))
+    if not may_be or said.says("head", "plant", "stalk") or not limits or not len(weights):
         return False
     return bool(np.quantile(weights, 0.95) * 1000 * samples.grain.grams <= limits[1])
 
@@ -93,13 +97,17 @@ def _time_name(samples: Samples) -> str | None:
 
 
 def _value_name(samples: Samples) -> str | None:
-    grain, heading = samples.grain, samples.reader.heading(samples.grain.role)
-    if samples.per and not samples.way:
-        return _NAMES[samples.per]
+    grain, heading = samples.grain, samples.grain.heading
+    if samples.plan.per and not samples.plan.has_stand:
+        return _NAMES[samples.plan.per]
     if grain.state == "fresh" and grain.water:
         return f"dry grain ({grain.said.unit if grain.grams != 1 else 'g'})"
-    if samples.reader.table.stacked and (said := grain.said).unit in set(GRAMS) - {""}:
-        of = f"{said.count:g}-kernel " if said.per == KERNEL and said.count > 1 else ""
+    if samples.reader.table.stacked and (said := grain.said).unit in UNITS:
+        of = (
+            f"{said.per.amount:g}-kernel "
+            if grain.link.per == KERNEL and said.per.amount > 1
+            else ""
+        )
         return f"{of}weight ({said.unit})"
     return None if squash(heading) == "y" else heading
 
@@ -122,13 +130,13 @@ def _columns(samples: Samples) -> dict[str, Array]:
         "week": read_weeks(reader, week, ~np.isnan(y)) if week else unknown,
         "t": t,
         "y": y,
-        "weight": _by_counts(samples, _weights(reader, samples.grain.role, y)),
+        "weight": _by_counts(samples, _weights(reader, samples.grain.heading, y)),
         "survival_t": optional("survival_t") if reader.has("survival_t") else t,
         "survival": survival,
         **{role: optional(role) for role in ("mature_plants", "mature_y", "examined")},
         "stopping_bias": optional("stopping_bias", signed=True),
         "moisture": samples.grain.moisture,
-        "kernels": read_kernels(reader) if reader.has("survival") else unknown,
+        "kernels": samples.kernels if reader.has("survival") else unknown,
     }
 
 
@@ -156,13 +164,13 @@ def _usable(reader: Reader, columns: dict[str, Array]) -> tuple[Array, Accountin
     return keep, Accounting(used, missing=missing + weightless, skipped_rows=int(reader.bad.sum()))
 
 
-def _weights(reader: Reader, role: str, y: Array) -> Array:
+def _weights(reader: Reader, heading: str, y: Array) -> Array:
     """Of each row in the fit."""
     asked = "weight" in reader.schema.named
     if not asked and (not reader.has("weight") or reader.unit("weight")):
         return np.ones(len(reader))  # "Weight (g)" is a measurement, not a weight for the fit
     if not asked and not reader.has("survival"):
-        name, is_plain = reader.heading("weight"), squash(reader.heading(role)) == "y"
+        name, is_plain = reader.heading("weight"), squash(heading) == "y"
         written = pd.Series(figures_of(reader.peek("weight")))
         is_measure = written.rank().corr(pd.Series(y).rank()) > RISES_WITH
         if is_measure and not is_plain:

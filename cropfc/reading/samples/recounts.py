@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,7 +11,6 @@ import pandas as pd
 from cropfc.basics.arrays import Array, combine
 from cropfc.basics.days import LONGEST_SEASON_DAYS
 from cropfc.files.date_columns import read_dates
-from cropfc.files.problems import Problems
 from cropfc.files.reader import Reader
 from cropfc.reading.assembly.field_rows import FieldRows
 from cropfc.survey.recounts import COUNTS
@@ -82,8 +80,8 @@ def single_count_dates(reader: Reader, rows: FieldRows, is_register: bool) -> di
     role = _date_role(reader) if is_register else "stand_date"
     if not reader.has(role) or not reader.cells(role).filled.any():
         return {}
-    trial = copy.copy(reader)
-    trial.problems, trial.bad = Problems(), reader.bad.copy()
+    trial = reader.on_trial()
+    reader.read.add(role)
     date = read_dates(trial, [role])[0]
     if faults := trial.problems.stopping(False):
         reader.note(f"the counts are taken as undated. {faults[0].first()}")

@@ -8,9 +8,10 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice
 from cropfc.files.reader import Reader
-from cropfc.reading.samples.ages import Ages, usual_share
+from cropfc.reading.meaning.evidence import usual_share
+from cropfc.reading.meaning.weighing import NEAR_RIPE
+from cropfc.reading.samples.ages import Ages
 
-NEAR_POINTS = 5  # a sample this much wetter than ripe grain passes among others that are ripe
 # Undated samples still need a place on the clock. As shares of the age of maturity:
 RIPE_AGE, COUNTING_AGE = 1.4, 0.5
 STILL_RISING = 1.25
@@ -37,13 +38,13 @@ def ripe_rows(
         _doubt_ripeness(
             reader,
             weighed & (usual_share(ages.t, settings) < 0.8),
-            moisture > limit + 2 * NEAR_POINTS,
+            moisture > limit + 2 * NEAR_RIPE,
         )
         return weighed
     if not np.fmin.reduce(moisture) <= limit:
         return np.zeros(len(reader), bool)
     at_visit = pd.Series(moisture).groupby(visit).transform("mean").to_numpy()
-    ripe = at_visit <= limit + NEAR_POINTS * (np.nanmedian(moisture) <= limit)
+    ripe = at_visit <= limit + NEAR_RIPE * (np.nanmedian(moisture) <= limit)
     if (ripe | np.isnan(at_visit)).all():  # then a sample with no reading is like the rest
         ripe |= np.isnan(ages.t)
     ripe &= weighed & ~(usual_share(ages.t, settings) < 1)

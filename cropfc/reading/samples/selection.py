@@ -13,7 +13,7 @@ from cropfc.errors import Advice
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader, figures_of
 from cropfc.reading.assembly.field_rows import FieldRows
-from cropfc.reading.columns.land import SIZES
+from cropfc.reading.meaning.roles import SIZES
 from cropfc.survey.model import REFUSED
 
 FOLLOWS, FALLS = 0.8, 0.4  # correlations at which a weight is taken to follow size, or oppose it
@@ -29,7 +29,7 @@ def weight_role(reader: Reader) -> str | None:
 
 
 def _size_role(reader: Reader) -> str | None:
-    return _first_filled(reader, [each.name for each in SIZES])
+    return _first_filled(reader, SIZES)
 
 
 def _first_filled(reader: Reader, roles: Sequence[str]) -> str | None:

@@ -2,42 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.units import SQUARE_METRES
-from cropfc.files.reader import Reader, figures_of
+from cropfc.files.reader import Reader
+from cropfc.reading.assembly.keys import cuts_as_fields, key_as_field
 from cropfc.reading.assembly.sheets import Register
-from cropfc.reading.checks.land import lacks_area
-from cropfc.reading.checks.missing import ask_if_kernels, has_kernel_counts
-from cropfc.reading.columns.quantities import DRY, FRESH, WEIGHTS, event_columns
-from cropfc.reading.columns.weights import AREA, EAR
-from cropfc.reading.samples.ages import Ages, dated_by_moisture, read_ages, usual_share
-from cropfc.reading.samples.basis import (
-    Basis,
-    find_sample_size,
-    is_restated,
-    on_a_basis,
-    read_kernels,
-)
-from cropfc.reading.samples.counted_plots import (
-    are_of_ears,
-    counted_plot,
-    key_as_field,
-    take_as_stand,
-)
-from cropfc.reading.samples.cuts import is_cut, with_fields_for
+from cropfc.reading.meaning.candidate import Purpose, Timing
+from cropfc.reading.meaning.evidence import usual_share
+from cropfc.reading.meaning.plan import AREA, EAR, Plan
+from cropfc.reading.meaning.planning import plan_of
+from cropfc.reading.meaning.questions.missing import ask_what_is_missing
+from cropfc.reading.meaning.routes import is_plain
+from cropfc.reading.meaning.sheet import Sheet
+from cropfc.reading.samples.ages import Ages, dated_by_moisture, read_ages
+from cropfc.reading.samples.basis import on_a_basis, read_kernels
 from cropfc.reading.samples.fields import Fields, Kind, read_fields
-from cropfc.reading.samples.grain import Grain, read_grain, weight_roles
+from cropfc.reading.samples.grain import Grain, read_grain, unweighed
 from cropfc.reading.samples.ripeness import doubt_rising, failed_rows, ripe_rows, with_stand_in_ages
-from cropfc.reading.samples.second_looks import look_again
-from cropfc.reading.samples.stand import Way, bare_plots, counts_silks, way_of
-from cropfc.reading.samples.water import has_water
+from cropfc.reading.samples.stand import bare_plots
 from cropfc.survey.recounts import COUNTS
 
 
@@ -45,112 +34,157 @@ from cropfc.survey.recounts import COUNTS
 class Samples:
     """Its arrays have a value for each row of the reader's table, bad rows too."""
 
-    reader: Reader
+    plan: Plan
     fields: Fields
-    way: Way  # the columns of the stand; empty if there is none, or it makes no yield
-    of_plants: bool  # whether the rows are plants, which a stand makes a yield of
     is_farm: bool  # whether the stand is of ears or plants, with no count of silks
     ages: Ages
     grain: Grain
-    basis: Basis
-    per: str  # KERNEL, EAR or AREA if the weights are restated; blank if they are as they stand
-    weight: Array
     visit: Array  # numbers the rows of one field and date
     kernels: Array  # on an ear
     ripe: Array
     has_age: Array  # false where a usual age stands in for the true one
-    is_cut: bool  # whether each weight is all the grain of an area, and makes a yield
+    weight: Array  # per the plan's basis, or else as it stands
+    amount: Array | float = 1.0  # the kernels, ears or square metres in a row's sample
+
+    @property
+    def reader(self) -> Reader:
+        return self.plan.sheet.reader
 
     @property
     def counts_plants(self) -> bool:
         """Whether the stand is of plants that may or may not bear, with no count of silks."""
-        return self.is_farm and bool(self.way) and "plants" in self.way[0]
+        return self.is_farm and bool(self.plan.stand) and self.plan.bearer != "ear"
 
 
-class Purpose(NamedTuple):
-    """What the rest of the request says of the samples."""
+def planned(
+    reader: Reader,
+    register: Register | None,
+    cuts: bool,
+    has_areas: bool,
+    without: Collection[str] = (),
+) -> Plan:
+    """The table's plan, `without` links of those roles. Its columns take the plan's roles."""
+    purpose = Purpose(cuts, has_areas, functools.cache(lambda: _timing(reader, register)))
+    sheet = Sheet.of(reader)
+    sheet = sheet.with_links(dict.fromkeys(sheet.having(*without, loose=True)))
+    plan = plan_of(sheet, Sheet.of(register.reader) if register else None, purpose)
+    plan.settle_roles()
+    return plan
 
-    cuts: bool  # whether weights of an area are to make a yield without a stand
-    area_headings: Sequence[str] = ()  # of the table of areas, if they are a survey of those
 
-
-def read_samples(reader: Reader, register: Register | None, purpose: Purpose) -> Samples:
-    """What the data allow follows from the quantities that they hold."""
-    counted = register.reader if register else reader
-    for table in dict.fromkeys((reader, counted)):
-        look_again(table)
-    wants_a_yield = register or purpose.area_headings or reader.settings.per == EAR
-    lacks_stand = wants_a_yield and not way_of(counted, required=False)
-    if lacks_stand and (plot := counted_plot(counted)) and (register or are_of_ears(reader, plot)):
-        take_as_stand(counted, plot, is_register=bool(register))
-    way, cut = _stand_or_area(reader, register, purpose)
-    if way and not cut and not register and (purpose.area_headings or lacks_stand):
+def read_samples(
+    reader: Reader, register: Register | None, cuts: bool, area_headings: Sequence[str]
+) -> Samples:
+    """The samples, worked out by their plan. With `cuts`, weights of an area make a yield."""
+    plan = planned(reader, register, cuts, bool(area_headings))
+    ask_what_is_missing(plan, cuts, is_a_survey=bool(area_headings))
+    if plan.is_cut:
+        cuts_as_fields(reader, area_headings)
+    elif plan.stand and not register and (area_headings or not is_plain(plan.stand)):
         key_as_field(reader)
-    of_plants = bool(register) or cut or (bool(way) and _are_plants(reader))
-    if of_plants and not reader.is_named("y") and any(map(reader.has, WEIGHTS[1:])):
-        reader.release("y")
-    if not of_plants and not (way == ("silked_per_acre",) and reader.has("field")):
-        way = ()
     # A survey of wheat counts its heads, where one of corn counts silks.
-    of_heads = register and counted.heading(way[0]).lower().startswith("heads")
-    is_farm = of_plants and not counts_silks(way) and not of_heads
-    if is_farm and way and "ears" in way[0] and reader.settings.plant_word == "plant":
-        reader.settings = replace(reader.settings, plant_word="ear")
+    count = plan.stand[0].link if register and plan.stand else None
+    of_heads = count and len(count.columns) == 1 and count.heading.lower().startswith("heads")
+    is_farm = plan.of_plants and not plan.counts_silks and not of_heads
+    _name_the_bearer(plan, is_farm)
+    kind = Kind(plan.is_cut, is_farm and not area_headings, bool(area_headings))
+    fields = read_fields(plan, register, kind)
+    samples = _weighed(plan, fields, is_farm, _ages(plan, is_farm, cuts))
+    return _on_their_basis(_with_ripeness(samples) if plan.of_plants else samples)
 
-    is_survey = bool(purpose.area_headings)
-    fields = read_fields(reader, register, way, Kind(cut, is_farm and not is_survey, is_survey))
-    can_date = is_farm and (has_water(reader) or reader.has(DRY, FRESH))
-    needs_no_age = reader.settings.ripe or (has_kernel_counts(reader) and not _is_weighed(reader))
-    witnesses = [counted] if register else []
-    ages = read_ages(reader, witnesses, of_plants, can_date or (of_plants and needs_no_age))
-    when = ages.t if np.isnan(ages.date).all() else ages.date
-    unit = [] if of_plants or not reader.has("unit") else [reader.peek("unit").codes]
-    visit = numbered(
-        [fields.field + 1, *unit, pd.factorize(when, sort=True, use_na_sentinel=False)[0]]
-    )[0]
-    per = reader.settings.per or (EAR if way else AREA if cut else "")
-    grain = read_grain(reader, visit, when, in_grams=bool(per))
-    if reader.has("field") and not register:
-        needed = ~np.isnan(grain.dry) | of_plants
-        blank = ~reader.cells("field").filled & needed
+
+def _timing(reader: Reader, register: Register | None) -> Timing:
+    """The rows' times, from a trial reading that records no problem."""
+    trial = reader.on_trial()
+    ages = read_ages(trial, [register.reader] if register else [], of_plants=True, undated=True)
+    names = [*filter(reader.has, ("field",)), *reader.settings.by]
+    keys = [cells.codes for name in names if (cells := trial.column(name)) is not None]
+    return Timing(ages.when, ages.t, _visits(keys, ages))
+
+
+def _visits(keys: list[Array], ages: Ages) -> Array:
+    """A number for the rows that share these keys and their time."""
+    return numbered([*keys, pd.factorize(ages.when, sort=True, use_na_sentinel=False)[0]])[0]
+
+
+def _name_the_bearer(plan: Plan, is_farm: bool) -> None:
+    """Results are per ear or hill where those were counted, and per plant where plants tiller."""
+    reader = plan.sheet.reader
+    settings = reader.settings
+    if not is_farm or not plan.stand:
+        return
+    if plan.bearer == "hill" or (plan.bearer == "ear" and settings.plant_word == "plant"):
+        reader.settings = replace(settings, plant_word=plan.bearer)
+    is_a_plant = plan.weighing and plan.weighing.weight.said.per.text.endswith(("plant", "plants"))
+    if plan.bearer == "plant" and settings.plant_word == "stalk" and is_a_plant:
+        reader.settings = replace(settings, plant_word="plant", weight_range=(), density_range=())
+
+
+def _ages(plan: Plan, is_farm: bool, cuts: bool) -> Ages:
+    """Ages may be lacking where moisture can stand in, or the grain is ripe or only counted."""
+    reader, weighing = plan.sheet.reader, plan.weighing
+    can_date = is_farm and weighing is not None and bool(weighing.water or weighing.fresh)
+    is_weighed = weighing is not None and plan.sheet.is_filled(weighing.weight)
+    is_only_counted = plan.of_plants and bool(plan.kernels) and not is_weighed
+    is_ripe = reader.settings.ripe and (plan.of_plants or cuts)
+    witnesses = [] if plan.counts is plan.sheet else [plan.counts.reader]
+    return read_ages(reader, witnesses, plan.of_plants, can_date or is_ripe or is_only_counted)
+
+
+def _weighed(plan: Plan, fields: Fields, is_farm: bool, ages: Ages) -> Samples:
+    """The samples with their dry grain as it was weighed, and their kernel counts."""
+    sheet, reader, is_beside = plan.sheet, plan.sheet.reader, plan.counts is plan.sheet
+    unit = [] if plan.of_plants or not reader.has("unit") else [reader.peek("unit").codes]
+    visit = _visits([fields.field + 1, *unit], ages)
+    grain = unweighed(len(reader))
+    if plan.weighing:
+        grain = read_grain(sheet, plan.weighing, visit, ages.when, in_grams=bool(plan.per))
+    if reader.has("field") and is_beside:
+        blank = ~reader.cells("field").filled & (~np.isnan(grain.dry) | plan.of_plants)
         reader.flag(blank, "field", "blank name", "is blank. Fill it in on every row.")
     grain = _without_standard_moisture(reader, grain, ages)
-    if way and not register and not cut and (bare := bare_plots(reader, way)).any():
+    if plan.stand and is_beside and not plan.is_cut and (bare := bare_plots(plan)).any():
         grain = replace(grain, dry=np.where(bare, np.nan, grain.dry))  # the stand has that loss
-    kernels = read_kernels(reader) if way and of_plants else np.full(len(reader), np.nan)
     ripe, has_age = np.zeros(len(reader), bool), ~np.isnan(ages.t)
-    if of_plants:
-        failed = failed_rows(reader, ages, fields.field, grain.dry)
-        ripe = ripe_rows(reader, ages, grain.moisture, visit, grain.dry, failed)
-        if is_farm:
-            ages, fields = _dated_by_moisture(reader, fields, ages, grain, ripe)
-        if not (has_age := ~np.isnan(ages.t)).all():
-            doubt_rising(reader, ages.date, fields.field, grain.dry, ripe & ~has_age)
-            only_counted = ~np.isnan(kernels) & np.isnan(grain.dry)
-            # A failed field has no moisture to date it by, and must not drop out for that.
-            needs_none = only_counted | (failed & is_farm & _undated(fields, ages))
-            ages = ages._replace(t=with_stand_in_ages(reader, ages.t, ripe, needs_none))
-        ask_if_kernels(reader, grain.role, grain.said, grain.dry)
-    elif reader.settings.ripe and purpose.cuts and reader.has(grain.role):
-        lacks_area(reader)
+    kernels = read_kernels(plan)
+    return Samples(plan, fields, is_farm, ages, grain, visit, kernels, ripe, has_age, grain.dry)
 
-    if is_restated(reader) and not cut and not reader.problems.fatal:
-        find_sample_size(reader, grain, ages.t, visit, of_plants)
+
+def _with_ripeness(samples: Samples) -> Samples:
+    """The samples with their ripe rows marked, and with an age for those that need none."""
+    reader, fields, ages, grain = samples.reader, samples.fields, samples.ages, samples.grain
+    failed = failed_rows(reader, ages, fields.field, grain.dry)
+    ripe = ripe_rows(reader, ages, grain.moisture, samples.visit, grain.dry, failed)
+    if samples.is_farm:
+        ages, fields = _dated_by_moisture(reader, fields, ages, grain, ripe)
+    if not (has_age := ~np.isnan(ages.t)).all():
+        doubt_rising(reader, ages.date, fields.field, grain.dry, ripe & ~has_age)
+        only_counted = ~np.isnan(samples.kernels) & np.isnan(grain.dry)
+        # A failed field has no moisture to date it by, and must not drop out for that.
+        needs_none = only_counted | (failed & samples.is_farm & _undated(fields, ages))
+        ages = ages._replace(t=with_stand_in_ages(reader, ages.t, ripe, needs_none))
+    return replace(samples, fields=fields, ages=ages, ripe=ripe, has_age=has_age)
+
+
+def _on_their_basis(samples: Samples) -> Samples:
+    """The samples with their weights restated. On any basis but an ear, a stand makes no yield."""
+    plan, fields = samples.plan, samples.fields
     ears_per_m2: Array | float = np.nan
-    if AREA in (per, grain.said.per) or reader.has("sample_area_m2"):
+    if plan.stand and AREA in (plan.per, plan.of):
         ears_per_m2 = fields.of_samples("silked_per_acre") / SQUARE_METRES["acre"]
-    may_lack = of_plants and not register and not reader.settings.per
-    weight, basis, per = on_a_basis(reader, grain, per, fields.field, ears_per_m2, may_lack)
-    if way and per != EAR:
-        uncounted = fields.frame.assign(**dict.fromkeys(COUNTS, np.nan))
-        fields = replace(fields, frame=uncounted, recounts=None)
-        way, of_plants, is_farm, cut = (), False, False, False
-    return Samples(
-        *(reader, fields, way, of_plants, is_farm, ages, grain, basis, per, weight, visit),
-        kernels=kernels,
-        ripe=ripe,
-        has_age=has_age,
-        is_cut=cut,
+    weight, amount, per = on_a_basis(
+        plan, samples.grain, samples.kernels, fields.field, ears_per_m2
+    )
+    plan = replace(plan, per=per)
+    samples = replace(samples, plan=plan, weight=weight, amount=amount)
+    if not plan.stand or plan.per == EAR:
+        return samples
+    uncounted = fields.frame.assign(**dict.fromkeys(COUNTS, np.nan))
+    return replace(
+        samples,
+        plan=replace(plan, of_plants=False, is_cut=False),
+        fields=replace(fields, frame=uncounted, recounts=None),
+        is_farm=False,
     )
 
 
@@ -165,50 +199,6 @@ def _dated_by_moisture(
 def _undated(fields: Fields, ages: Ages) -> Array:
     """The rows of fields in which no sample has an age."""
     return np.bincount(fields.field + 1, ~np.isnan(ages.t))[fields.field + 1] == 0
-
-
-def _is_weighed(reader: Reader) -> bool:
-    return any(reader.peek(role).filled.any() for role in WEIGHTS if reader.has(role))
-
-
-def _stand_or_area(reader: Reader, register: Register | None, purpose: Purpose) -> tuple[Way, bool]:
-    """The columns of the stand, if it is to be used; and whether the samples are crop cuts."""
-    has_weights = any(weight_roles(reader)) or reader.has("row1_g")
-    only_counts = has_kernel_counts(reader) and not has_weights
-    counts_for_areas = bool(purpose.area_headings) and reader.has("ears_counted", "ears_in_sample")
-    required = bool(register) or only_counts or counts_for_areas
-    way = way_of(register.reader if register else reader, required)
-    if not (purpose.cuts or way) or not (register or _are_plants(reader)):
-        return way, False
-    if not is_cut(reader, has_stand=bool(way)):
-        return way, False
-    with_fields_for(reader, purpose.area_headings)
-    may_do_without = bool(way) and purpose.cuts and not register
-    if may_do_without and (reader.settings.per or not _is_whole(reader, way)):
-        return (), True
-    return way, True
-
-
-def _is_whole(reader: Reader, way: Way) -> bool:
-    """Whether every field has its count."""
-    field = reader.peek("field").codes if reader.has("field") else np.zeros(len(reader), int)
-    return bool(np.bincount(field, figures_of(reader.peek(way[0])) > 0).all())
-
-
-def _are_plants(reader: Reader) -> bool:
-    """Not so if they are means already, or their times or values are to be used as they stand."""
-    settings = reader.settings
-    is_value = reader.is_named("y") or (reader.has("y") and reader.heading("y") == "y")
-    is_time = settings.time or (reader.has("t") and reader.heading("t") == "t")
-    is_dated = (
-        settings.ripe
-        or settings.origin
-        or any(map(reader.has, ("sample_date", *event_columns(settings))))
-    )
-    as_they_stand = (
-        is_value or (is_time and not settings.origin) or (reader.has("t") and not is_dated)
-    )
-    return not reader.has("survival") and bool(settings.per or not as_they_stand)
 
 
 def _without_standard_moisture(reader: Reader, grain: Grain, ages: Ages) -> Grain:

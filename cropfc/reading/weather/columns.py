@@ -15,7 +15,7 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.formats.ghcn import failed_checks
 from cropfc.files.reader import Reader
 from cropfc.files.schema import Role, Schema
-from cropfc.reading.columns.quantities import FIELD
+from cropfc.reading.meaning.roles import FIELD
 from cropfc.survey import clocks
 
 _DEGREES = dict.fromkeys(
