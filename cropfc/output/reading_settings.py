@@ -75,6 +75,7 @@ def _columns(result: CheckResult) -> list[str]:
         in_question = is_open and any(
             word in name.split("_") or word == name for word in _IN_QUESTION
         )
+        in_question = in_question or (is_open and heading in set(result.frame["column"]))
         is_twin = sum(each["name"] == name and each["heading"] != heading for each in columns)
         mark = "# " if in_question or is_twin or name in named else ""
         lines += [f"  {mark}{line}" for line in _entry(name, heading)]

@@ -66,7 +66,7 @@ def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -
     assumed = tuple(opening(each.text) for each in assumptions_of(plan) if plan.of_plants)
     # One line will not do for a chain that has more than a weight, its sample and its stand.
     links = [link for link in plan.links if link.columns]
-    is_simple = all(link.role in _SIMPLE and not link.columns[0].is_guessed for link in links)
+    is_simple = all(link.role in _SIMPLE and not link.columns[0].has_agreed_unit for link in links)
     line = found.line if is_simple and samples.grain.state != AS_WEIGHED else None
     return replace(found, worked=worked, assumed=assumed, line=line)
 
@@ -145,7 +145,7 @@ def _remark_on_units(plan: Plan) -> None:
         if link.said.unit
         else f"{link.heading!r} per {link.said.per.text}"
         for link in links
-        if link.columns[0].is_guessed
+        if link.columns[0].has_agreed_unit
     ]
     if taken:
         units = listed(taken)

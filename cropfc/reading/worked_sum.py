@@ -110,7 +110,7 @@ def _term(samples: Samples, link: Link, row: int) -> str:
             else f"{_figure(value)}{heading}"
         )
     figure = _figure(_written(sheet, link, row) * said.scale)
-    if link.of in PLACES and link.role != roles.ROWS:
+    if link.of in PLACES and link.role not in (roles.ROWS, roles.SAMPLE_PLOTS):
         return f"{figure} {said.unit.replace('2', chr(0xB2)).replace('inch', 'in')}{heading}"
     noun = samples.reader.settings.plant_word if link.of == "one" else _NOUNS.get(link.of, link.of)
     noun = next((word for word in ("head", "stalk", "spikelet") if said.says(word)), noun)

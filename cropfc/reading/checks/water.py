@@ -20,7 +20,7 @@ from cropfc.reading.samples.table import Samples
 
 NEAR_POINTS = 25  # of the moisture that is usual at an age
 AIR_DRY_PCT = 20
-RIPE_PCT = (7, 33)  # what a meter reads at harvest
+RIPE_PCT, RIPE_SPREAD = (7, 33), 5  # what a meter reads at harvest, and how far that varies
 CEILINGS = (24, 60)  # where a meter's range may end
 _SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
 
@@ -74,7 +74,8 @@ def _behaves_like(samples: Samples, values: Array) -> str | None:
         return None
     as_water, as_dry = (abs((each - usual).median()) for each in (percent, 100 - percent))
     if samples.ripe[rows].all():
-        return MOISTURE if percent.between(*RIPE_PCT).mean() > 0.9 else None
+        is_like = percent.between(*RIPE_PCT).mean() > 0.9 and not percent.std() > RIPE_SPREAD
+        return MOISTURE if is_like else None
     if not t.max() - t.min() >= 7:
         return MOISTURE if as_water < NEAR_POINTS else None
     trend = percent.corr(t) if percent.max() - percent.min() > 3 else 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +57,12 @@ def can_be_compared(plan: Plan) -> bool:
 
 def comparison(plan: Plan) -> Comparison | None:
     """With the owner's column, unit and moisture that come nearest to ours, if there is any."""
-    found = _comparisons(plan, {}) if can_be_compared(plan) else ()
+    if not can_be_compared(plan):
+        return None
+    found = list(_comparisons(plan, {}))
+    if guesses := [link for link in plan.sheet.guesses if link.of == "grain" and link.is_a_rate]:
+        # A heading with unknown words may be of anything, so it counts only if it agrees.
+        found += [each for each in _comparisons(plan, {}, guesses) if each.gap < SAME / 4]
     return min(found, key=lambda each: max(each.gap, SAME / 4), default=None)
 
 
@@ -95,7 +100,9 @@ def _looking(plan: Plan, units: Mapping[Link, Link]) -> Values:
     return lambda link: plan.sheet.look(units.get(link, link))
 
 
-def _comparisons(plan: Plan, units: Mapping[Link, Link]) -> Iterator[Comparison]:
+def _comparisons(
+    plan: Plan, units: Mapping[Link, Link], columns: Sequence[Link] = ()
+) -> Iterator[Comparison]:
     """One for each of the owner's columns, in each unit and at each moisture that it may be."""
     assert plan.weighing is not None
     sheet, standard = plan.sheet, plan.sheet.settings.moisture_pct
@@ -103,8 +110,8 @@ def _comparisons(plan: Plan, units: Mapping[Link, Link]) -> Iterator[Comparison]
     values = _looking(plan, units)
     as_weighed = plan.grain_per_m2(values)
     dry = as_weighed * plan.weighing.dry_share(values, standard)
-    for link in owners_yields(plan):
-        stated = 0.0 if link.said.state == "dry" else link.said.moisture_pct
+    for link in columns or owners_yields(plan):
+        stated = link.said.moisture_pct
         percents = [standard, 0.0] if stated is None else [stated]
         ours = {f"at {pct:g}%" if pct else "dry": dry / (1 - pct / 100) for pct in percents}
         ours |= {AS_WEIGHED: as_weighed} if link.said.moisture_pct is None else {}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +25,7 @@ Test = Callable[[Heading, Array], bool]  # of a column that is not understood
 class Assumption(NamedTuple):
     text: str
     sheet: Sheet  # in which a column could overturn it
-    role: str = ""  # that such a column would have
-    meaning: str = ""  # of that role, in words
-    could_overturn: Test = lambda said, values: False
+    tests: Mapping[str, Test] = {}  # by the role that such a column would have
 
 
 def assumptions_of(plan: Plan) -> list[Assumption]:
@@ -34,55 +33,67 @@ def assumptions_of(plan: Plan) -> list[Assumption]:
     if not plan.makes_a_yield:
         return []
     found = [_of_a_link(plan, link) for link in links_of(plan.to_land) if link.assumption]
-    return [*found, *(_of_the_weight(plan, plan.weighing) if plan.weighing else ())]
+    if plan.weighing is None:
+        text = "a kernel has the weight that is given with the answer"
+        return [*found, Assumption(text, plan.sheet, {roles.KERNEL_DRY: _as_a_kernel_weight})]
+    return [*found, *_of_the_weight(plan, plan.weighing)]
 
 
 def _of_a_link(plan: Plan, link: Link) -> Assumption:
-    plain = Assumption(link.assumption, plan.sheet_of(link))
     lengths = [each for each in links_of(plan.to_land) if each.role == roles.ROW_LENGTH]
+    tests: dict[str, Test] = {}
     if link is ONE_ROW and not any(each.is_ours and not each.is_named for each in lengths):
-        return plain._replace(
-            role=roles.ROWS, meaning="the number of rows", could_overturn=_as_rows
-        )
-    if link is EAR_A_PLANT:
-        meaning = "the ears on a plant"
-        return plain._replace(role=link.role, meaning=meaning, could_overturn=_as_ears_per_plant)
-    if link is WHOLE_PLOT:
-        meaning = "the area that was cut"
-        return plain._replace(role=roles.SAMPLE_AREA, meaning=meaning, could_overturn=_as_an_area)
-    return plain
+        tests = {roles.ROWS: _as_rows}
+    elif link is EAR_A_PLANT:
+        tests = {link.role: _as_ears_per_plant}
+    elif link is WHOLE_PLOT:
+        tests = {roles.SAMPLE_AREA: _as_an_area, roles.SAMPLE_PLOTS: _as_plots}
+    return Assumption(link.assumption, plan.sheet_of(link), tests)
 
 
 def _of_the_weight(plan: Plan, weighing: Weighing) -> Iterator[Assumption]:
     sheet, weight = plan.sheet, weighing.weight
     if weighing.state == AS_WEIGHED:
-        yield Assumption("the grain's moisture is not known, so the yield is as weighed", sheet)
+        text = "the grain's moisture is not known, so the yield is as weighed"
+        yield Assumption(text, sheet, {} if weighing.water else {roles.SUBSAMPLE[1]: _as_dried})
     if not weight.said.unit:
         yield Assumption(f"{weight.heading!r} is in grams", sheet)
     if weight.per == "kernel" or weight.is_a_rate or (weight.is_ours and not weight.is_named):
         return
     if not weighing.shelling and not weight.said.says("shelled"):
         is_corn = sheet.settings.crop_name == "corn"
-        plain = Assumption(f"the weight is of {'shelled' if is_corn else 'threshed'} grain", sheet)
-        test = plain.could_overturn if weight.said.names_grain or not is_corn else _as_shelling
-        yield plain._replace(
-            role=roles.SHELLING, meaning="the shelling percent", could_overturn=test
-        )
+        tests = {roles.SHELLING: _as_shelling} if is_corn and not weight.said.names_grain else {}
+        text = f"the weight is of {'shelled' if is_corn else 'threshed'} grain"
+        yield Assumption(text, sheet, tests)
     if weighing.tare and not weighing.tare.is_named:
-        yield Assumption("each weight has one bag", sheet, roles.TARE, "a count of bags", _as_bags)
-    if not weighing.tare and not weight.said.says("net"):
-        written = sheet.as_written(weight.columns[0].index)
-        size = sheet.size(weight.columns[0])
+        yield Assumption("each weight has one bag", sheet, {roles.TARE: _as_bags})
+    elif not weighing.tare and not weight.said.says("net"):
+        yield Assumption("no bag is in the weight", sheet, {roles.TARE: partial(_as_a_tare, plan)})
 
-        def as_a_tare(said: Heading, values: Array) -> bool:
-            if said.says("tare") or said.says("(mass)") and not said.per.thing:
-                grams = values * (UNITS[said.unit].size if said.says("(mass)") else size)
-                return said.says("tare") or evidence.could_be_a_tare(grams, written * size, True)
-            return (
-                plan.is_cut and not said.words and evidence.could_be_a_tare(values, written, False)
-            )
 
-        yield Assumption("no bag is in the weight", sheet, roles.TARE, "a tare", as_a_tare)
+def _as_a_tare(plan: Plan, said: Heading, values: Array) -> bool:
+    assert plan.weighing is not None
+    column = plan.weighing.weight.columns[0]
+    written, size = plan.sheet.as_written(column.index), plan.sheet.size(column)
+    if said.says("(mass)") and not said.per.thing:
+        return evidence.could_be_a_tare(values * UNITS[said.unit].size, written * size, True)
+    is_bare = plan.is_cut and not said.words
+    return said.says("tare") or (is_bare and evidence.could_be_a_tare(values, written, False))
+
+
+def _as_a_kernel_weight(said: Heading, values: Array) -> bool:
+    return said.says("weight", "(mass)") and not said.says("ear", "cob", "head", "/land")
+
+
+def _as_dried(said: Heading, values: Array) -> bool:
+    return said.state == "dry" and said.says("weight", "(mass)") and not said.says("plant", "total")
+
+
+def _as_plots(said: Heading, values: Array) -> bool:
+    is_a_count = said.says("several", "no", "n", "count", "sampled") or evidence.is_steady(
+        values, 0
+    )
+    return is_a_count and not said.says("row") and _as_rows(said, values)
 
 
 def _is_a_bare_figure(said: Heading) -> bool:
@@ -106,4 +117,8 @@ def _as_bags(said: Heading, values: Array) -> bool:
 
 
 def _as_an_area(said: Heading, values: Array) -> bool:
-    return said.unit in ("m2", "ft2", "yd2") and evidence.is_steady(values, 0.2)
+    return (
+        said.unit in ("m2", "ft2", "yd2")
+        and not said.words - {"(area)"}
+        and evidence.is_steady(values, 0.02)
+    )

@@ -20,6 +20,7 @@ BEARERS = ("ear", "plant", "hill")  # what a stand may count
 THINGS = {"kernel", "floret", "spikelet", "pod", "one", *BEARERS}
 # A run is a metre of the plot's length, and `row_m` a metre of one of its rows.
 PLACES = {"plot", "row", "run", "row_m", "land"}
+_AT_HARVEST = ("filled", "final", "harvested")  # such a count comes before a plain one
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,11 @@ class Link:
     @property
     def is_loose(self) -> bool:
         return bool(self.columns) and self.columns[0].is_loose
+
+    @property
+    def is_a_guess(self) -> bool:
+        """Whether its heading has words that we do not know, and that may change its meaning."""
+        return bool(self.columns) and not self.is_named and self.said.guess is self.columns[0].rule
 
     @property
     def is_a_rate(self) -> bool:
@@ -99,9 +105,10 @@ def cost(path: Path) -> tuple[int, ...]:
         -len(columns_of(link for link in links if link.is_named)),
         sum(bool(link.assumption) for link in links),
         not any(link.is_net for link in links),
-        sum(link.is_loose for link in links),
+        sum(link.is_loose or link.is_a_guess for link in links),
         sum(link.of in PLACES and not link.is_net for link in links),
         sum(bool(link.columns) for link in links),
+        sum(link.said.says("stalk") - link.said.says(*_AT_HARVEST) for link in links),
     )
 
 

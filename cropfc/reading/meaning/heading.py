@@ -31,6 +31,7 @@ THINGS = {"grain": "kernel", "kernel": "kernel", "spikelet": "spikelet", "pod": 
 THINGS |= {"ear": "ear", "cob": "ear", "head": "ear", "stalk": "plant", "plant": "plant"}
 THINGS |= {"hill": "hill", "row": "row"}
 _PLACES = {"plot": "plot", "quadrat": "plot", "cut": "plot", "sample": "sample"}
+_ROWS = {"row", "several"}
 _SCALES = {"1000": 1e3, "lakh": 1e5, "million": 1e6}
 _MEASURES = {"area", "size", "length", "width", "spacing", "diameter"}
 _ONLY_PER_LAND = {"t", "q", "sc"}  # anywhere else these are a time, a quadrat or a code
@@ -95,6 +96,14 @@ class Heading:
         return tuple(rule for rule in fitting if rule.is_open or not self.unknown)
 
     @property
+    def guess(self) -> Rule | None:
+        """The rule that it would fit but for its unknown words, if it has a unit or rows."""
+        has_more = self.says("(mass)", "(length)", "(area)", "(share)") or self.words >= _ROWS
+        if self.rules or self.is_of_other_things or not has_more:
+            return None
+        return next((rule for rule in RULES if rule.fits(self.words) and not rule.beside), None)
+
+    @property
     def state(self) -> str:
         """`fresh`, `airdry` or `dry`, if it says."""
         return next((word for word in ("fresh", "airdry", "dry") if word in self.words), "")
@@ -119,13 +128,8 @@ def parse(heading: str) -> Heading:
     text, replicates = _REPLICATE.subn("", text.strip())
 
     written = text.split()
-    words = {word.removesuffix("s") if word[:-1] in THINGS else word for word in written} - {
-        "in",
-        "at",
-    }
-    marks = (
-        {"several"} if any(word[:-1] in THINGS and word[-1] == "s" for word in written) else set()
-    )
+    words = {word[:-1] if _is_plural(word) else word for word in written} - {"in", "at", "per"}
+    marks = {"several"} if any(map(_is_plural, written)) else set()
     marks |= {"numbered"} if replicates else set()
     marks |= {f"/{per.thing}"} if per.thing else set()
     marks |= {f"({UNITS[unit].dimension})"} if unit else set()
@@ -191,6 +195,10 @@ def _respelt(words: list[str]) -> list[str]:
         plain += PLAIN.get(phrase, phrase).split()
         words = words[len(phrase.split()) :]
     return plain
+
+
+def _is_plural(word: str) -> bool:
+    return word.endswith("s") and word[:-1] in THINGS
 
 
 def _cut(text: str, found: re.Match[str], put: str = "") -> str:

@@ -78,17 +78,23 @@ class Plan:
     def settle_roles(self) -> None:
         """Give each column that is used the role that it has here. A plot's area is no field's."""
         reader = self.sheet.reader
-        if self.is_cut and any(link.of == "land" for link in links_of(self.weighed)):
-            area = middle(product(self.weighed, self.sheet.look))
-            for size in filter(self.sheet.is_a_fields_size, self.sheet.links):
-                is_the_cut = abs(middle(self.sheet.look(size)) / area - 1) < 0.05
-                if is_the_cut and size.said.says("plot", "harvested", "net"):
-                    reader.release(
-                        *(role for role in SIZES if reader.heading(role) == size.heading)
-                    )
+        sizes = filter(self.sheet.is_a_fields_size, self.sheet.links)
+        plots = {size.heading for size in sizes if self._is_the_sampled_plot(size)}
+        reader.release(
+            *(role for role in SIZES if reader.has(role) and reader.heading(role) in plots)
+        )
         for link in (link for link in self.links if link.columns and link.role != "y"):
             if not self.sheet_of(link).is_a_fields_size(link):
                 self.sheet_of(link).reader.assign(link.role, *(each.index for each in link.columns))
+
+    def _is_the_sampled_plot(self, size: Link) -> bool:
+        """Whether an area in acres or hectares is that of the plot which was cut or counted."""
+        if not size.said.says("plot", "harvested", "net"):
+            return False
+        if self.is_cut and any(link.of == "land" for link in links_of(self.weighed)):
+            cut = middle(product(self.weighed, self.sheet.look))
+            return abs(middle(self.sheet.look(size)) / cut - 1) < 0.05
+        return size in links_of(self.stand)
 
     def unused(self, sheet: Sheet) -> list[Link]:
         """The sheet's links whose columns it does not use."""

@@ -24,7 +24,7 @@ from cropfc.reading.meaning.chain import (
     paths,
     product,
 )
-from cropfc.reading.meaning.evidence import middle
+from cropfc.reading.meaning.evidence import is_a_yield, middle
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL, Plan
 from cropfc.reading.meaning.routes import (
     among_things,
@@ -35,16 +35,41 @@ from cropfc.reading.meaning.routes import (
 )
 from cropfc.reading.meaning.sample import Sample, sample_of
 from cropfc.reading.meaning.sheet import Sheet
-from cropfc.reading.meaning.weighing import is_timed, looks_ripe, weighings
+from cropfc.reading.meaning.weighing import is_timed, looks_ripe
+from cropfc.reading.meaning.weights import weighings
 
 IMPOSSIBLE = 3  # times the crop's highest yield
 
 
 def plan_of(sheet: Sheet, register: Sheet | None, purpose: Purpose) -> Plan:
     """The plan of a table of samples, with any register of their fields."""
-    if register is None and sheet.having(roles.REPORTED, loose=True):
+    if register is not None:
+        return _best_plan(_with_sure_stands(sheet), _with_sure_stands(register), purpose)
+    plan = _with_agreed_units(sheet, purpose)
+    if purpose.cuts and not is_timed(sheet) and (not plan.makes_a_yield or _is_reported(plan)):
+        return _with_guesses(plan, purpose) or plan
+    return plan
+
+
+def _with_agreed_units(sheet: Sheet, purpose: Purpose) -> Plan:
+    """The best plan, in which bare headings have the units that give the owner's own yield."""
+    if sheet.having(roles.REPORTED, loose=True):
         sheet = sheet.with_links(units_that_agree(_best_plan(sheet, None, purpose)))
-    return _best_plan(_with_sure_stands(sheet), register and _with_sure_stands(register), purpose)
+    return _best_plan(_with_sure_stands(sheet), None, purpose)
+
+
+def _with_guesses(plan: Plan, purpose: Purpose) -> Plan | None:
+    """A plan that also takes headings with unknown words, if it then makes a possible yield."""
+    sheet, guesses = plan.sheet, plan.sheet.guesses
+    sole = [
+        link for link in guesses if len({g.heading for g in guesses if g.role == link.role}) == 1
+    ]
+    if not (sole := [link for link in sole if link.role != roles.REPORTED]):
+        return None
+    found = _with_agreed_units(replace(sheet, links=(*sheet.links, *sole)), purpose)
+    if not found.makes_a_yield or not found.weighing or _is_reported(found):
+        return None
+    return found if is_a_yield(found.grain_per_m2(sheet.look), sheet.settings) else None
 
 
 def _with_sure_stands(sheet: Sheet) -> Sheet:

@@ -1,6 +1,7 @@
 # What a column can hold. The plain words here are those of words.yaml.
 
 # Each ratio, under our name for it. `ratio` says of what, and per what unless the heading does.
+# `means` puts it in words, for a question.
 # A figure outside its `limits`, which are our own round figures for any crop, is doubted.
 # A heading is of the first rule that it fits:
 #   says     the words that it must have; a|b is either
@@ -8,6 +9,7 @@
 #   between  limits for its usual value
 #   beside   ratios of which another column must hold one
 #   open     true if it may have words that we do not know
+#            (otherwise such a heading is a guess, which is made only for want of a yield)
 #   loose    true if only the other columns can show whether it is a link of the chain
 # Besides words, a heading has its unit's dimension, as (mass), and what it is per, as /ear. It is
 # `several` if a thing is in the plural, and `numbered` if it is one of a set, as `Count B` is.
@@ -22,11 +24,12 @@ groups:
   COUNT: count|no|n|several|total|final|numbered
   ON_LAND: /plot|/run|/row|/row_m
   OF_ANY: weight|matter|(mass)|several|sample|net|gross|/kernel|/ear|/plant|/hill|/pod|/sample|/land|/run|/row|/row_m|/other
-  WITH_GRAIN: grain|kernel|shelled|filled|ear|head|plant|stalk|total|plot|quadrat|cut|crop|/plot
+  WITH_GRAIN: grain|kernel|shelled|filled|ear|head|plant|stalk|total|plot|quadrat|cut|crop|/plot|sampled
   WATER: grain|kernel|crop|content|(share)|sample|wetbasis|drybasis
 
 ratios:
   tare_g:
+    means: a tare
     ratio: tare per sample
     rules:
       - {says: tare, may: WEIGHT STATE GRAIN PLOT bag sample total harvested}
@@ -38,14 +41,19 @@ ratios:
     ratio: grain per subsample
     rules: [{says: subsample fresh|airdry, may: WEIGHT GRAIN shelled matter net several}]
   subsample_dry_g:
+    means: a part that was dried for its moisture
     ratio: grain per subsample
     rules: [{says: subsample dry, may: WEIGHT GRAIN shelled matter net several}]
   subsample_grain_g:
     ratio: grain per subsample
     rules: [{says: subsample GRAIN WEIGHT, may: shelled net several}]
   shelling_pct:
+    means: the grain's share of the weight
     ratio: grain per ears
-    rules: [{says: shelling, may: (share) grain crop ratio fraction factor}]
+    rules:
+      - {says: shelling, may: (share) grain crop ratio fraction factor}
+      - {says: cob|impurity (share), may: several}  # the share that is not grain
+      - {says: impurity}
   grain_moisture_pct:
     ratio: water per fresh
     rules:
@@ -65,6 +73,7 @@ ratios:
       - {says: fresh /kernel, may: OF_ANY GRAIN}
       - {says: fresh kernel mg, may: weight matter (mass) several}
   kernel_weight_mg:
+    means: the weight of counted kernels
     ratio: grain per kernel
     rules:
       - {says: WEIGHT|dry /kernel, may: OF_ANY STATE GRAIN filled crop}
@@ -77,48 +86,57 @@ ratios:
       - {says: (mass) /land, may: adjusted}
       - {says: yield, may: STATE GRAIN crop final /land, loose: true}
   fresh_weight_g:
+    means: the grain's fresh weight
     ratio: grain per sample
     rules:
       - {says: fresh GRAIN, may: OF_ANY WITH_GRAIN}
       - {says: fresh, may: OF_ANY}
   dry_weight_g:
+    means: the grain's dry weight
     ratio: grain per sample
     rules:
       - {says: dry GRAIN, may: OF_ANY WITH_GRAIN}
       - {says: dry, may: OF_ANY}
   grain_weight_g:
+    means: the grain's weight
     ratio: grain per sample
     rules:
       - {says: WEIGHT GRAIN, may: OF_ANY WITH_GRAIN airdry adjusted}
       - {says: weight, may: OF_ANY airdry adjusted}
   harvest_weight_g:
+    means: the weight of the plot's grain
     ratio: grain per sample
     rules:
       - {says: WEIGHT|yield GRAIN, may: OF_ANY WITH_GRAIN STATE yield harvested field final}
       - says: WEIGHT|yield PLOT|/plot|harvested|cut|field|crop|adjusted
         may: OF_ANY STATE total
-      - {says: yield (mass), may: OF_ANY STATE total}
+      - {says: (mass) yield|STATE|total|net|gross, may: OF_ANY}
+      - {says: (mass), may: several sample /sample /row /run /row_m /ear /plant /hill}
   ear_weight_g:
+    means: the weight of whole ears
     ratio: ears per sample
     rules:
-      - says: WEIGHT EAR|pod
+      - says: WEIGHT EAR|pod|husk|unshelled
         may: OF_ANY STATE GRAIN PLOT plus total harvested field crop yield cut /plot
 
   # Land
   sample_area_m2:
+    means: the area that was cut
     ratio: land per plot
     rules: [{says: area sample|quadrat|cut|sampled, may: (area)}]
   plot_area_m2:
+    means: the plot's area
     ratio: land per plot
     rules:
-      - {says: area|size (area), may: PLOT CUT gross total}
-      - {says: (area) PLOT|CUT, may: gross total}
+      - {says: area|size (area), may: PLOT CUT gross total planted}
+      - {says: (area) PLOT|CUT, may: gross total planted}
       - {says: area|size (length), may: PLOT CUT gross}
       - {says: area|size PLOT|harvested|net, may: gross total, loose: true}
       - {says: area, loose: true}
   plot_diameter_m:
+    means: the plot's size
     ratio: land per plot
-    rules: [{says: diameter PLOT|CUT, may: (length)}]
+    rules: [{says: diameter|radius|side PLOT|CUT, may: (length) length}]
   hill_spacing_cm:
     ratio: row_m per hill
     rules: [{says: spacing hill, may: (length) several}]
@@ -128,17 +146,22 @@ ratios:
       - {says: spacing plant, may: (length) several}
       - {says: spacing intra|within row, may: (length) plant several}
   row_width_in:
+    means: the spacing of the rows
     ratio: land per row_m
     rules:
       - {says: row width|spacing, may: (length) several inter}
       - {says: spacing (length), loose: true}
   row_length_ft:
+    means: the length of row
     ratio: run per plot
-    rules: [{says: row length, may: (length) several PLOT CUT}]
+    rules:
+      - {says: row length, may: (length) several PLOT CUT}
+      - {says: row|/row (length), may: PLOT CUT /plot}
   plot_width_m:
+    means: the plot's width
     ratio: land per run
     rules:
-      - {says: width PLOT|CUT, may: (length) gross}
+      - {says: width PLOT|CUT, may: (length) gross planted}
       - {says: width (length), may: box}
       - {says: width, loose: true}
 
@@ -160,21 +183,31 @@ ratios:
       - {says: row several, may: count no, between: [8, 24], beside: kernels_per_row}
       - {says: around, may: count no, between: [8, 24]}
   plot_length_m:
+    means: the plot's length
     ratio: run per plot
     rules:
-      - {says: length PLOT|CUT, may: (length) gross}
+      - {says: length PLOT|CUT, may: (length) gross planted}
       - {says: length (length), may: box}
       - {says: length, loose: true}
   ear_length_cm:
     ratio: length per ear
     rules: [{says: EAR length (length), may: filled fill}]
   rows_in_sample:
+    means: the rows that were cut or counted
     ratio: row_m per run
     limits: [1, 48]
     rules:
       - {says: row several CUT|PLOT|/plot|/sample, may: COUNT}
       - {says: row count|no|n CUT|PLOT|/plot|/sample}
+      - {says: row several planted|gross, may: COUNT PLOT}
       - {says: row several, may: COUNT, loose: true, between: [1, 48]}
+  plots_in_sample:
+    means: the number of plots in each weight
+    ratio: plot per sample
+    limits: [1, 50]
+    rules:
+      - {says: PLOT several sampled|/sample, may: COUNT}
+      - {says: PLOT several, may: COUNT harvested cut, loose: true, between: [1, 50]}
   filled_grain_pct:
     ratio: kernel per floret
     limits: [0.05, 1]
@@ -216,10 +249,12 @@ ratios:
     ratio: pod per plot
     rules: [{says: pod ON_LAND|/land|counted, may: COUNT filled}]
   ears_per_plant:
+    means: the ears on a plant
     ratio: ear per plant
     limits: [0.1, 60]
     rules: [{says: EAR|stalk /plant, may: COUNT filled}, {says: prolificacy}]
   ears_per_hill:
+    means: the heads on a hill
     ratio: ear per hill
     limits: [0.5, 80]
     rules: [{says: EAR|stalk /hill, may: COUNT filled}]
@@ -229,7 +264,9 @@ ratios:
     rules: [{says: plant /hill, may: COUNT}]
   hills_counted:
     ratio: hill per plot
-    rules: [{says: hill ON_LAND|/land|counted|harvested, may: COUNT PLOT stand}]
+    rules:
+      - {says: hill ON_LAND|/land|counted, may: COUNT PLOT stand}
+      - {says: hill several, may: COUNT CUT, loose: true}
   hills_in_sample:
     ratio: hill per sample
     rules: [{says: hill several /sample|sampled, may: COUNT}]

@@ -33,6 +33,7 @@ PLOT_AREA, ROWS, ROW_LENGTH, ROW_WIDTH = (
 )
 PLOT = (PLOT_AREA, "plot_length_m", "plot_width_m", "plot_diameter_m", ROWS)
 BY_ROWS = ("kernel_rows", "kernels_per_row")
+SAMPLE_PLOTS = "plots_in_sample"
 SILKS = ("plants_observed", "plants_silked")
 COUNTED = {"plants_counted", "ears_counted", "silked_per_acre"}  # by unit or date, it may be
 STANDS = COUNTED | {"plants_per_acre", "ears_per_acre"}

@@ -37,12 +37,18 @@ def sample_of(candidate: Candidate) -> Sample:
     if sample := _by_its_heading(candidate) or _by_a_column(candidate):
         return sample
     if _is_a_whole_plot(candidate):
-        return Sample(STATED_PLOT if _speaks_of_a_plot(weight) else WHOLE_PLOT)
+        return _of_plots(candidate, STATED_PLOT if _speaks_of_a_plot(weight) else WHOLE_PLOT)
     if sample := _by_a_loose_count_of_kernels(candidate) or _by_a_loose_count_of_ears(candidate):
         return sample
     lacks_its_area = _speaks_of_a_plot(weight) or weight.said.says("harvested", "field")
     is_of_a_plot = weight.per == "plot" or (weight.role == roles.HARVEST and lacks_its_area)
     return Sample(STATED_PLOT if is_of_a_plot else ONE_EAR)
+
+
+def _of_plots(candidate: Candidate, one: Link) -> Sample:
+    """The sample of one plot, or of as many as a column says were bulked."""
+    counts = candidate.sheet.having(roles.SAMPLE_PLOTS, loose=True)
+    return Sample(counts[0] if counts and candidate.weight.per != "plot" else one)
 
 
 def _speaks_of_a_plot(weight: Link) -> bool:
@@ -86,7 +92,7 @@ def _by_a_column(candidate: Candidate) -> Sample | None:
     is_for_a_count = sheet.having("ears_counted", "plants_counted", loose=True)
     is_named = any(link.is_named for link in sheet.having(*roles.PLOT))
     is_given = is_named and not is_for_a_count and plot_areas(sheet)
-    return Sample(STATED_PLOT) if is_given or sheet.first(SAMPLE_AREA) else None
+    return _of_plots(candidate, STATED_PLOT) if is_given or sheet.first(SAMPLE_AREA) else None
 
 
 def _is_a_whole_plot(candidate: Candidate) -> bool:
@@ -166,7 +172,9 @@ def loose_counts(sheet: Sheet) -> list[Link]:
     """Whole numbers that may count the ears in a sample. A numbered plant's ears are its own."""
     if sheet.reader.has("plant") or sheet.reader.has("ear"):
         return []
-    found = sheet.having("ears_counted", "plants_counted", "sample_size", loose=True)
+    found = sheet.having(
+        "ears_counted", "plants_counted", "hills_counted", "sample_size", loose=True
+    )
     found = [link for link in found if link.is_loose and not link.said.says("stand", "numbered")]
     return [link for link in found if evidence.are_whole(sheet.look(link))]
 

@@ -35,7 +35,7 @@ class Column:
     said: Heading  # by its heading, and where that is silent by the user's name for it
     rule: Rule
     name: str | None = None  # as the user gave it
-    is_guessed: bool = False  # whether its unit is the one that gives the owner's own yield
+    has_agreed_unit: bool = False  # whether its unit is the one that gives the owner's own yield
 
     @property
     def is_ours(self) -> bool:
@@ -52,7 +52,7 @@ class Column:
         is_spelt_so = squash(self.heading).removesuffix(self.said.unit) == squash(
             self.rule.name.removesuffix("_g")
         )
-        is_a_rate = self.rule.of == "grain" and bool(self.said.per.thing)
+        is_a_rate = self.rule.of == "grain" and self.said.per.thing not in ("", "plot", "sample")
         return self.said.says("gross", "adjusted"), is_a_rate, not is_spelt_so, self.rule.rank
 
 

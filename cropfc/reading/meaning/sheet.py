@@ -17,7 +17,8 @@ from cropfc.files.number_columns import Notation, merged, read_figures
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.meaning import roles
-from cropfc.reading.meaning.chain import Link
+from cropfc.reading.meaning.chain import PLACES, Link
+from cropfc.reading.meaning.evidence import middle
 from cropfc.reading.meaning.heading import Heading, parse
 from cropfc.reading.meaning.schema import Column, SampleSchema
 from cropfc.reading.meaning.vocabulary import LENGTH, MASS, RULES, UNITS
@@ -70,6 +71,17 @@ class Sheet:
         """The sheet with these links replaced, or left out."""
         links = (new.get(link, link) for link in self.links)
         return replace(self, links=tuple(link for link in links if link))
+
+    @property
+    def guesses(self) -> list[Link]:
+        """The links that spare columns would be, if their unknown words changed nothing."""
+        spare = ((i, heading, parse(heading)) for heading, i in self.reader.spare.items())
+        columns = [Column(i, heading, said, said.guess) for i, heading, said in spare if said.guess]
+        return list(
+            _links(
+                self.reader, [each for each in columns if middle(self.as_written(each.index)) > 0]
+            )
+        )
 
     def as_written(self, index: int) -> Array:
         """A column's figures, for a look that records no problem."""
@@ -169,7 +181,7 @@ def with_unit(link: Link, unit: str) -> Link:
     for column in link.columns:
         per = stated.per if stated.per.thing else column.said.per
         said = replace(column.said, unit=stated.unit, per=per)
-        columns.append(replace(column, said=said, is_guessed=True))
+        columns.append(replace(column, said=said, has_agreed_unit=True))
     return replace(link, columns=tuple(columns))
 
 
@@ -184,7 +196,9 @@ def _holds(reader: Reader, column: Column) -> bool:
         return True
     if role == "kernels":  # yes and no under this heading, or 1 and 0, are no count
         return bool((figures_of(cells) > 9).any())
-    if role == roles.ROWS and column.is_loose:  # a row's own number varies more
+    if (
+        role in (roles.ROWS, roles.SAMPLE_PLOTS) and column.is_loose
+    ):  # a row's or a plot's own number varies more
         return len(cells.words) <= 4 and bool(cells.filled.any())
     is_needed = role in _NEEDED - {roles.ROWS} and not column.is_loose
     is_needed = is_needed or column.rule.of == "grain" and role in roles.WEIGHTS
@@ -230,7 +244,7 @@ def _links(reader: Reader, columns: Sequence[Column]) -> Iterator[Link]:
 def _links_of(reader: Reader, columns: tuple[Column, ...]) -> Iterator[Link]:
     first = columns[0]
     role, of, per = first.rule.name, first.rule.of, first.rule.per
-    if per in ("sample", "plot", "one") and of != "row_m":
+    if per in ("sample", "plot", "one") and of not in PLACES:
         per = first.said.per.thing or per
     if role == roles.SAMPLE_EARS and first.is_ours:
         of = "one"
@@ -257,12 +271,14 @@ def _with_filled_share(links: list[Link]) -> Iterator[Link]:
 
 
 def _as_a_ratio(link: Link, values: Array) -> Array:
-    """A circle's area for its diameter, and a share of 1 for a percent."""
+    """An area for a circle's diameter or a square's side, and a share of 1 for a percent."""
     if link.role == "plot_diameter_m":
-        return np.pi / 4 * values**2
+        shape = 1 if link.said.says("side") else np.pi / (1 if link.said.says("radius") else 4)
+        return shape * values**2
     if link.role in _SHARES:
-        share = values / (1 if np.fmax.reduce(values) <= 1 else 100)
-        return 1 - share if link.said.says("unfilled") else share
+        if link.said.says("unfilled", "cob", "impurity"):
+            return 1 - values / 100
+        return values / (1 if np.fmax.reduce(values) <= 1 else 100)
     return values
 
 

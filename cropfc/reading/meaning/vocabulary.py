@@ -89,6 +89,7 @@ CROPS = {crop: frozenset(words.split()) for crop, words in _WORDS["crops"].items
 NOT_OF_LAND = frozenset(_WORDS["not_of_land"].split())
 RATIOS: tuple[str, ...] = tuple(_QUANTITIES["ratios"])
 LIMITS = {name: tuple(r["limits"]) for name, r in _QUANTITIES["ratios"].items() if "limits" in r}
+MEANINGS = {name: r["means"] for name, r in _QUANTITIES["ratios"].items() if "means" in r}
 OUR_NAMES = frozenset((*RATIOS, *_QUANTITIES["other_names"].split()))
 NAMES: Mapping[str, Mapping[str, Any]] = _QUANTITIES["names"]
 EVENTS: Mapping[str, Mapping[str, str]] = _QUANTITIES["events"]

@@ -6,23 +6,27 @@ spellings:
   # What is measured
   weight: weights, wt, wts, wgt, wght, mass, peso, pesos, poids, pds, masa, massa, masse
   weight matter: matter, materia, matiere
-  yield: yields, yld, reported, rendimiento, rendimento, rendement, rend, rdto, rdt, produtividade
+  yield: rinde, rto, produt, yields, yld, reported, rendimiento, rendimento, rendement, rend, rdto,
+    rdt, produtividade
   count: number, conteo, contagem
   "no": nr, num, nb, nbr, numero, nombre, nro, cantidad, quantidade, qtd, qtde, qty
   area: superficie, surface
   size: dimension, dimensions, tamano, tamanho, taille
-  length: len, lngth, lgth, lth, l, largo, longitud, comprimento, compr, longueur
-  width: wid, wdth, wd, w, breadth, ancho, anchura, largura, largeur, swath
-  spacing: space, spaces, sp, spc, distance, dist, espaciamiento, distancia, separacion,
-    espacamento, ecartement, espacement
+  length: run, len, lngth, lgth, lth, l, largo, longitud, comprimento, compr, longueur
+  width: header, wid, wdth, wd, w, breadth, ancho, anchura, largura, largeur, swath
+  spacing: spac, espac, space, spaces, sp, spc, distance, dist, espaciamiento, distancia,
+    separacion, espacamento, ecartement, espacement
   diameter: diam, dia, diametro, diametre
-  moisture: moist, mois, mst, mc, mstr, water content, humedad, hum, umidade, umid, humidite,
-    teneur en eau
+  moisture: moi, u pct, h pct, pct m, pct h, pct u, moist, mois, mst, mc, mstr, water content,
+    humedad, hum, umidade, umid, humidite, teneur en eau
   water: h 2 o
-  shelling: shell, shell out, shellout, threshing, shelled pct, pct shelled, desgrane, debulha,
-    egrenage
+  shelling: trilla, recovery, battage, rend debulha, outturn, shell, shell out, shellout, threshing,
+    shelled pct, pct shelled, desgrane, debulha, egrenage
   tare: tara
   bag: bags, sack, sacks, bucket, tray, container, envelope, bolsa, saco, sac, sachet, balde
+  side: lado, cote
+  radius: radio, raio, rayon
+  impurity: impurities, dockage, foreign matter, trash, impureza, impurezas, impuretes
   around: girth, round
 
   # Things. A plural says that they were counted.
@@ -32,8 +36,8 @@ spellings:
   kernels: seeds, semillas, sementes, graines
   ear: mazorca, espiga, epi
   ears: mazorcas, espigas, epis
-  cob: husk, olote, tusa, sabugo, rafle
-  cobs: husks
+  cob: olote, tusa, sabugo, rafle
+  husk: husks
   head: hd, spike, spk, panicle, pan, panicula, panoja, panicule
   heads: hds, spikes, panicles, paniculas, panojas, panicules
   plant: pl, plt, planta, plante, pied
@@ -51,28 +55,34 @@ spellings:
   stand: pop, population, density, poblacion, densidad, populacao, densidade, estande, densite,
     peuplement
   silked: headed, flowered, flowering, tagged, podded, with pods, with silks
-  plot: plots, subplot, strip, pass, parcela, parcelle, placette
-  quadrat: quadrats, quad, quadrant, frame, ring, hoop, circle, cuadro, marco, quadro, carre
+  plot several: plots, strips, passes, parcelas, placettes
+  gross plot: whole plot
+  plot: subplot, strip, pass, parcela, parcelle, placette
+  quadrat several: quadrats, quads, frames, rings, hoops, cuts, cuadros, marcos, carres
+  cut: crop cut, cce, cc
+  quadrat: quad, quadrant, frame, ring, hoop, circle, cuadro, marco, quadro, carre
   sample: samp, smp, muestra, amostra, echantillon
-  subsample: sub, sub sample, moisture sample, submuestra, subamostra, sous echantillon
+  subsample: sub, ss, sub sample, moisture sample, submuestra, subamostra, sous echantillon
   field: fld, paddock, farm, campo, champ, lote, talhao
   crop: corn, maize, wheat, barley, oats, rice, sorghum, soy, soybean, soybeans, maiz, milho, mais,
     trigo, ble, cebada, cevada, orge, arroz, riz, sorgo, sorgho, soja, soya
 
   # Their state
   dry: dried, oven, ovendry, od, seco, seca, secos, sec, seche, secs
+  unshelled: unthreshed, on cob
   fresh: wet, green, fresco, fresca, humedo, humeda, umido, umida, verde, frais, fraiche, humide
   airdry: air dry, air dried, sun dry, sun dried, sundried, shade dried
   shelled grain: shelled, threshed, clean, cleaned, no cob, without cob, less cob, desgranado,
     debulhado, battu
   gross: plus bag, with bag, w per bag, incl bag, including bag, in bag, bag plus, plus tare,
     with tare, bruto, bruta, brut
-  net: less bag, minus bag, without bag, no bag, less tare, minus tare, neto, neta, liquido, util,
-    utile, nette
-  harvested: harvest, harv, hvst, hvd, combine, combined, middle, centre, center, central, cosecha,
-    cosechado, cosechada, cosechados, cosechadas, colheita, colhido, colhida, colhidos, colhidas,
-    recolte, recoltee, recoltes, recoltees
-  sampled: weighed, picked, taken, bulked, clipped, muestreadas, amostradas
+  net: uteis, utiles, less bag, minus bag, without bag, no bag, less tare, minus tare, neto, neta,
+    liquido, util, utile, nette
+  harvested: trimmed, corte, harvest, harv, hvst, hvd, combine, combined, middle, centre, center,
+    central, cosecha, cosechado, cosechada, cosechados, cosechadas, colheita, colhido, colhida,
+    colhidos, colhidas, recolte, recoltee, recoltes, recoltees
+  sampled: pulled, muestreados, pooled, composited, weighed, picked, taken, bulked, clipped,
+    muestreadas, amostradas
   counted: contadas, contados, comptes
   adjusted: adj, corrected, corr, ajustado, corregido, corrigido, corrige
   filled: fertile, fertility, ripened, llenos, cheios, pleins
@@ -80,20 +90,20 @@ spellings:
   final: harvestable, actual, productive, effective, viable
   total: sum, bulk, all, tot
   mean: average, avg, ave, av, promedio, media, medio, moyen, moyenne
-  planted: sown, sembrada, plantada, semee
+  planted: sembrados, sembradas, drilled, seeded, sown, sembrada, plantada, semee
   drybasis: dry basis, db, d b, dwb, dry weight basis, base seca, base seche
   wetbasis: wet basis, wb, w b, base humeda, base umida, base humide
   plus: with, con, com, avec
-  per: por, par, pro, each
+  per: por, par
   at: al, au, to
   "1": one, single, individual
   "100": hundred, cien, cem, cent
   "1000": thousand, thousands, mil, mille, 000, 000 s, 1000 s, x 1000
   million: millions, mn, m acres, m ha
   lakh: lakhs
-  "": of, of a, the, from, and, x, approx, approximate, est, estimated, measured, optional,
+  "": of, of a, the, from, and, x, approx, approximate, est, estimated, measured, each, optional,
     required, obs, paper, rubberband, tie, de, del, da, do, dos, du, des, la, las, los, le, les, y,
-    et, en, em, entre, between
+    et, en, em, un, une, una, um, uma, d, taux, teor, this, as is, entre, between
 
   # Abbreviations
   dry weight: dw, dwt
@@ -102,13 +112,17 @@ spellings:
   fresh weight: fw, fwt, fm
   kernel weight: kw
   kernel weight mg: gw mg
+  grain weight: grwt
   grain weight g: gw g
   grain weight kg: gw kg
-  100 kernel weight: hkw, hsw, hgw, 100 gw, 100 sw, 100 k, gw 100, kernel weight 100, p 100
-  1000 kernel weight: tkw, tgw, tsw, 1000 gw, 1000 k, gw 1000, kernel weight 1000,
+  100 kernel weight: hkw, hsw, hgw, 100 gw, 100 sw, 100 k, sw 100, 100 gr wt, gw 100,
+    kernel weight 100, p 100
+  1000 kernel weight: tkw, tgw, tsw, 1000 gw, 1000 k, 1000 gr wt, gw 1000, kernel weight 1000,
     grain weight 1000, p 1000, pmg, pms
   grain yield: gy, gyld
   grain moisture: gmc
+  spikelets per head: head per head
+  row spacing: entrelinha, entrelinhas, entre surcos, entre linhas, interrow, interligne
   ears per plant: epp
   plants per acre: ppa
   plants per m2: plpoe, plant pop at emergence
@@ -132,7 +146,7 @@ units:
     oz: [28.349523125, "ounce, ounces"]
     lb: [453.59237, "lbs, pound, pounds"]
     t: [1000000, "mt, tonne, tonnes"]
-    q: [100000, "dt, qtl, quintal, quintals, quintaux, qx"]
+    q: [100000, "dt, qtl, quintal, quintals, quintaux, qx, qq"]
     cwt: [45359.237, ""]
     sc: [60000, "sacas"]
     bu: [.nan, "bushel, bushels"]  # the crop's own
@@ -148,14 +162,14 @@ units:
     cm2: [0.0001, "cm 2, sq cm"]
     ft2: [0.09290304, "ft 2, sqft, sq ft, square ft"]
     yd2: [0.83612736, "yd 2, sq yd"]
-    ha: [10000, "hectare, hectares, hectarea, hectareas"]
+    ha: [10000, "has, hectare, hectares, hectarea, hectareas"]
     acre: [4046.8564224, "ac, acres, acreage"]
   share:
     pct: [0.01, "percent, percentage, perc, porcentaje, porcentagem, pourcentage"]
 
 # Alone, each of these may mean something else: a survey's weight, or a breeding line. A column so
 # headed is used, but the result is doubtful until the user names it.
-ambiguous_alone: peso poids masa massa masse surcos hileras linhas fileiras rangs lignes
+ambiguous_alone: g mg lb peso poids masa massa masse surcos hileras linhas fileiras rangs lignes
 
 # The words by which a file's name, its title or a tab speaks of a crop.
 crops:
@@ -192,4 +206,5 @@ other_things: >
   rotation group zone district county region village lat latitude lon lng longitude easting
   northing altitude alt elevation slope price cost value sd se sem stdev cv lsd min max
   target expected potential goal standard previous prior last lost loss gleaned gleaning
-  irrigated production insured aph
+  irrigated production insured aph urea uree bray olsen colwell ppm mo ct node nodes nodule nodules
+  awn peduncle exsertion haulm haulms bundle screenings plump cycle ciclo duration estab emerg

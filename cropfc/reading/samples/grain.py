@@ -129,7 +129,9 @@ def _shelling(sheet: Sheet, weighing: Weighing, visit: Array) -> Array:
     share = pd.Series(share_of(weighing.shelling, sheet.read))
     share = share.fillna(share.groupby(visit).transform("mean")).to_numpy()
     message = "must be the grain's percent of the ears' weight, between 10 and 95."
-    is_odd = (share < 0.1) | ((share > 0.95) & (share != 1))
+    is_odd = (share < 0.1) | (
+        (share > 0.95) & (share != 1) & (not weighing.shelling[0].said.says("impurity"))
+    )
     sheet.reader.flag(is_odd, weighing.shelling[-1].heading, "impossible shelling", message)
     return share
 

@@ -35,9 +35,11 @@ def ripe_rows(
     settings, weighed = reader.settings, ~np.isnan(weight)
     limit = settings.ripe_moisture_pct or -np.inf
     if settings.ripe:
+        # With no dates, `DAF` is as likely the days to flowering, so a meter outweighs it.
+        is_borne_out = (moisture <= limit) & np.isnan(ages.date)
         _doubt_ripeness(
             reader,
-            weighed & (usual_share(ages.t, settings) < 0.8),
+            weighed & (usual_share(ages.t, settings) < 0.8) & ~is_borne_out,
             moisture > limit + 2 * NEAR_RIPE,
         )
         return weighed

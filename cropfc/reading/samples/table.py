@@ -206,6 +206,7 @@ def _without_standard_moisture(reader: Reader, grain: Grain, ages: Ages) -> Grai
     top = np.fmax.reduce(grain.moisture)
     if (
         not top < 20
+        or (reader.settings.ripe and np.isnan(ages.date).all())
         or ages.roles == ("t",)
         or not (usual_share(ages.t, reader.settings) < 0.8).any()
     ):

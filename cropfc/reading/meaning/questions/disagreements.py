@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice
+from cropfc.errors import Advice, counted
 from cropfc.reading.meaning.agreement import SAME, Comparison, comparison, owners_yields
-from cropfc.reading.meaning.chain import Link, Path, columns_of, links_of, product
+from cropfc.reading.meaning.chain import (
+    THINGS,
+    Link,
+    Path,
+    Step,
+    columns_of,
+    cost,
+    links_of,
+    product,
+)
 from cropfc.reading.meaning.evidence import is_a_yield, middle
 from cropfc.reading.meaning.plan import AREA, Plan
 from cropfc.reading.meaning.questions.offers import ignoring
@@ -32,7 +42,7 @@ def set_against_the_owners(plan: Plan) -> bool:
         return False
     heading, is_same_sum = found.theirs.heading, _is_a_plain_cut(plan)
     reader.consulted.update(columns_of([found.theirs]))
-    is_bare = found.theirs not in owners_yields(plan)
+    is_bare = found.theirs.columns[0].has_agreed_unit
     unit = f" in {found.theirs.said.unit}/{found.theirs.said.per.text}" if is_bare else ""
     theirs = f"the sheet's own {heading!r}, taken{unit} {found.basis}"
     astray = np.abs(np.log(found.ratios)) > FAR
@@ -40,7 +50,7 @@ def set_against_the_owners(plan: Plan) -> bool:
     if found.gap > (BY_ARITHMETIC if is_same_sum else BY_MEASUREMENT):
         gist = f"our yield is {_times(found.ratio)} the sheet's own {heading!r}"
     elif is_uneven:
-        gist = f"our yield is unlike the sheet's own {heading!r} on {astray.sum():,} rows"
+        gist = f"our yield is unlike the sheet's own {heading!r} on {counted(astray.sum(), 'row')}"
     else:
         reader.remark(f"our yield {_agreement(found)} {theirs}.")
         return found.gap < SAME
@@ -120,14 +130,17 @@ def _is_explained(sheet: Sheet, ours: Path, other: Path, ratio: float) -> bool:
 def doubt_other_measures(plan: Plan) -> None:
     """Doubt a second count of the stand or the kernels, or a second weighing, that is far off."""
     sheet, counts = plan.sheet, plan.counts
+    chain = links_of(plan.to_land)
     if plan.has_stand and not plan.is_cut and not plan.counts_silks:
-        ours, own = product(plan.stand, counts.look), links_of(plan.stand)
-        for other in stands(counts, plan.bearer) if not own[0].is_named else ():
-            if other[0].link is not own[0] and not any(each.is_loose for each in links_of(other)):
-                _doubt_gap(counts, _headings(plan.stand), ours, other, BY_MEASUREMENT, own)
-    for other in plan.kernels[1:]:
-        ours, own = product(plan.kernels[0], sheet.look), links_of(plan.kernels[0])
-        _doubt_gap(sheet, _headings(plan.kernels[0]), ours, other, BY_MEASUREMENT, own)
+        others = [p for p in stands(counts, plan.bearer) if not any(s.link.is_loose for s in p)]
+        _doubt_other_paths(counts, plan.stand, others)
+    if plan.kernels:
+        _doubt_other_paths(sheet, plan.kernels[0], plan.kernels[1:])
+    for link in (link for link in chain if plan.is_cut and link.of in THINGS and link.columns):
+        alike = [each for each in plan.unused(sheet) if (each.of, each.per) == (link.of, link.per)]
+        _doubt_other_paths(
+            sheet, (Step(link, 1),), [(Step(each, 1),) for each in alike if not each.is_loose]
+        )
     for rival in plan.rivals:
         assert plan.weighing is not None and rival.weighing is not None
         theirs = rival.grain_per_m2(sheet.look)
@@ -137,6 +150,17 @@ def doubt_other_measures(plan: Plan) -> None:
             gist = f"the yield by {second!r} is {_times(ratio)} that by {first!r}, which is used"
             advice = [ignoring(second, "if the one used is right"), ignoring(first, "if not")]
             sheet.reader.doubt(second, KIND, gist, "--ignore the wrong one.", advice)
+
+
+def _doubt_other_paths(sheet: Sheet, ours: Path, others: Sequence[Path]) -> None:
+    """Two counts may differ widely, but not if nothing tells which of them is meant."""
+    own, figures = links_of(ours), product(ours, sheet.look)
+    for other in others if not any(link.is_named for link in own) else ():
+        differing = [link for link in links_of(other) if link not in own]
+        is_alike = [link.role for link in own] == [link.role for link in links_of(other)]
+        most = BY_ARITHMETIC if is_alike and cost(ours) == cost(other) else BY_MEASUREMENT
+        if any(link.of in THINGS for link in differing):  # the plot's area is judged apart
+            _doubt_gap(sheet, _headings(ours), figures, other, most, own)
 
 
 def _doubt_gap(

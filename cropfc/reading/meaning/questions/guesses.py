@@ -16,7 +16,7 @@ from cropfc.reading.meaning.questions.offers import example, ignoring, naming
 from cropfc.reading.meaning.roles import SAMPLE_EARS, SHELLING, TARE
 from cropfc.reading.meaning.routes import EAR_A_PLANT, PLANT_A_HILL, plot_areas
 from cropfc.reading.meaning.sample import WHOLE_PLOT, loose_counts
-from cropfc.reading.meaning.vocabulary import AMBIGUOUS_ALONE
+from cropfc.reading.meaning.vocabulary import AMBIGUOUS_ALONE, MEANINGS
 from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing
 
 FEW_EARS = 25  # so many on every row were more likely picked than grown
@@ -71,7 +71,7 @@ def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
     reader, heading, said = plan.sheet.reader, weighing.weight.heading, weighing.weight.said
     is_on_the_cob = said.says("field") and reader.settings.crop_name == "corn"
     is_whole = (said.says("ear", "head", "pod") or is_on_the_cob) and not said.names_grain
-    if (is_whole or said.says("cob")) and not weighing.shelling:
+    if (is_whole or said.says("cob", "husk", "unshelled")) and not weighing.shelling:
         gist = f"{heading!r} is taken as shelled grain, but may be of whole ears with their cobs"
         advice = [
             example(SHELLING, "80", "shelling percent"),
@@ -116,16 +116,21 @@ def _part_or_whole(plan: Plan, weight: Link) -> Iterator[tuple[Link, str]]:
 
 
 def _doubt_ambiguous_headings(plan: Plan) -> None:
-    """A word that has other meanings, or a bare `rows` beside our length of all the rows."""
+    """A link whose heading has a word that we do not know, or one that has other meanings."""
     chain = links_of(plan.to_land)
     lengths = [link for link in chain if link.role == roles.ROW_LENGTH and not link.is_named]
-    for link in (*chain, *([plan.weighing.weight] if plan.weighing else ())):
-        may_count_twice = link.role == roles.ROWS and link.is_loose
-        may_count_twice = may_count_twice and any(length.is_ours for length in lengths)
-        if may_count_twice or (words_of(link.heading) in AMBIGUOUS_ALONE and not link.is_named):
-            what = "the rows that were cut or counted" if link in chain else "the grain's weight"
-            gist = f"{link.heading!r} is taken as {what}"
+    is_of_all_rows = any(length.is_ours for length in lengths)  # as our own column is
+    for link in (*chain, *(plan.weighing.links if plan.weighing else ())):
+        is_a_factor = link.role == roles.SAMPLE_PLOTS or (
+            link.role == roles.ROWS and is_of_all_rows
+        )
+        is_ambiguous = words_of(link.heading) in AMBIGUOUS_ALONE or (is_a_factor and link.is_loose)
+        if link.of == "ear" and link.said.says("stalk"):  # not every tiller bears a head
+            is_ambiguous = not link.said.says("final", "filled")
+        if link.is_a_guess or (is_ambiguous and not link.is_named):
+            what = MEANINGS.get(link.role, link.role)
             advice = [naming(link.role, link.heading, what), ignoring(link.heading, "if not")]
+            gist = f"{link.heading!r} is taken as {what}"
             plan.sheet_of(link).reader.doubt(link.heading, "guessed link", gist, "Say so.", advice)
 
 

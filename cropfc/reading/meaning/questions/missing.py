@@ -114,9 +114,7 @@ def _lacks_area(plan: Plan) -> None:
         advice.insert(0, row_measure(reader, begun[0]))
     remedy = "Ripe grain makes a yield with the area that was cut, or with the stand."
     if areas := plan.sheet.having(*roles.PLOT[:-1], loose=True):
-        remedy += (
-            f" {listed(repr(link.heading) for link in areas[:2])} makes no yield of these weights."
-        )
+        remedy += f" {areas[0].heading!r} makes no yield of these weights."
     reader.lacks(roles.SAMPLE_AREA, remedy, advice)
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cropfc.errors import Advice
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.assumptions import assumptions_of
 from cropfc.reading.meaning.chain import PLACES, Link, links_of
@@ -22,6 +21,8 @@ from cropfc.reading.meaning.questions.disagreements import (
 from cropfc.reading.meaning.questions.guesses import doubt_guesses, doubt_rival_weights
 from cropfc.reading.meaning.questions.offers import ignoring, naming, spare_figures
 from cropfc.reading.meaning.sheet import Sheet
+from cropfc.reading.meaning.vocabulary import MEANINGS
+from cropfc.reading.meaning.weighing import AS_WEIGHED
 
 SLIGHT = 0.005  # of the weight; a tare under it moves no answer
 FEW_PERCENT = 0.03
@@ -77,10 +78,12 @@ def _on_the_weight(plan: Plan, link: Link) -> Bearing | None:
         grams = sheet.look(link) * (1 if link.said.unit else sheet.size(weight.columns[0]))
         if not has_gross and middle(grams) > SLIGHT * middle(sheet.look(weight)):
             return Bearing(f"Is {weight.heading!r} net of it?", "still in the weights")
+    if link.role in roles.SUBSAMPLE and plan.weighing.state == AS_WEIGHED:
+        return Bearing(f"A moisture takes both {' and '.join(roles.SUBSAMPLE)}.")
     if link.role == roles.SHELLING and plan.makes_a_yield and not weight.said.says("shelled"):
         has_ears = any(each.role in _UNSHELLED and each is not weight for each in sheet.links)
-        if not has_ears and middle(sheet.look(link)) != 1:
-            return Bearing(f"Was {weight.heading!r} weighed unshelled?", "still to be applied")
+        if (link.said.says("impurity") or not has_ears) and middle(sheet.look(link)) < 1 - SLIGHT:
+            return Bearing(f"Is {weight.heading!r} all clean grain?", "still to be applied")
     return None
 
 
@@ -130,12 +133,22 @@ def _on_the_stand(plan: Plan, sheet: Sheet, link: Link) -> Bearing | None:
 
 
 def _doubt_unknown_columns(plan: Plan) -> None:
-    """A column that is not understood, and whose values could overturn an assumption."""
-    for text, sheet, role, meaning, could_overturn in assumptions_of(plan):
+    """A column that is not understood, and whose values could overturn an assumption or a link."""
+    doubted: dict[tuple[Sheet, str], tuple[str, str]] = {}  # each one's gist, and its likely role
+    for text, sheet, tests in assumptions_of(plan):
         understood = {column.heading for link in sheet.links for column in link.columns}
-        unknown = spare_figures(sheet.reader, of_other_things=False) if role else {}
-        for heading, values in unknown.items():
-            if heading not in understood and could_overturn(parse(heading), values):
-                gist = f"it is assumed that {text}, but {heading!r} could be {meaning}"
-                advice: list[Advice] = [naming(role, heading, meaning), ignoring(heading, "if not")]
-                sheet.reader.doubt(heading, "unknown column", gist, "Say which.", advice)
+        unknown = spare_figures(sheet.reader, of_other_things=False) if tests else {}
+        for heading in (heading for heading in unknown if heading not in understood):
+            for role, could_overturn in tests.items():
+                if could_overturn(parse(heading), unknown[heading]):
+                    doubted[sheet, heading] = f"it is assumed that {text}", role
+    for link in (link for link in links_of(plan.to_land) if link.of in PLACES and link.columns):
+        sheet = plan.sheet_of(link)
+        for guess in () if link.is_named or link.is_net else sheet.guesses:
+            is_alike = (guess.of, guess.per) == (link.of, link.per)
+            if is_alike and 0.2 < middle(sheet.look(guess) / sheet.look(link)) < 1 - FEW_PERCENT:
+                doubted[sheet, guess.heading] = f"{link.heading!r} is used", link.role
+    for (sheet, heading), (ours, role) in doubted.items():
+        gist = f"{ours}, but {heading!r} could be {MEANINGS[role]}"
+        advice = [naming(role, heading, MEANINGS[role]), ignoring(heading, "if not")]
+        sheet.reader.doubt(heading, "unknown column", gist, "Say which.", advice)
