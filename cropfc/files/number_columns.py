@@ -69,7 +69,10 @@ def read_figures(reader: Reader, columns: Sequence[int], notation: Notation) -> 
         values, unreadable = cells.numbers, np.zeros(len(reader), bool)
     else:
         readings = numbers.Readings.of(cells, [*notation.suffixes, *"%" * bool(percent)])
-        values = _settled(reader, readings, cells, heading, notation.large)
+        settled = _settled(reader, readings, notation.large)
+        if settled is None:
+            _ask_for_the_decimal_mark(reader, readings, cells, heading)
+        values = readings.values("point") if settled is None else settled
         if percent and percent != 1:
             values = values * [percent if word.endswith("%") else 1 for word in cells.words]
         unreadable = (np.isnan(values) & ~readings.missing)[cells.codes]
@@ -108,21 +111,32 @@ def read_figures(reader: Reader, columns: Sequence[int], notation: Notation) -> 
     return np.where(unreadable, np.nan, values) if unreadable.any() else values
 
 
-def _settled(
-    reader: Reader, readings: numbers.Readings, cells: Cells, heading: str, large: bool
-) -> Array:
-    """Settle 1,234 and 1.234 by the setting, this column, the others, or the separator."""
-    ambiguous = readings.ambiguous
-    if not ambiguous.any() or reader.settings.decimal:
+def look_at_figures(reader: Reader, column: int, notation: Notation) -> Array:
+    """A column's figures as `read_figures` would take them, but with no problem recorded."""
+    cells = reader.table.columns[column]
+    if cells.numbers is not None:
+        return cells.numbers
+    readings = numbers.Readings.of(cells, [*notation.suffixes, "%"])
+    settled = _settled(reader, readings, notation.large)
+    return (readings.values("point") if settled is None else settled)[cells.codes]
+
+
+def _settled(reader: Reader, readings: numbers.Readings, large: bool) -> Array | None:
+    """The values, with 1,234 and 1.234 settled by the setting, this column or the others."""
+    if not readings.ambiguous.any() or reader.settings.decimal:
         return readings.values(reader.settings.decimal or "point")
-    evidence = readings.evidence
-    if not evidence and large:
+    if not readings.evidence and large:
         return np.fmax(readings.point, readings.comma)
-    evidence = evidence or _file_evidence(reader)
-    with_commas = any("," in word for word in cells.words[ambiguous])
-    if len(evidence) == 1:
-        return readings.values(min(evidence))
-    if with_commas or reader.table.separator == ";":
+    evidence = readings.evidence or _file_evidence(reader)
+    return readings.values(min(evidence)) if len(evidence) == 1 else None
+
+
+def _ask_for_the_decimal_mark(
+    reader: Reader, readings: numbers.Readings, cells: Cells, heading: str
+) -> None:
+    """It is a point, unless a figure has a comma or the cells are parted by semicolons."""
+    ambiguous = readings.ambiguous
+    if any("," in word for word in cells.words[ambiguous]) or reader.table.separator == ";":
         row = int(ambiguous[cells.codes].argmax())
         reader.stop(
             "ambiguous number",
@@ -132,7 +146,6 @@ def _settled(
             row,
             [Advice(f"if decimals follow a {m}", {"decimal": m}) for m in ("point", "comma")],
         )
-    return readings.values("point")
 
 
 def _file_evidence(reader: Reader) -> set[str]:

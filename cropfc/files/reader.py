@@ -38,7 +38,8 @@ def figures_of(cells: Cells) -> Array:
     """A column's numbers, for a look at it that records no problem. Anything else is NaN."""
     if cells.numbers is not None:
         return cells.numbers
-    return numbers.Readings.of(cells, ["%"]).values("point")[cells.codes]
+    readings = numbers.Readings.of(cells, ["%"])
+    return readings.values("comma" if readings.evidence == {"comma"} else "point")[cells.codes]
 
 
 class Reader:

@@ -223,7 +223,7 @@ def _example(samples: Samples, row: int) -> str:
         samples.plan.per,
     )
     unit = grain.said.unit if grain.said.unit in UNITS else "g" if per else ""
-    written = samples.plan.sheet.as_written(grain.link.columns[0].index)[row]
+    written = samples.plan.sheet.as_written(grain.link.columns[0])[row]
     if grain.link.role == "row1_g" or np.isnan(written):
         written, unit = grain.written[row], "g" if grain.grams == 1 else unit
     text = f"{opening(reader.table.line_at(row))}: {written:,.5g} {unit}".strip()

@@ -60,15 +60,15 @@ def _steps(samples: Samples, row: int) -> tuple[Path, float]:
 def _weight(samples: Samples, weighing: Weighing, row: int) -> str:
     """As `(12 kg − 1 kg) at 22% × 80%`, with each figure's heading."""
     sheet, grain, link = samples.plan.sheet, samples.grain, weighing.weight
-    written, state = sheet.as_written(link.columns[0].index)[row], grain.state
+    written, state = sheet.as_written(link.columns[0])[row], grain.state
     if weighing.fresh and np.isnan(grain.written[row]):
         link, state = weighing.fresh, "fresh"
-        written = sheet.as_written(link.columns[0].index)[row]
+        written = sheet.as_written(link.columns[0])[row]
     text = f"{_figure(written)} {link.said.unit or 'g'}{_per(link)} ({link.heading!r})"
     if link.role == "row1_g" or np.isnan(written):
         text = f"{_figure(grain.written[row])} g"
     if tare := weighing.tare:
-        figure = _figure(sheet.as_written(tare.columns[0].index)[row])
+        figure = _figure(sheet.as_written(tare.columns[0])[row])
         text = f"({text} {LESS} {figure} {tare.said.unit or link.said.unit} ({tare.heading!r}))"
     if state == "fresh":
         source = f" ({grain.water[0].heading!r})" if len(grain.water) == 1 else ""
@@ -120,7 +120,7 @@ def _term(samples: Samples, link: Link, row: int) -> str:
 def _written(sheet: Sheet, link: Link, row: int) -> float:
     """The row's figure as it stands, or the mean of its replicates."""
     columns = link.columns if link.said.says("numbered") else link.columns[:1]
-    figures = [each for c in columns if not np.isnan(each := sheet.as_written(c.index)[row])]
+    figures = [each for c in columns if not np.isnan(each := sheet.as_written(c)[row])]
     return float(np.mean(figures)) if figures else np.nan
 
 

@@ -157,6 +157,13 @@ def test_an_owners_yield_that_differs_on_some_rows_is_a_doubt():
     assert "on 1 row" in answer(PLOTS.assign(**{"Yield (t/ha)": KG * [1, 1, 1, 2]}))[2]
 
 
+def test_a_decimal_comma_before_three_digits_is_a_decimal_in_every_sum(write):
+    lines = ["Grain (kg);Moisture (%);Plot area (m2);Yield (t/ha)", *["8,125;15,5;10;8,1"] * 3]
+    sheet = write("cuts.csv", "\n".join(lines))
+    assert answer(sheet)[:2] == ("ok", 8.125)
+    assert "8.125 kg" in cropfc.forecast(sheet).read_as.worked
+
+
 def test_a_few_odd_plots_among_thousands_are_no_doubt():
     sheet = pd.concat([ROWS] * 500, ignore_index=True)
     sheet.loc[:4, "Row spacing (cm)"] = 300

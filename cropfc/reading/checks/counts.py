@@ -20,7 +20,7 @@ def doubt_fractions(sheet: Sheet, link: Link) -> None:
     """Warn of a count that is no whole number. Our own mean of several is no slip."""
     if link.role.endswith(("counted", "observed", "silked")) and len(link.columns) == 1:
         message = "is not a whole number. Is it a share, or a mean of several counts?"
-        is_fraction = sheet.as_written(link.columns[0].index) % 1 > 0
+        is_fraction = sheet.as_written(link.columns[0]) % 1 > 0
         is_fraction &= link.per != "row_m" or link.said.per.amount != 1  # a rate has fractions
         sheet.reader.flag(is_fraction, link.heading, "fractional count", message, WARNING)
 

@@ -74,7 +74,7 @@ def _of_the_weight(plan: Plan, weighing: Weighing) -> Iterator[Assumption]:
 def _as_a_tare(plan: Plan, said: Heading, values: Array) -> bool:
     assert plan.weighing is not None
     column = plan.weighing.weight.columns[0]
-    written, size = plan.sheet.as_written(column.index), plan.sheet.size(column)
+    written, size = plan.sheet.as_written(column), plan.sheet.size(column)
     if said.says("(mass)") and not said.per.thing:
         return evidence.could_be_a_tare(values * UNITS[said.unit].size, written * size, True)
     is_bare = plan.is_cut and not said.words

@@ -13,7 +13,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import GRAMS_PER_LB
 from cropfc.files.names import find
-from cropfc.files.number_columns import Notation, merged, read_figures
+from cropfc.files.number_columns import Notation, look_at_figures, merged, read_figures
 from cropfc.files.reader import Reader, figures_of
 from cropfc.files.table import Cells
 from cropfc.reading.meaning import roles
@@ -36,7 +36,7 @@ _RULE_OF = {rule.name: rule for rule in reversed(RULES)}
 class Sheet:
     reader: Reader
     links: tuple[Link, ...]  # best first
-    _figures: dict[int, Array] = field(default_factory=dict)  # by column, once looked at
+    _figures: dict[tuple[int, Notation], Array] = field(default_factory=dict)  # once looked at
 
     @classmethod
     def of(cls, reader: Reader) -> Sheet:
@@ -77,21 +77,19 @@ class Sheet:
         """The links that spare columns would be, if their unknown words changed nothing."""
         spare = ((i, heading, parse(heading)) for heading, i in self.reader.spare.items())
         columns = [Column(i, heading, said, said.guess) for i, heading, said in spare if said.guess]
-        return list(
-            _links(
-                self.reader, [each for each in columns if middle(self.as_written(each.index)) > 0]
-            )
-        )
+        columns = [each for each in columns if middle(self.as_written(each)) > 0]
+        return list(_links(self.reader, columns))
 
-    def as_written(self, index: int) -> Array:
+    def as_written(self, column: Column) -> Array:
         """A column's figures, for a look that records no problem."""
-        if index not in self._figures:
-            self._figures[index] = figures_of(self.reader.table.columns[index])
-        return self._figures[index]
+        key = column.index, _notation(column)
+        if key not in self._figures:
+            self._figures[key] = look_at_figures(self.reader, *key)
+        return self._figures[key]
 
     def look(self, link: Link) -> Array:
         """The link's ratio on each row, in grams and metres. No problem is recorded."""
-        found = self._in_base_units(link, lambda same: self.as_written(same[0].index), 1.0)
+        found = self._in_base_units(link, lambda same: self.as_written(same[0]), 1.0)
         return found[0] if len(found) == 1 else pd.DataFrame(found).mean().to_numpy()
 
     def read(self, link: Link, per: float = 1.0) -> Array:
@@ -106,15 +104,7 @@ class Sheet:
         return first
 
     def _read_as_written(self, same: Sequence[Column]) -> Array:
-        said, role = same[0].said, same[0].rule.name
-        is_percent = role in (*_SHARES, roles.MOISTURE, roles.DRY_MATTER)
-        unit = UNITS.get(said.unit or ("g" if same[0].rule.of in _WEIGHED else ""))
-        notation = Notation(
-            (*unit.spellings, *["in"] * (said.unit == "inch")) if unit else (),
-            percent=1 if is_percent else None,
-            large=role.endswith("_per_acre") and said.per.amount > 1000 and said.scale == 1,
-        )
-        return read_figures(self.reader, [column.index for column in same], notation)
+        return read_figures(self.reader, [column.index for column in same], _notation(same[0]))
 
     def _in_base_units(
         self, link: Link, figures: Callable[[Sequence[Column]], Array], per: float
@@ -183,6 +173,16 @@ def with_unit(link: Link, unit: str) -> Link:
         said = replace(column.said, unit=stated.unit, per=per)
         columns.append(replace(column, said=said, has_agreed_unit=True))
     return replace(link, columns=tuple(columns))
+
+
+def _notation(column: Column) -> Notation:
+    said, role = column.said, column.rule.name
+    unit = UNITS.get(said.unit or ("g" if column.rule.of in _WEIGHED else ""))
+    return Notation(
+        (*unit.spellings, *["in"] * (said.unit == "inch")) if unit else (),
+        percent=1 if role in (*_SHARES, roles.MOISTURE, roles.DRY_MATTER) else None,
+        large=role.endswith("_per_acre") and said.per.amount > 1000 and said.scale == 1,
+    )
 
 
 def _at(reader: Reader, role: str) -> list[int]:

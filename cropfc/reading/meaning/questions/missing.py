@@ -189,7 +189,7 @@ def _weights_among(reader: Reader) -> Iterator[Advice]:
 
 def lacks_moisture(sheet: Sheet, weight: Link, time: Array) -> None:
     """Record that a fresh weight has no moisture, with the columns that might give it."""
-    fresh, advice = sheet.as_written(weight.columns[0].index), []
+    fresh, advice = sheet.as_written(weight.columns[0]), []
     for other, values in spare_figures(sheet.reader, of_other_things=False).items():
         change, percents = trend(values, time), values[fresh > 0]
         if parse(other).state == "dry" and not (values > fresh).any():
