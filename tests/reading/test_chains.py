@@ -85,6 +85,9 @@ def test_the_cases(table, command, status, tonnes):
         (PLOTS, {"Sample wet (g)": 200, "Sample dry (g)": 169}, 8),
         (PLOTS, {"tare_g": 500}, 7.5),
         (EARS, {"Ears per plant": 1.5}, 12.6),
+        (CUTS, {"Total row length (m)": 20, "Row spacing (cm)": 80}, 5),
+        (PLOTS, {"Sample before drying (g)": 200, "Sample after oven drying (g)": 169}, 8),
+        (PLOTS, {"Yield at 85% DM (t/ha)": KG * 0.845 / 0.85}, 8),
     ],
 )
 def test_other_chains(sheet, columns, tonnes):
@@ -161,7 +164,24 @@ def test_a_decimal_comma_before_three_digits_is_a_decimal_in_every_sum(write):
     lines = ["Grain (kg);Moisture (%);Plot area (m2);Yield (t/ha)", *["8,125;15,5;10;8,1"] * 3]
     sheet = write("cuts.csv", "\n".join(lines))
     assert answer(sheet)[:2] == ("ok", 8.125)
-    assert "8.125 kg" in cropfc.forecast(sheet).read_as.worked
+    assert "8.125 kg" in cropfc.forecast(sheet).read_as.example
+
+
+def test_a_fields_size_is_doubted_as_the_area_cut_beside_any_other_area():
+    sheet = CUTS.assign(**{"Field": list("ABCD"), "Field area (ha)": 0.01, "Test area (m2)": 10})
+    status, _, note = answer(sheet)
+    assert status == "doubtful" and "'Test area (m2)'" in note
+
+
+def test_of_two_counts_in_a_sample_that_with_a_stand_is_taken():
+    counts = {"No. of heads": 100, "Hills harvested": 40, "Hill spacing (m)": 0.5}
+    sheet = CUTS.assign(**counts, **{"Row spacing (m)": 0.8})
+    assert answer(sheet, crop="sorghum", moisture_pct=15.5)[:2] == ("ok", 5)
+
+
+def test_a_fertiliser_is_not_days_after_planting():
+    found = cropfc.forecast(PLOTS.assign(**{"DAP (kg/ha)": [0, 50, 100, 150]}), ripe=True)
+    assert "DAP (kg/ha)" in found.read_as.unused
 
 
 def test_a_few_odd_plots_among_thousands_are_no_doubt():

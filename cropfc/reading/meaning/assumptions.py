@@ -16,7 +16,7 @@ from cropfc.reading.meaning.plan import Plan
 from cropfc.reading.meaning.routes import EAR_A_PLANT, ONE_ROW
 from cropfc.reading.meaning.sample import WHOLE_PLOT
 from cropfc.reading.meaning.sheet import Sheet
-from cropfc.reading.meaning.vocabulary import UNITS
+from cropfc.reading.meaning.vocabulary import MASS, UNITS
 from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing
 
 Test = Callable[[Heading, Array], bool]  # of a column that is not understood
@@ -82,7 +82,9 @@ def _as_a_tare(plan: Plan, said: Heading, values: Array) -> bool:
 
 
 def _as_a_kernel_weight(said: Heading, values: Array) -> bool:
-    return said.says("weight", "(mass)") and not said.says("ear", "cob", "head", "/land")
+    is_per_mass = said.per.text in UNITS and UNITS[said.per.text].dimension == MASS  # seeds per lb
+    is_a_weight = said.says("weight", "(mass)") and not said.says("ear", "cob", "head", "/land")
+    return is_per_mass or is_a_weight
 
 
 def _as_dried(said: Heading, values: Array) -> bool:

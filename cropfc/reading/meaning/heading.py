@@ -36,6 +36,7 @@ _SCALES = {"1000": 1e3, "lakh": 1e5, "million": 1e6}
 _MEASURES = {"area", "size", "length", "width", "spacing", "diameter"}
 _ONLY_PER_LAND = {"t", "q", "sc"}  # anywhere else these are a time, a quadrat or a code
 _PIECES = {word for word in (*PLAIN, *KNOWN, *OTHER_THINGS, "in") if word[1:] and word.isalpha()}
+_IN_PHRASES = {word for phrase in PLAIN for word in phrase.split()}
 _PIECES -= {word for word, plain in PLAIN.items() if not plain and word != "of"}
 
 
@@ -45,7 +46,8 @@ def _any_unit(dimension: str) -> str:
 
 _NUMBER, _THING = r"\d+(?:\.\d+)?", "|".join(THINGS)
 _AT_MOISTURE = re.compile(
-    r"\b(?:(?:at|a) )?(\d\d?(?:\.\d+)?) pct(?: moisture)?\b|\bat (\d\d?(?:\.\d+)?)$"
+    r"\b(?:(?:at|a) )?(\d\d?(?:\.\d+)?) pct(?: moisture| dry weight matter)?\b"
+    r"|\bat (\d\d?(?:\.\d+)?)$"
     r"|(?:(?<=acre)|(?<=ha)) (1[2-5][05]|1[2-5](?:\.5)?)$"  # as in yield_buac155
 )
 _PER_LAND = re.compile(
@@ -172,7 +174,7 @@ def crops_in(text: str) -> list[str]:
 
 def _pieces(word: str) -> list[str]:
     """The words that were run together in it, as in `plotweight`; or else the word itself."""
-    if word in _PIECES or not 3 < len(word) < LONGEST_WORD:
+    if word in _PIECES or word in _IN_PHRASES or not 3 < len(word) < LONGEST_WORD:
         return [word]
     fewest: dict[int, list[str]] = {0: []}  # by the number of letters that they spell
     for end in range(2, len(word) + 1):
@@ -216,7 +218,8 @@ def _without_moisture(text: str) -> tuple[str, float | None]:
     if not _is_a_weight(text) or not (found := _AT_MOISTURE.search(text)):
         return text, None
     percent = float(next(filter(None, found.groups())))
-    return _cut(text, found, "adjusted"), percent / 10 if percent > 100 else percent
+    percent = percent / 10 if percent > 100 else percent
+    return _cut(text, found, "adjusted"), min(percent, 100 - percent)  # 85% is of dry matter
 
 
 def _without_scale(text: str) -> tuple[str, float]:

@@ -24,7 +24,7 @@ groups:
   COUNT: count|no|n|several|total|final|numbered
   ON_LAND: /plot|/run|/row|/row_m
   OF_ANY: weight|matter|(mass)|several|sample|net|gross|/kernel|/ear|/plant|/hill|/pod|/sample|/land|/run|/row|/row_m|/other
-  WITH_GRAIN: grain|kernel|shelled|filled|ear|head|plant|stalk|total|plot|quadrat|cut|crop|/plot|sampled
+  WITH_GRAIN: grain|kernel|shelled|filled|ear|head|plant|stalk|hill|total|plot|quadrat|cut|crop|/plot|sampled
   WATER: grain|kernel|crop|content|(share)|sample|wetbasis|drybasis
 
 ratios:
@@ -34,6 +34,7 @@ ratios:
     rules:
       - {says: tare, may: WEIGHT STATE GRAIN PLOT bag sample total harvested}
       - {says: bag WEIGHT, may: STATE GRAIN PLOT sample total harvested unfilled}
+      - {says: unfilled weight (mass)}  # of the empty wagon
   subsample_ear_g:
     ratio: ears per subsample
     rules: [{says: subsample EAR WEIGHT, may: STATE several}]
@@ -128,7 +129,7 @@ ratios:
     means: the plot's area
     ratio: land per plot
     rules:
-      - {says: area|size (area), may: PLOT CUT gross total planted}
+      - {says: area|size (area), may: PLOT CUT gross total planted /plot}
       - {says: (area) PLOT|CUT, may: gross total planted}
       - {says: area|size (length), may: PLOT CUT gross}
       - {says: area|size PLOT|harvested|net, may: gross total, loose: true}
@@ -157,6 +158,7 @@ ratios:
     rules:
       - {says: row length, may: (length) several PLOT CUT}
       - {says: row|/row (length), may: PLOT CUT /plot}
+      - {says: row length total, may: (length) several PLOT CUT, ratio: row_m per plot}
   plot_width_m:
     means: the plot's width
     ratio: land per run
@@ -299,6 +301,7 @@ ratios:
     rules:
       - {says: EAR counted|ON_LAND, may: COUNT PLOT harvested}
       - {says: EAR several PLOT|final, may: COUNT harvested}
+      - {says: EAR several row harvested|counted, may: COUNT}
       - {says: EAR several|count|no|n, may: COUNT CUT, open: true, loose: true}
   plants_counted:
     ratio: plant per plot

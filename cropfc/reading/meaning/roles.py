@@ -63,6 +63,13 @@ def _land(name: str, unit: str) -> Role:
     return Land(name, (unit,), scales, numeric=True, large=True, down=SHARED)
 
 
+class Time(Role):
+    """A time by any of its names, but not `DAP (kg/ha)`, which is a fertiliser."""
+
+    def match(self, heading: str) -> tuple[int, str] | None:
+        return None if parse(heading).says("(mass)") else super().match(heading)
+
+
 def _written_out(patterns: str) -> tuple[str, ...]:
     """The headings of a list with commas, in which `sample|visit date` stands for two."""
     choices = ([word.split("|") for word in pattern.split()] for pattern in patterns.split(","))
@@ -74,7 +81,7 @@ def _by_name(name: str, entry: Mapping[str, Any]) -> Role:
     number, others = entry.get("number"), _written_out(entry.get("headings", ""))
     units = _GRAMS if number == MASS else number if isinstance(number, Mapping) else {}
     stems = others if units and others else (name, *others)  # such a name ends in its unit
-    return Role(
+    return (Time if name == "t" else Role)(
         name,
         () if entry.get("only_if_named") else stems,
         units,

@@ -15,7 +15,7 @@ from cropfc.reading.meaning.chain import BEARERS, Link, product
 from cropfc.reading.meaning.evidence import middle, upper
 from cropfc.reading.meaning.plan import KERNEL
 from cropfc.reading.meaning.roles import SAMPLE_AREA, SAMPLE_EARS, SAMPLE_KERNELS
-from cropfc.reading.meaning.routes import is_plain, plot_areas
+from cropfc.reading.meaning.routes import bearer_of, is_plain, plot_areas
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.weighing import is_timed, moisture_of
 
@@ -130,8 +130,9 @@ def _by_a_loose_count_of_kernels(candidate: Candidate) -> Sample | None:
 
 
 def _by_a_loose_count_of_ears(candidate: Candidate) -> Sample | None:
-    """A count such as `# ears`, if the weights are of that many."""
-    for count in loose_counts(candidate.sheet):
+    """A count such as `# ears`, if the weights are of that many. One with a stand comes first."""
+    standing = {bearer_of(stand) for stand in candidate.stands()}
+    for count in sorted(loose_counts(candidate.sheet), key=lambda link: link.of not in standing):
         verdict, has_stand = _ears_weighed(candidate, count), candidate.has_a_stand(count)
         if verdict == evidence.EITHER and has_stand:
             return Sample(ONE_EAR, open_count=count)

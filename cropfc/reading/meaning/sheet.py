@@ -134,7 +134,7 @@ class Sheet:
             bushel = self.settings.lb_per_bushel * GRAMS_PER_LB
             grams = unit.size if unit and unit.dimension == MASS else 1.0
             return bushel if said.unit == "bu" else grams
-        if rule.of in ("land", "run") or rule.name.endswith("spacing_cm"):
+        if rule.of in ("land", "run", "row_m") and rule.name != roles.ROWS:
             return unit.size * said.scale if unit else math.nan
         if rule.per == "land" and not said.per.thing:
             return math.nan

@@ -4,7 +4,8 @@
 # Each plain word or phrase, and its other spellings. Those of "" say nothing.
 spellings:
   # What is measured
-  weight: weights, wt, wts, wgt, wght, mass, peso, pesos, poids, pds, masa, massa, masse
+  weight: weights, wt, wts, wgt, wght, mass, peso, pesos, poids, pds, masa, massa, masse,
+    scale weight
   weight matter: matter, materia, matiere
   yield: rinde, rto, produt, yields, yld, reported, rendimiento, rendimento, rendement, rend, rdto,
     rdt, produtividade
@@ -27,6 +28,7 @@ spellings:
   side: lado, cote
   radius: radio, raio, rayon
   impurity: impurities, dockage, foreign matter, trash, impureza, impurezas, impuretes
+  fraction: frac
   around: girth, round
 
   # Things. A plural says that they were counted.
@@ -68,14 +70,16 @@ spellings:
     trigo, ble, cebada, cevada, orge, arroz, riz, sorgo, sorgho, soja, soya
 
   # Their state
-  dry: dried, oven, ovendry, od, seco, seca, secos, sec, seche, secs
+  dry: dried, oven, ovendry, od, seco, seca, secos, sec, seche, secs, etuve, estufa,
+    after drying, after oven, after oven drying
   unshelled: unthreshed, on cob
-  fresh: wet, green, fresco, fresca, humedo, humeda, umido, umida, verde, frais, fraiche, humide
+  fresh: wet, green, fresco, fresca, humedo, humeda, umido, umida, verde, frais, fraiche, humide,
+    before drying, before oven, before oven drying
   airdry: air dry, air dried, sun dry, sun dried, sundried, shade dried
   shelled grain: shelled, threshed, clean, cleaned, no cob, without cob, less cob, desgranado,
     debulhado, battu
   gross: plus bag, with bag, w per bag, incl bag, including bag, in bag, bag plus, plus tare,
-    with tare, bruto, bruta, brut
+    with tare, loaded, bruto, bruta, brut
   net: uteis, utiles, less bag, minus bag, without bag, no bag, less tare, minus tare, neto, neta,
     liquido, util, utile, nette
   harvested: trimmed, corte, harvest, harv, hvst, hvd, combine, combined, middle, centre, center,
@@ -86,7 +90,7 @@ spellings:
   counted: contadas, contados, comptes
   adjusted: adj, corrected, corr, ajustado, corregido, corrigido, corrige
   filled: fertile, fertility, ripened, llenos, cheios, pleins
-  unfilled: empty, sterile, sterility, chaffy, vanos, chochos, vides
+  unfilled: empty, sterile, sterility, chaffy, vanos, chochos, vides, vide, vacio, vazio
   final: harvestable, actual, productive, effective, viable
   total: sum, bulk, all, tot
   mean: average, avg, ave, av, promedio, media, medio, moyen, moyenne
@@ -207,4 +211,5 @@ other_things: >
   northing altitude alt elevation slope price cost value sd se sem stdev cv lsd min max
   target expected potential goal standard previous prior last lost loss gleaned gleaning
   irrigated production insured aph urea uree bray olsen colwell ppm mo ct node nodes nodule nodules
+  irrigations weedings sprays sarclages riegos brackling nos nudos noeuds
   awn peduncle exsertion haulm haulms bundle screenings plump cycle ciclo duration estab emerg

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -144,11 +144,19 @@ def _doubt_unknown_columns(plan: Plan) -> None:
                     doubted[sheet, heading] = f"it is assumed that {text}", role
     for link in (link for link in links_of(plan.to_land) if link.of in PLACES and link.columns):
         sheet = plan.sheet_of(link)
-        for guess in () if link.is_named or link.is_net else sheet.guesses:
-            is_alike = (guess.of, guess.per) == (link.of, link.per)
-            if is_alike and 0.2 < middle(sheet.look(guess) / sheet.look(link)) < 1 - FEW_PERCENT:
-                doubted[sheet, guess.heading] = f"{link.heading!r} is used", link.role
+        for heading in () if link.is_named or link.is_net else _smaller_measures(sheet, link):
+            doubted[sheet, heading] = f"{link.heading!r} is used", link.role
     for (sheet, heading), (ours, role) in doubted.items():
         gist = f"{ours}, but {heading!r} could be {MEANINGS[role]}"
         advice = [naming(role, heading, MEANINGS[role]), ignoring(heading, "if not")]
         sheet.reader.doubt(heading, "unknown column", gist, "Say which.", advice)
+
+
+def _smaller_measures(sheet: Sheet, link: Link) -> Iterator[str]:
+    """The headings that could measure the part of this plot, or of this field, that was cut."""
+    if sheet.is_a_fields_size(link):
+        yield from (each for each in spare_figures(sheet.reader) if parse(each).says("(area)"))
+    for guess in sheet.guesses:
+        is_alike = (guess.of, guess.per) == (link.of, link.per)
+        if is_alike and 0.2 < middle(sheet.look(guess) / sheet.look(link)) < 1 - FEW_PERCENT:
+            yield guess.heading
