@@ -11,7 +11,7 @@ from cropfc.reading.meaning.chain import PLACES, Link, Path, links_of, product
 from cropfc.reading.meaning.plan import AREA
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.vocabulary import UNITS
-from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing, share_of
+from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing, dries_too, share_of
 from cropfc.reading.samples.table import Samples
 
 TIMES, OVER, LESS = "\u00d7", "\u00f7", "\u2212"
@@ -70,17 +70,23 @@ def _weight(samples: Samples, weighing: Weighing, row: int) -> str:
     if tare := weighing.tare:
         figure = _figure(sheet.as_written(tare.columns[0])[row])
         text = f"({text} {LESS} {figure} {tare.said.unit or link.said.unit} ({tare.heading!r}))"
+    is_dried = dries_too(weighing.shelling)
     if state == "fresh":
         source = f" ({grain.water[0].heading!r})" if len(grain.water) == 1 else ""
         text += f" at {grain.moisture[row]:.3g}%{source}"
     elif state != AS_WEIGHED:
         factor = samples.reader.settings.lab_factor
-        text += f" at {link.said.moisture_pct:g}%" if link.said.moisture_pct else " dry"
+        text += (
+            f" at {link.said.moisture_pct:g}%"
+            if link.said.moisture_pct
+            else " dry" * (not is_dried)
+        )
         text += f" {TIMES} {factor:g} to oven-dry" if factor != 1 else ""
     if weighing.shelling:
         share = share_of(weighing.shelling, sheet.look)
         percent = 100 * (np.nanmean(share) if np.isnan(share[row]) else share[row])
-        text += f" {TIMES} {percent:.3g}% grain ({weighing.shelling[-1].heading!r})"
+        grain_word = "dry grain" if is_dried else "grain"
+        text += f" {TIMES} {percent:.3g}% {grain_word} ({weighing.shelling[-1].heading!r})"
     return text
 
 

@@ -137,6 +137,29 @@ def test_components_are_multiplied_row_by_row():
     assert answer(pods, crop="soybean", ripe=True)[:2] == ("ok", 4.4)
 
 
+def test_ripe_ears_that_are_heavier_in_thin_stands_are_multiplied_row_by_row():
+    sheet = EARS.assign(
+        **{"Grain (g/ear)": [200, 200, 100, 100], "Plants/ha": [4e4, 4e4, 9e4, 9e4]}
+    )
+    assert answer(sheet)[:2] == ("ok", 8.5)  # and not 150 g times 65,000
+
+
+def test_ears_of_which_a_few_were_shelled_and_dried():
+    few = {"Subsample ears (g)": 1000, "Subsample oven-dry grain (g)": 676, "Plot area (m2)": 10}
+    sheet = pd.DataFrame({"Fresh ear weight (kg)": KG, **few})
+    assert answer(sheet, ripe=True, lab_factor=1)[:2] == ("ok", 6.4)
+
+
+def test_seeds_a_pound_come_with_their_formula(run, write):
+    sheet = write(
+        "soy.csv", "Plants/ha,Pods/plant,Seeds/pod,Seeds per lb\n" + "3e5,30,2,2268\n" * 3
+    )
+    formula = "g per kernel=453.592 / [Seeds per lb]"
+    assert formula in run("check", sheet, "--crop", "soybean").output
+    found = answer(sheet, crop="soybean", ripe=True, compute=dict([formula.split("=")]))
+    assert found[:2] == ("ok", 3.6)
+
+
 def test_a_treatment_that_moves_ripe_weights_is_no_doubt():
     sheet = pd.concat(
         [PLOTS.assign(**{"N rate": n, "Grain weight (kg)": KG + n / 50}) for n in (0, 100)]

@@ -16,6 +16,7 @@ from cropfc.reading.meaning.heading import parse
 from cropfc.reading.meaning.questions.offers import naming, spare_figures
 from cropfc.reading.meaning.roles import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER
 from cropfc.reading.meaning.weighing import AS_WEIGHED
+from cropfc.reading.samples.grain import Grain
 from cropfc.reading.samples.table import Samples
 
 NEAR_POINTS = 25  # of the moisture that is usual at an age
@@ -30,12 +31,8 @@ def doubt_water(samples: Samples, idle: Sequence[Tab]) -> None:
     grain = samples.grain
     if grain.link.role == DRY and not grain.said.unit:
         _ask_if_percent(samples)
-    if (
-        samples.ripe.any()
-        and grain.state == "dry"
-        and not grain.water
-        and not grain.said.moisture_pct
-    ):
+    is_called_dry = grain.state == "dry" and grain.said.state != "fresh"
+    if samples.ripe.any() and is_called_dry and not (grain.water or grain.said.moisture_pct):
         samples.reader.note(
             f"{grain.heading!r} is taken as oven-dry. Grain dried in the sun "
             f"holds some 12% water: name it as {FRESH}, and give {MOISTURE} with --constant."
@@ -45,14 +42,16 @@ def doubt_water(samples: Samples, idle: Sequence[Tab]) -> None:
         _doubt_air_dry(samples)
         _doubt_rising(samples)
         _doubt_ceiling(samples)
-    elif (
-        grain.state in ("dry", AS_WEIGHED)
-        and grain.said.state != "dry"
-        and not grain.said.says("adjusted")
-        and not (grain.link.is_ours and grain.link.per == "kernel")
-    ):
+    elif _is_only_supposed_dry(grain):
         _doubt_dryness(samples)
         _doubt_idle_moisture(samples, idle)
+
+
+def _is_only_supposed_dry(grain: Grain) -> bool:
+    """Whether no water is taken off, though neither the heading nor our own name says it is dry."""
+    is_stated = grain.said.state == "dry" or grain.said.says("adjusted")
+    is_our_kernel = grain.link.is_ours and grain.link.per == "kernel"
+    return grain.state in ("dry", AS_WEIGHED) and not is_stated and not is_our_kernel
 
 
 def _usual(samples: Samples) -> Array:

@@ -46,7 +46,7 @@ def _any_unit(dimension: str) -> str:
 
 _NUMBER, _THING = r"\d+(?:\.\d+)?", "|".join(THINGS)
 _AT_MOISTURE = re.compile(
-    r"\b(?:(?:at|a) )?(\d\d?(?:\.\d+)?) pct(?: moisture| dry weight matter)?\b"
+    r"\b(?:(?:at|a) )?(\d\d?(?:\.\d+)?) pct(?: moisture| water| dry weight matter)?\b"
     r"|\bat (\d\d?(?:\.\d+)?)$"
     r"|(?:(?<=acre)|(?<=ha)) (1[2-5][05]|1[2-5](?:\.5)?)$"  # as in yield_buac155
 )

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from cropfc.basics.units import SQUARE_METRES
 from cropfc.reading.meaning import roles
-from cropfc.reading.meaning.agreement import units_that_agree
+from cropfc.reading.meaning.agreement import SAME, units_that_agree
 from cropfc.reading.meaning.candidate import Candidate, Purpose, are_plants
 from cropfc.reading.meaning.chain import (
     BEARERS,
@@ -224,7 +225,7 @@ def _may_be_one_ear(sheet: Sheet, stand: Path) -> bool:
 def _row_by_row(candidate: Candidate, plan: Plan) -> Plan | None:
     """The plan in which each row's ripe components make a yield, as a cut does, if that is better.
 
-    It is where the stand differs by row, or where pods or kernels were counted on the land.
+    It may be where the stand differs by row. It is where pods or kernels were counted on the land.
     """
     sheet, sample = candidate.sheet, plan.weighed[-1]
     if plan.of == AREA or candidate.register or not candidate.may_be_cuts(False):
@@ -232,8 +233,7 @@ def _row_by_row(candidate: Candidate, plan: Plan) -> Plan | None:
     if plan.weighing is None or (is_timed(sheet) and not looks_ripe(sheet, plan.weighing.water)):
         return None
     if plan.makes_a_yield:
-        is_better = plan.of == KERNEL and not plan.counts_silks and _differs_by_row(candidate, plan)
-        found = [plan.to_land[1:]] if is_better else []
+        found = [plan.to_land[1:]] if _is_better_by_row(candidate, plan) else []
     else:
         links = [link for link in sheet.links if link.of not in BEARERS and not link.is_loose]
         found = paths(links, sample.link.of, "land", THINGS | PLACES)
@@ -242,15 +242,23 @@ def _row_by_row(candidate: Candidate, plan: Plan) -> Plan | None:
     return replace(_begun(candidate, AREA, (*inverse(found[0]), sample), ()), is_cut=True)
 
 
-def _differs_by_row(candidate: Candidate, plan: Plan) -> bool:
-    """Whether the weights have stands of their own, which differ within a field."""
+def _is_better_by_row(candidate: Candidate, plan: Plan) -> bool:
+    """Whether the weights have stands of their own, which differ within a field.
+
+    An ear's weight is worth reporting, so it is given up only where heavy ears go with thin or with
+    thick stands, and the mean ear times the mean stand would be off.
+    """
     look = plan.sheet.look
-    is_weighed = look(candidate.weight) > 0
-    if np.isnan(plan.grain_per_m2(look)[is_weighed]).mean() > 0.2:
+    grams, is_weighed = plan.grain_per_m2(look), look(candidate.weight) > 0
+    if plan.counts_silks or plan.open_count or np.isnan(grams[is_weighed]).mean() > 0.2:
         return False
-    visit, stand = candidate.purpose.timing().visit, np.nan_to_num(product(plan.stand, look))
-    spots = set(zip(visit[is_weighed], stand[is_weighed], strict=True))
-    return len(spots) > len(set(visit[is_weighed]))
+    rows = grams > 0
+    stand = pd.Series(product(plan.stand, look)[rows])
+    by_visit = stand.groupby(candidate.purpose.timing().visit[rows])
+    if plan.of == KERNEL:
+        return bool((by_visit.nunique() > 1).any())
+    by_means = (grams[rows] / stand * by_visit.transform("mean")).sum()
+    return bool(abs(by_means - grams[rows].sum()) > SAME * by_means)
 
 
 def _stand_order(stand: Path) -> tuple[int, ...]:

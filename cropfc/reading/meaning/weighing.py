@@ -10,9 +10,7 @@ from cropfc.basics.arrays import Array
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import Link, Values
 from cropfc.reading.meaning.evidence import upper
-from cropfc.reading.meaning.roles import (
-    MOISTURE,
-)
+from cropfc.reading.meaning.roles import MOISTURE
 from cropfc.reading.meaning.sheet import Sheet
 
 AS_WEIGHED = "as weighed"
@@ -53,6 +51,11 @@ class Weighing:
 def share_of(way: Way, values: Values) -> Array:
     """A link's own share, or the second of two weights over the first."""
     return values(way[1]) / values(way[0]) if way[1:] else values(way[0])
+
+
+def dries_too(shelling: Way) -> bool:
+    """Whether it is from fresh ears to their dry grain, and so takes off the water with the cob."""
+    return [link.said.state == "dry" for link in shelling] == [False, True]
 
 
 def moisture_by(way: Way, values: Values) -> Array:

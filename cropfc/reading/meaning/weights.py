@@ -24,7 +24,14 @@ from cropfc.reading.meaning.roles import (
     WHOLE_EARS,
 )
 from cropfc.reading.meaning.sheet import Sheet, weight_in
-from cropfc.reading.meaning.weighing import AS_WEIGHED, Way, Weighing, is_timed, looks_ripe
+from cropfc.reading.meaning.weighing import (
+    AS_WEIGHED,
+    Way,
+    Weighing,
+    dries_too,
+    is_timed,
+    looks_ripe,
+)
 
 HEAVIER = 2.5  # times a weight, at which another is the whole harvest and the first only a sample
 Pair = tuple[Link, Link | None]  # a weight, and the fresh weight beside it if it is dry
@@ -41,8 +48,9 @@ def weighings(sheet: Sheet, time: Callable[[], Array], keeps_y: bool) -> Iterato
     spare = _weighed_now(sheet.with_links(dict.fromkeys(subsample)), is_harvest)
     for weight, fresh in _weights(spare, keeps_y):
         weight = _as_kernels(sheet, weight)
-        state = _state(sheet, weight, fresh, water)
-        yield Weighing(weight, state, fresh, water, _tare(sheet, weight), _shelling(sheet, weight))
+        shelling = _shelling(sheet, weight)
+        state = "dry" if dries_too(shelling) else _state(sheet, weight, fresh, water)
+        yield Weighing(weight, state, fresh, water, _tare(sheet, weight), shelling)
 
 
 def _percents(sheet: Sheet, time: Callable[[], Array]) -> Iterator[Way]:
@@ -219,6 +227,7 @@ def _shelling(sheet: Sheet, weight: Link) -> Way:
         return ()
     if percent:
         return (percent,)
-    shelled = sheet.first("subsample_grain_g", "subsample_fresh_g")
+    shelled = sheet.first("subsample_grain_g", *roles.SUBSAMPLE)
     ears = sheet.first("subsample_ear_g")
-    return (ears, shelled) if ears and shelled and shelled.said.names_grain else ()
+    way = (ears, shelled) if ears and shelled and shelled.said.names_grain else ()
+    return () if dries_too(way) and weight.said.state == "dry" else way

@@ -14,7 +14,7 @@ spellings:
   area: superficie, surface
   size: dimension, dimensions, tamano, tamanho, taille
   length: run, len, lngth, lgth, lth, l, largo, longitud, comprimento, compr, longueur
-  width: header, wid, wdth, wd, w, breadth, ancho, anchura, largura, largeur, swath
+  width: header, wid, wdth, wd, w, breadth, ancho, anchura, largura, largeur, larg, swath
   spacing: spac, espac, space, spaces, sp, spc, distance, dist, espaciamiento, distancia,
     separacion, espacamento, ecartement, espacement
   diameter: diam, dia, diametro, diametre
@@ -77,7 +77,7 @@ spellings:
     before drying, before oven, before oven drying
   airdry: air dry, air dried, sun dry, sun dried, sundried, shade dried
   shelled grain: shelled, threshed, clean, cleaned, no cob, without cob, less cob, desgranado,
-    debulhado, battu
+    debulhado, battu, apres battage, debulhadas, desgranadas, egrenes
   gross: plus bag, with bag, w per bag, incl bag, including bag, in bag, bag plus, plus tare,
     with tare, loaded, bruto, bruta, brut
   net: uteis, utiles, less bag, minus bag, without bag, no bag, less tare, minus tare, neto, neta,
@@ -90,7 +90,8 @@ spellings:
   counted: contadas, contados, comptes
   adjusted: adj, corrected, corr, ajustado, corregido, corrigido, corrige
   filled: fertile, fertility, ripened, llenos, cheios, pleins
-  unfilled: empty, sterile, sterility, chaffy, vanos, chochos, vides, vide, vacio, vazio
+  unfilled: empty, sterile, sterility, chaffy, vanos, chochos, vides, vide, vacio, vazio,
+    esterilidad, esterilidade, sterilite
   final: harvestable, actual, productive, effective, viable
   total: sum, bulk, all, tot
   mean: average, avg, ave, av, promedio, media, medio, moyen, moyenne
@@ -106,7 +107,8 @@ spellings:
   million: millions, mn, m acres, m ha
   lakh: lakhs
   "": of, of a, the, from, and, x, approx, approximate, est, estimated, measured, each, optional,
-    required, obs, paper, rubberband, tie, de, del, da, do, dos, du, des, la, las, los, le, les, y,
+    required, obs, paper, rubberband, tie, truck, cart, wagon, weighbridge,
+    de, del, da, do, dos, du, des, la, las, los, le, les, y,
     et, en, em, un, une, una, um, uma, d, taux, teor, this, as is, entre, between
 
   # Abbreviations
@@ -126,7 +128,10 @@ spellings:
   grain yield: gy, gyld
   grain moisture: gmc
   spikelets per head: head per head
-  row spacing: entrelinha, entrelinhas, entre surcos, entre linhas, interrow, interligne
+  row spacing: entrelinha, entrelinhas, entre surcos, entre linhas, interrow, interligne,
+    between rows
+  hill spacing: between hills
+  plant spacing: between plants
   ears per plant: epp
   plants per acre: ppa
   plants per m2: plpoe, plant pop at emergence

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cropfc.errors import Advice
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.assumptions import assumptions_of
 from cropfc.reading.meaning.chain import PLACES, Link, links_of
@@ -21,7 +22,7 @@ from cropfc.reading.meaning.questions.disagreements import (
 from cropfc.reading.meaning.questions.guesses import doubt_guesses, doubt_rival_weights
 from cropfc.reading.meaning.questions.offers import ignoring, naming, spare_figures
 from cropfc.reading.meaning.sheet import Sheet
-from cropfc.reading.meaning.vocabulary import MEANINGS
+from cropfc.reading.meaning.vocabulary import MEANINGS, UNITS
 from cropfc.reading.meaning.weighing import AS_WEIGHED
 
 SLIGHT = 0.005  # of the weight; a tare under it moves no answer
@@ -148,8 +149,17 @@ def _doubt_unknown_columns(plan: Plan) -> None:
             doubted[sheet, heading] = f"{link.heading!r} is used", link.role
     for (sheet, heading), (ours, role) in doubted.items():
         gist = f"{ours}, but {heading!r} could be {MEANINGS[role]}"
-        advice = [naming(role, heading, MEANINGS[role]), ignoring(heading, "if not")]
+        advice = [_using(role, heading), ignoring(heading, "if not")]
         sheet.reader.doubt(heading, "unknown column", gist, "Say which.", advice)
+
+
+def _using(role: str, heading: str) -> Advice:
+    """The flag that gives a column this role. Seeds a pound are a seed's weight, upside down."""
+    per = parse(heading).per.text
+    if role == roles.KERNEL_DRY and per in UNITS and UNITS[per].size > 0:
+        formula = f"{UNITS[per].size:g} / [{heading}]"
+        return Advice(f"if it is the kernels in a {per}", {"compute": {"g per kernel": formula}})
+    return naming(role, heading, MEANINGS[role])
 
 
 def _smaller_measures(sheet: Sheet, link: Link) -> Iterator[str]:
