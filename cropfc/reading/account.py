@@ -19,16 +19,15 @@ from cropfc.reading.meaning.chain import Link, links_of
 from cropfc.reading.meaning.heading import parse
 from cropfc.reading.meaning.plan import AREA, KERNEL, Plan
 from cropfc.reading.meaning.vocabulary import UNITS
-from cropfc.reading.meaning.weighing import AS_WEIGHED
+from cropfc.reading.meaning.weighing import AS_WEIGHED, dries_too
 from cropfc.reading.samples.table import Samples
 from cropfc.reading.worked_sum import worked_sum
 from cropfc.settings import layers
 from cropfc.survey.read_as import ReadAs, not_used
 
-_SIMPLE = {*roles.WEIGHTS, *roles.WATER, *roles.OF_THE_STAND, *roles.BY_ROWS, "kernels"} - {
-    roles.ROWS
-}
+_SIMPLE = {*roles.WEIGHTS, *roles.WATER, *roles.OF_THE_STAND, *roles.BY_ROWS, "kernels"}
 _SIMPLE |= {roles.SAMPLE_EARS, roles.SAMPLE_KERNELS, roles.SAMPLE_AREA}
+_SIMPLE -= {roles.ROWS}
 
 
 def account(samples: Samples, also_used: Sequence[str], sheets: Sequence[str]) -> ReadAs:
@@ -122,19 +121,26 @@ def _columns(reader: Reader, names: dict[str, str]) -> Iterator[dict[str, str]]:
 
 def _name_of(samples: Samples, link: Link) -> str:
     """Our name for a link's column, under which --column would read it in the same way."""
-    name, is_bare = link.columns[0].name or link.role, not parse(link.heading).unit
-    if link is samples.grain.link and link.role != "y" and name in (roles.UNSTATED, link.role):
-        by_state = {"fresh": roles.FRESH, "dry": roles.DRY}.get(samples.grain.state, roles.UNSTATED)
-        is_by_state = link.role in (roles.UNSTATED, roles.HARVEST) and not link.said.says(
-            "adjusted"
-        )
-        is_by_state = is_by_state or (
-            link.role == roles.KERNEL_DRY and samples.grain.state != "dry"
-        )
-        name = by_state if is_by_state else name
-    if is_bare and not link.is_named and link.said.unit and not link.said.per.thing:
+    name = link.columns[0].name or link.role
+    if link is samples.grain.link and name in (roles.UNSTATED, link.role):
+        name = _name_by_state(samples) or name
+    has_found_unit = link.said.unit and not parse(link.heading).unit and not link.is_named
+    if has_found_unit and not link.said.per.thing:
         return f"{name.rpartition('_')[0]}_{link.said.unit}"
     return name
+
+
+def _name_by_state(samples: Samples) -> str | None:
+    """Our name for the state that the weights were taken in, if their role leaves it open."""
+    grain, weighing = samples.grain, samples.plan.weighing
+    if grain.link.role == roles.KERNEL_DRY:
+        is_open = grain.state != "dry"
+    else:
+        is_open = grain.link.role in (roles.UNSTATED, roles.HARVEST)
+        is_open = is_open and not grain.said.says("adjusted")
+    if not is_open or (weighing and dries_too(weighing.shelling)):
+        return None
+    return {"fresh": roles.FRESH, "dry": roles.DRY}.get(grain.state, roles.UNSTATED)
 
 
 def _remark_on_units(plan: Plan) -> None:
@@ -200,9 +206,8 @@ def _of_how_much(samples: Samples) -> str:
     plan, weight = samples.plan, samples.grain.link
     if weight.per == KERNEL:
         return f" of {_amount(samples, weight.said.per.amount, KERNEL)}"
-    if weight.per in ("land", "ear", "plant", "hill", "pod") and (
-        weight.per != "land" or weight.said.per.amount > 1000
-    ):
+    is_per_acre_or_ha = weight.per == "land" and weight.said.per.amount > 1000
+    if is_per_acre_or_ha or weight.per in ("ear", "plant", "hill", "pod"):
         text = weight.said.per.text
         return f" of {text if text[:1].isdigit() else f'one {text}'}"
     if not (counting := _counting(plan)):
@@ -216,12 +221,8 @@ def _of_how_much(samples: Samples) -> str:
 
 
 def _example(samples: Samples, row: int) -> str:
-    reader, grain, (_, t, timed_by), per = (
-        samples.reader,
-        samples.grain,
-        samples.ages,
-        samples.plan.per,
-    )
+    reader, grain, per = samples.reader, samples.grain, samples.plan.per
+    t, timed_by = samples.ages.t, samples.ages.roles
     unit = grain.said.unit if grain.said.unit in UNITS else "g" if per else ""
     written = samples.plan.sheet.as_written(grain.link.columns[0])[row]
     if grain.link.role == "row1_g" or np.isnan(written):

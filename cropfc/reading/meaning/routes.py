@@ -98,15 +98,18 @@ def _is_likely(sheet: Sheet, stand: Path) -> bool:
 
 
 def _is_sound(path: Path) -> bool:
-    """A plot's width is no way from one row to the land, and a count is no way to its area."""
+    """Whether a path means what its units say. Three kinds cancel out, and yet are nonsense."""
     links = links_of(path)
-    is_by_width = any(link.role == "plot_width_m" for link in links)
-    is_backward = any(link.of in BEARERS and power < 0 for link, power in path)
-    is_backward = is_backward and not any(link.per == "observed" for link in links)
-    crosses_a_plot = sum(link.of == "run" or link.per == "row" for link in links) == 1 and any(
-        link.role in (roles.PLOT_AREA, roles.SAMPLE_AREA) for link in links
-    )
-    return not (is_backward or crosses_a_plot or (is_by_width and ONE_ROW in links))
+    used = {link.role for link in links}
+    divides_by_a_count = any(link.of in BEARERS and power < 0 for link, power in path)
+    is_a_silked_share = any(link.per == "observed" for link in links)
+    if divides_by_a_count and not is_a_silked_share:
+        return False  # a count and a stand are no way to a plot's area
+    if "plot_width_m" in used and ONE_ROW in links:
+        return False  # one row is not as wide as the plot
+    lengths = sum(link.of == "run" or link.per == "row" for link in links)
+    has_an_area = bool(used & {roles.PLOT_AREA, roles.SAMPLE_AREA})
+    return not (has_an_area and lengths == 1)  # a length does not say how much of the area it is
 
 
 def _with_assumptions(sheet: Sheet) -> list[Link]:

@@ -17,7 +17,7 @@ from cropfc.reading.meaning.heading import Heading, parse
 from cropfc.reading.meaning.questions.missing import lacks_moisture
 from cropfc.reading.meaning.roles import MOISTURE
 from cropfc.reading.meaning.sheet import Sheet
-from cropfc.reading.meaning.vocabulary import UNITS
+from cropfc.reading.meaning.vocabulary import MASS, UNITS
 from cropfc.reading.meaning.weighing import Weighing, moisture_by, share_of
 
 AGREE_POINTS = 3  # of moisture, where all three are given
@@ -100,16 +100,12 @@ def _grams_in_a_unit(sheet: Sheet, weighing: Weighing, in_grams: bool) -> float:
         message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
         reader.stop("unknown unit", None, f"{message} Put them in one.")
     unit = weight.said.unit
-    is_known = not unit or weight.said.says("(mass)") or UNITS.get(unit, ("",))[0] == "mass"
+    is_known = not unit or (unit in UNITS and UNITS[unit].dimension == MASS)
     if in_grams and not is_known:
         message = f"the unit {unit!r} is not known. Write g, mg, kg, oz or lb in the heading."
         reader.stop("unknown unit", weight.heading, message)
-    if in_grams or (
-        weighing.state == "fresh"
-        and weight.said.state
-        and weight.per == "sample"
-        and weight.role != "y"
-    ):
+    is_called_fresh = weighing.state == "fresh" and weight.said.state and weight.role != "y"
+    if in_grams or (is_called_fresh and weight.per == "sample"):
         return 1.0
     return sheet.size(weight.columns[0]) if is_known else math.nan
 
@@ -129,9 +125,8 @@ def _shelling(sheet: Sheet, weighing: Weighing, visit: Array) -> Array:
     share = pd.Series(share_of(weighing.shelling, sheet.read))
     share = share.fillna(share.groupby(visit).transform("mean")).to_numpy()
     message = "must be the grain's percent of the ears' weight, between 10 and 95."
-    is_odd = (share < 0.1) | (
-        (share > 0.95) & (share != 1) & (not weighing.shelling[0].said.says("impurity"))
-    )
+    most = 1 if weighing.shelling[0].said.says("impurity") else 0.95
+    is_odd = (share < 0.1) | ((share > most) & (share != 1))
     sheet.reader.flag(is_odd, weighing.shelling[-1].heading, "impossible shelling", message)
     return share
 
