@@ -133,7 +133,7 @@ TIME = (
 FILES = (
     path("--config", "A YAML file of settings; flags override it."),
     repeatable(
-        "--column", "columns", "NAME=HEADING", "This heading is our column NAME. Repeatable."
+        "--column", "columns", "NAME=HEADING", "HEADING holds NAME, in plain words. Repeatable."
     ),
     repeatable("--constant", "constants", "NAME=VALUE", "A figure for every row. Repeatable."),
     repeatable(
