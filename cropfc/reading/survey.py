@@ -165,7 +165,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
         doubt_limits(samples)
         offer_more(samples, request.cuts)
         doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
-        if samples.plan.is_cut and "crop" not in chosen:
+        if samples.plan.makes_a_yield and "crop" not in chosen:
             doubt_crop(samples)
     survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
     if survey is None:

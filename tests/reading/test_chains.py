@@ -160,6 +160,47 @@ def test_seeds_a_pound_come_with_their_formula(run, write):
     assert found[:2] == ("ok", 3.6)
 
 
+@pytest.mark.parametrize(
+    ("name", "heading"),
+    [("ears per 2 m2", "Kolben je 2 m2"), ("ears_per_ha", "Kolben je 2 m2"), ("ears/2 m2", "K/m2")],
+)
+def test_the_area_of_a_named_count_is_kept(name, heading):
+    sheet = EARS.drop(columns="Plants/ha").assign(**{heading: 14})
+    assert answer(sheet, columns={name: heading})[:2] == ("ok", 8.4)
+
+
+def test_a_name_may_leave_its_unit_to_the_heading():
+    sheet = CUTS.assign(**{"Parzelle (m²)": 10})
+    assert answer(sheet, columns={"plot area": "Parzelle (m²)"})[:2] == ("ok", 8)
+
+
+def test_tonnes_from_a_weighbridge():
+    loads = {"Net weight (t)": KG * 10, "Moisture": 15.5, "Harvested area (ha)": 10}
+    assert answer(pd.DataFrame(loads))[:2] == ("ok", 8)
+
+
+def test_one_of_two_bags_is_not_the_whole_sample():
+    bags = PLOTS.rename(columns={"Grain weight (kg)": "Bag 1 (kg)"}).assign(
+        **{"Bag 2 (kg)": KG / 4}
+    )
+    status, _, note = answer(bags, columns={"grain weight": "Bag 1 (kg)"})
+    assert status == "doubtful" and "'Bag 2 (kg)'" in note
+    both = {"grain weight (kg)": "[Bag 1 (kg)] + [Bag 2 (kg)]"}
+    assert answer(bags, compute=both)[:2] == ("ok", 10)
+
+
+def test_plants_given_in_place_of_counted_ears_are_doubted():
+    sheet = EARS.rename(columns={"Plants/ha": "Ears/ha"})
+    status, _, note = answer(sheet, constants={"plants per ha": 50_000})
+    assert status == "doubtful" and "'Ears/ha'" in note
+
+
+@pytest.mark.parametrize("sheet", [PLOTS, EARS])
+def test_a_column_of_crops_is_heeded(sheet):
+    assert "speaks of wheat" in answer(sheet.assign(Crop="Winter wheat"))[2]
+    assert answer(sheet.assign(**{"Crop": "Maize", "Previous crop": "wheat"}))[0] == "ok"
+
+
 def test_a_treatment_that_moves_ripe_weights_is_no_doubt():
     sheet = pd.concat(
         [PLOTS.assign(**{"N rate": n, "Grain weight (kg)": KG + n / 50}) for n in (0, 100)]

@@ -14,7 +14,7 @@ from cropfc.files.names import words_of
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import BEARERS
 from cropfc.reading.meaning.evidence import is_steady
-from cropfc.reading.meaning.heading import crops_in
+from cropfc.reading.meaning.heading import crops_in, plain_words
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL
 from cropfc.reading.meaning.questions.offers import areas_among, row_measure, stands_among
 from cropfc.reading.meaning.routes import stands
@@ -35,9 +35,19 @@ def offer_more(samples: Samples, cuts: bool) -> None:
 
 
 def doubt_crop(samples: Samples) -> None:
-    """For cuts that are taken as corn unasked. With no plants, nothing else would show the slip."""
+    """For samples that are taken as corn unasked, though a column of crops says otherwise.
+
+    Cuts have no plants to show the slip, so for them any word in the file's head counts too.
+    """
     table = samples.reader.table
-    text = " ".join([Path(table.name).name, table.preamble[:2000], *table.headings])
+    head = [Path(table.name).name, table.preamble[:2000], *table.headings]
+    named = [
+        str(word)
+        for heading, cells in zip(table.headings, table.columns, strict=True)
+        if plain_words(heading) == "crop" and cells.numbers is None
+        for word in cells.words[np.unique(cells.codes)]
+    ]
+    text = " ".join(named or (head if samples.plan.is_cut else ()))
     crops = [crop for crop in crops_in(text) if is_built_in(crop)]
     if crops and "corn" not in crops:
         word = next(word for word in words_of(text).split() if word in CROPS[crops[0]])

@@ -34,7 +34,7 @@ _PLACES = {"plot": "plot", "quadrat": "plot", "cut": "plot", "sample": "sample"}
 _ROWS = {"row", "several"}
 _SCALES = {"1000": 1e3, "lakh": 1e5, "million": 1e6}
 _MEASURES = {"area", "size", "length", "width", "spacing", "diameter"}
-_ONLY_PER_LAND = {"t", "q", "sc"}  # anywhere else these are a time, a quadrat or a code
+_ONLY_PER_LAND = {"t", "q", "sc"}  # or in a weight's brackets; else a time, a quadrat or a code
 _PIECES = {word for word in (*PLAIN, *KNOWN, *OTHER_THINGS, "in") if word[1:] and word.isalpha()}
 _IN_PHRASES = {word for phrase in PLAIN for word in phrase.split()}
 _PIECES -= {word for word, plain in PLAIN.items() if not plain and word != "of"}
@@ -126,7 +126,8 @@ def parse(heading: str) -> Heading:
     text, moisture = _without_moisture(plain_words(heading))
     text, scale = _without_scale(text)
     text, per = _without_per(text)
-    text, unit = _without_unit(text, per)
+    bracketed = plain_words(" ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading))).split()
+    text, unit = _without_unit(text, per, bracketed)
     text, replicates = _REPLICATE.subn("", text.strip())
 
     written = text.split()
@@ -139,7 +140,6 @@ def parse(heading: str) -> Heading:
 
     # An unknown word in brackets is a unit or a remark. Anywhere else it names another thing.
     unknown = words - KNOWN
-    bracketed = plain_words(" ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading))).split()
     aside = [word for word in bracketed if word in unknown]
     if per.thing == "kernel" and per.amount >= 100:
         unit = unit or "g"
@@ -272,10 +272,12 @@ def _per(thing: str, found: re.Match[str], size: float = 1.0) -> Per:
     return Per(thing, amount, f"{number} {unit}{plural}{inches}" if number else unit)
 
 
-def _without_unit(text: str, per: Per) -> tuple[str, str]:
+def _without_unit(text: str, per: Per, bracketed: list[str]) -> tuple[str, str]:
     """The rest of the heading, and its last unit."""
     words = text.split()
-    units = [w for w in words if w in UNITS and (per.thing == "land" or w not in _ONLY_PER_LAND)]
+    is_weighed = {"weight", "grain", "net", "gross", "tare"} & set(words) and "yield" not in words
+    unsure = set() if per.thing == "land" else _ONLY_PER_LAND - set(bracketed if is_weighed else ())
+    units = [word for word in words if word in UNITS and word not in unsure]
     if not units:
         return text, ""
     unit = "t" if units[-1] == "mg" and per.text == "ha" else units[-1]  # Mg, in lower case

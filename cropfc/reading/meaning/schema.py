@@ -62,7 +62,8 @@ class SampleSchema(Schema):
 
     def own(self, name: str) -> Role | None:
         if name in roles.OF_RATIOS or not (named := self._by_name(name)) or _is_a_plot(name, named):
-            sure = (rule for rule in parse(name).rules if not rule.is_loose and not rule.between)
+            rules = (rule for rule in parse(name).rules if not rule.between)
+            sure = (rule for rule in rules if not rule.is_loose or _is_a_plots_measure(name, rule))
             ratio = next((roles.OF_RATIOS[rule.name] for rule in sure), None)
             return roles.OF_RATIOS.get(name) or ratio or super().own(name)
         return named
@@ -147,6 +148,11 @@ def _is_a_plot(name: str, role: Role) -> bool:
     return role.name in roles.SIZES and parse(name).says("plot", "harvested", "net")
 
 
+def _is_a_plots_measure(name: str, rule: Rule) -> bool:
+    """Whether a name such as `plot area` lacks only its unit, which the heading may have."""
+    return rule.name in roles.PLOT and parse(name).says("plot")
+
+
 def _as_named(index: int, heading: str, request: Named) -> Iterator[Column]:
     """The column as the user's name has it. Its heading's own unit wins, if it suits the ratio."""
     name, rules = request.name, [rule for rule in RULES if rule.name == request.role.name]
@@ -156,8 +162,11 @@ def _as_named(index: int, heading: str, request: Named) -> Iterator[Column]:
     dimension = UNITS[own.unit].dimension if own.unit in UNITS else ""
     per = own.per
     if dimension == AREA and ours.per.thing == "land":  # as in `Plantas (ha)`
-        per = Per("land", UNITS[own.unit].size, own.unit)
-    if f"/{per.thing}" not in allowed - {"/other"} or ours.per.thing not in ("", per.thing):
+        as_a_rate = parse(f"stand {heading}").per
+        per = as_a_rate if as_a_rate.thing else Per("land", UNITS[own.unit].size, own.unit)
+    suits = f"/{per.thing}" in allowed - {"/other"} and ours.per.thing in ("", per.thing)
+    says_how_many = ours.per.text[:1].isdigit() and name not in OUR_NAMES  # as in `per 10 m2`
+    if says_how_many or not suits:
         per = ours.per
     said = Heading(
         (own.words - _STATES if ours.state else own.words) | (ours.words - {"grain", "kernel"}),

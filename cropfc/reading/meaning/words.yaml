@@ -66,7 +66,8 @@ spellings:
   sample: samp, smp, muestra, amostra, echantillon
   subsample: sub, ss, sub sample, moisture sample, submuestra, subamostra, sous echantillon
   field: fld, paddock, farm, campo, champ, lote, talhao
-  crop: corn, maize, wheat, barley, oats, rice, sorghum, soy, soybean, soybeans, maiz, milho, mais,
+  crop: cultivo, cultura, culture, species, commodity,
+    corn, maize, wheat, barley, oats, rice, sorghum, soy, soybean, soybeans, maiz, milho, mais,
     trigo, ble, cebada, cevada, orge, arroz, riz, sorgo, sorgho, soja, soya
 
   # Their state

@@ -102,7 +102,7 @@ def _acres(reader: Reader, rows: FieldRows, role: str) -> Array:
     size = reader.number(role) / (1 if role == "field_acres" else HECTARES_PER_ACRE)
     by_field = pd.Series(np.where(size > 0, size, np.nan)).groupby(rows.number)
     differs = (by_field.max() > by_field.min()).to_numpy()
-    message = "differs among the rows of one field, so it is not used. --cluster names the fields."
+    message = "differs among the rows of one field, so is not the field's. --cluster names fields."
     reader.flag(differs[rows.number], role, "differs within a field", message, WARNING)
     if differs.any() and not reader.has("field"):
         reader.problems.offers += _namers_of_fields(reader, size)[:2]

@@ -150,6 +150,9 @@ def lacks_weight(sheet: Sheet) -> None:
         advice = [Advice("if these are the weights", {"value": value})]
         if (times_of(family) or [""])[0] == "date":
             advice = [advice[0] + each for each in origins_among(reader)] or advice
+        elif (unit := parse(family[0]).unit) and parse(family[0]).says("bag"):
+            total = {f"grain weight ({unit})": " + ".join(f"[{name}]" for name in family)}
+            advice.insert(0, Advice("if they are parts of one sample", {"compute": total}))
         return reader.stop("wide table", None, message, advice=advice)
     if reader.settings.value:
         return reader.lacks("y", "--value takes a column of the table.")

@@ -88,6 +88,8 @@ def _reason(plan: Plan, role: str) -> str:
     headings = listed(dict.fromkeys(repr(link.heading) for link in plan.links if link.columns))
     if role == roles.REPORTED:
         return "only a yield of ripe grain can be set against it"
+    if role == "barren_pct":
+        return "barren plants are allowed for by ears_per_plant, such as 0.9 for a tenth"
     if role not in roles.OF_RATIOS:
         return "these samples need no such column"
     if plan.makes_a_yield:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from cropfc.reading.meaning.questions.disagreements import (
 )
 from cropfc.reading.meaning.questions.guesses import doubt_guesses, doubt_rival_weights
 from cropfc.reading.meaning.questions.offers import ignoring, naming, spare_figures
+from cropfc.reading.meaning.routes import EAR_A_PLANT
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.vocabulary import MEANINGS, UNITS
 from cropfc.reading.meaning.weighing import AS_WEIGHED
@@ -47,6 +49,7 @@ def account_for_columns(plan: Plan, has_barren_rows: bool) -> None:
         doubt_other_measures(plan)
         doubt_guesses(plan)
         _doubt_unknown_columns(plan)
+        _doubt_other_parts(plan)
 
 
 def _doubt_unused_links(plan: Plan, explained: Collection[Link], has_barren_rows: bool) -> None:
@@ -118,6 +121,9 @@ def _on_the_stand(plan: Plan, sheet: Sheet, link: Link) -> Bearing | None:
     chain = links_of(plan.to_land)
     is_of_plants = any(each.of == "plant" and each.per in PLACES for each in chain)
     is_allowed_for = any(each.role == "ears_per_plant" and each.columns for each in chain)
+    is_a_stand_of_ears = link.of == "ear" and link.per in PLACES and not link.is_loose
+    if is_a_stand_of_ears and is_of_plants and EAR_A_PLANT in chain and not plan.counts_silks:
+        return Bearing("Each plant is taken to bear one ear, though the ears were counted.")
     if link.role not in ("barren_pct", "ears_per_plant") or plan.counts_silks:
         return None
     if not is_of_plants or is_allowed_for:
@@ -131,6 +137,17 @@ def _on_the_stand(plan: Plan, sheet: Sheet, link: Link) -> Bearing | None:
         remedy = "Is each weight that of an ear, or of a whole plant?"
         return Bearing(remedy, "to multiply the weight of one ear")
     return None
+
+
+def _doubt_other_parts(plan: Plan) -> None:
+    """`Bag 2` beside a weight from `Bag 1`, which may be the rest of the same sample."""
+    if plan.weighing is None or not parse(heading := plan.weighing.weight.heading).says("numbered"):
+        return
+    reader, stem = plan.sheet.reader, re.sub(r"\d+", "", heading)
+    if others := [each for each in spare_figures(reader) if re.sub(r"\d+", "", each) == stem]:
+        gist = f"{heading!r} is taken as the whole sample, and {others[0]!r} is not used"
+        remedy = "If they are parts of one sample, add them up with --compute."
+        reader.doubt(others[0], "figure not used", gist, remedy, [ignoring(others[0], "if not")])
 
 
 def _doubt_unknown_columns(plan: Plan) -> None:
