@@ -206,8 +206,7 @@ def _of_how_much(samples: Samples) -> str:
     plan, weight = samples.plan, samples.grain.link
     if weight.per == KERNEL:
         return f" of {_amount(samples, weight.said.per.amount, KERNEL)}"
-    is_per_acre_or_ha = weight.per == "land" and weight.said.per.amount > 1000
-    if is_per_acre_or_ha or weight.per in ("ear", "plant", "hill", "pod"):
+    if weight.is_a_rate or weight.per in ("ear", "plant", "hill", "pod"):
         text = weight.said.per.text
         return f" of {text if text[:1].isdigit() else f'one {text}'}"
     if not (counting := _counting(plan)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -159,14 +159,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     ):
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
     if not problems.fatal:
-        doubt_water(samples, whole.idle)
-        if not reader.has("survival"):
-            account_for_columns(samples.plan, has_barren_rows=bool((samples.weight == 0).any()))
-        doubt_limits(samples)
-        offer_more(samples, request.cuts)
-        doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
-        if samples.plan.makes_a_yield and "crop" not in chosen:
-            doubt_crop(samples)
+        _raise_doubts(samples, request, whole.idle, crop_is_stated="crop" in chosen)
     survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
     if survey is None:
         return None
@@ -206,6 +199,20 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     )
     read_as = replace(read_as, advice=tuple(problems.offers), layout=tuple(problems.layout))
     return Reading(survey, replace(request, chosen=chosen), read_as)
+
+
+def _raise_doubts(
+    samples: Samples, request: Request, unused_tabs: Sequence[Tab], crop_is_stated: bool
+) -> None:
+    """Record each sign that the samples may have been misread."""
+    doubt_water(samples, unused_tabs)
+    if not samples.reader.has("survival"):
+        account_for_columns(samples.plan, has_barren_rows=bool((samples.weight == 0).any()))
+    doubt_limits(samples)
+    offer_more(samples, request.cuts)
+    doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
+    if samples.plan.makes_a_yield and not crop_is_stated:
+        doubt_crop(samples)
 
 
 def _as_the_data_have_it(

@@ -12,12 +12,11 @@ import numpy as np
 from cropfc.errors import Advice
 from cropfc.files.names import words_of
 from cropfc.reading.meaning import roles
-from cropfc.reading.meaning.chain import BEARERS
 from cropfc.reading.meaning.evidence import is_steady
 from cropfc.reading.meaning.heading import crops_in, plain_words
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL
 from cropfc.reading.meaning.questions.offers import areas_among, row_measure, stands_among
-from cropfc.reading.meaning.routes import stands
+from cropfc.reading.meaning.routes import all_stands
 from cropfc.reading.meaning.sample import kernel_tally
 from cropfc.reading.meaning.times import stated_day
 from cropfc.reading.meaning.vocabulary import CROPS
@@ -93,8 +92,7 @@ def _offer_cuts(samples: Samples) -> None:
 def _offer_a_yield(samples: Samples, cuts: bool) -> None:
     """Where there seems to be a stand, say why it makes no yield, and what would."""
     reader, sheet, grain = samples.reader, samples.plan.sheet, samples.grain
-    found = [path for bearer in ("silked", *BEARERS) for path in stands(sheet, bearer)]
-    has_stand = any(not sheet.lacks_unit(path[0].link) for path in found)
+    has_stand = any(not sheet.lacks_unit(path[0].link) for path in all_stands(sheet))
     offers = [] if has_stand else stands_among(reader)
     count = sheet.first("ears_counted", "plants_counted")
     lacking = [role for role in (roles.ROW_LENGTH, roles.ROW_WIDTH) if not reader.has(role)]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from cropfc.basics.arrays import Array
 from cropfc.reading.meaning import roles
-from cropfc.reading.meaning.chain import BEARERS, Link, Path, links_of
+from cropfc.reading.meaning.chain import Link, Path, links_of
 from cropfc.reading.meaning.plan import AREA, EAR
-from cropfc.reading.meaning.routes import is_plain, stands
+from cropfc.reading.meaning.routes import all_stands, is_plain
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.weighing import Weighing
 
@@ -54,7 +54,7 @@ class Candidate:
     def stands(self, without: Collection[Link] = ()) -> list[Path]:
         """The stands of any bearer. Where no yield is asked for, only plain or named ones count."""
         counts, busy = (self.register, ()) if self.register else (self.sheet, without)
-        found = [path for bearer in ("silked", *BEARERS) for path in stands(counts, bearer, busy)]
+        found = all_stands(counts, busy)
         wants_a_yield = self.purpose.cuts or self.purpose.has_areas or self.register
         if wants_a_yield or self.sheet.settings.per == EAR:
             return found

@@ -48,6 +48,11 @@ def stands(sheet: Sheet, bearer: str, without: Collection[Link] = ()) -> list[Pa
     return [path for path in found if _is_sure(path) or _is_likely(sheet, path)]
 
 
+def all_stands(sheet: Sheet, without: Collection[Link] = ()) -> list[Path]:
+    """The ways to a stand of silked plants, of ears, of plants and of hills, in that order."""
+    return [path for bearer in ("silked", *BEARERS) for path in stands(sheet, bearer, without)]
+
+
 def among_things(sheet: Sheet, of: str, per: str, bearer: str, *through: str) -> list[Path]:
     """The ways from kernels, pods or bearers to one another that assume least, best first."""
     assumed = [link for link in (EAR_A_PLANT, PLANT_A_HILL) if not sheet.first(link.role)]

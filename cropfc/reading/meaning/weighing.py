@@ -15,7 +15,7 @@ from cropfc.reading.meaning.sheet import Sheet
 
 AS_WEIGHED = "as weighed"
 NEAR_RIPE = 5  # points; a sample this much wetter than ripe grain passes among others that are ripe
-Way = tuple[Link, ...]  # a percent, or two weights whose ratio gives it
+ShareSource = tuple[Link, ...]  # a percent, or two weights whose ratio gives it
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Weighing:
     weight: Link  # the column that holds most of the weights
     state: str  # dry, fresh or AS_WEIGHED; blank if it is used as it stands
     fresh: Link | None  # beside a dry weight
-    water: tuple[Way, ...]  # each row takes the first that it fills in
+    water: tuple[ShareSource, ...]  # each row takes the first that it fills in
     tare: Link | None
-    shelling: Way
+    shelling: ShareSource
 
     @property
     def links(self) -> list[Link]:
-        ways = (link for way in (*self.water, self.shelling) for link in way)
-        return [*filter(None, (self.weight, self.fresh, self.tare)), *ways]
+        sources = (link for source in (*self.water, self.shelling) for link in source)
+        return [*filter(None, (self.weight, self.fresh, self.tare)), *sources]
 
     def fixed_moisture(self, standard_pct: float) -> float | None:
         """The percent of water in every weight, where no column gives it."""
@@ -48,31 +48,31 @@ class Weighing:
         return 1 - (self.fixed_moisture(standard_pct) or 0) / 100
 
 
-def share_of(way: Way, values: Values) -> Array:
+def share_of(source: ShareSource, values: Values) -> Array:
     """A link's own share, or the second of two weights over the first."""
-    return values(way[1]) / values(way[0]) if way[1:] else values(way[0])
+    return values(source[1]) / values(source[0]) if source[1:] else values(source[0])
 
 
-def dries_too(shelling: Way) -> bool:
+def dries_too(shelling: ShareSource) -> bool:
     """Whether it is from fresh ears to their dry grain, and so takes off the water with the cob."""
     return [link.said.state == "dry" for link in shelling] == [False, True]
 
 
-def moisture_by(way: Way, values: Values) -> Array:
+def moisture_by(source: ShareSource, values: Values) -> Array:
     """The percent of water on the wet basis. A 0, as for a plant with no grain, is no reading."""
-    percent = share_of(way, values)
-    percent = percent * (100 if way[1:] or 0 < np.fmax.reduce(percent) <= 1 else 1)
+    percent = share_of(source, values)
+    percent = percent * (100 if source[1:] or 0 < np.fmax.reduce(percent) <= 1 else 1)
     percent = np.where(percent > 0, percent, np.nan)
-    if way[0].role != MOISTURE:
+    if source[0].role != MOISTURE:
         return 100 - percent
-    return 100 * percent / (100 + percent) if way[0].said.says("drybasis") else percent
+    return 100 * percent / (100 + percent) if source[0].said.says("drybasis") else percent
 
 
-def moisture_of(water: tuple[Way, ...], values: Values) -> Array:
+def moisture_of(water: tuple[ShareSource, ...], values: Values) -> Array:
     """Each row's moisture, by the first way that it fills in."""
     moisture = np.array([np.nan])
-    for way in water:
-        moisture = np.where(np.isnan(moisture), moisture_by(way, values), moisture)
+    for source in water:
+        moisture = np.where(np.isnan(moisture), moisture_by(source, values), moisture)
     return moisture
 
 
@@ -84,7 +84,7 @@ def is_timed(sheet: Sheet) -> bool:
     return bool(has_age or sheet.settings.origin) and not sheet.settings.ripe
 
 
-def looks_ripe(sheet: Sheet, water: tuple[Way, ...]) -> bool:
+def looks_ripe(sheet: Sheet, water: tuple[ShareSource, ...]) -> bool:
     """Whether the user says so, or nearly every moisture is that of ripe grain."""
     limit = (sheet.settings.ripe_moisture_pct or -np.inf) + NEAR_RIPE
     return sheet.settings.ripe or upper(moisture_of(water, sheet.look)) <= limit

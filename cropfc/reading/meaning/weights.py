@@ -26,7 +26,7 @@ from cropfc.reading.meaning.roles import (
 from cropfc.reading.meaning.sheet import Sheet, weight_in
 from cropfc.reading.meaning.weighing import (
     AS_WEIGHED,
-    Way,
+    ShareSource,
     Weighing,
     dries_too,
     is_timed,
@@ -53,7 +53,7 @@ def weighings(sheet: Sheet, time: Callable[[], Array], keeps_y: bool) -> Iterato
         yield Weighing(weight, state, fresh, water, _tare(sheet, weight), shelling)
 
 
-def _percents(sheet: Sheet, time: Callable[[], Array]) -> Iterator[Way]:
+def _percents(sheet: Sheet, time: Callable[[], Array]) -> Iterator[ShareSource]:
     """The columns of moisture and of dry matter. One that is only hinted at must behave so."""
     for role, direction in ((MOISTURE, 1), (DRY_MATTER, -1)):
         # The moisture at harvest is the samples' own only if they are the harvest.
@@ -67,7 +67,7 @@ def _percents(sheet: Sheet, time: Callable[[], Array]) -> Iterator[Way]:
             yield (found[0],)
 
 
-def _subsample(sheet: Sheet) -> Way:
+def _subsample(sheet: Sheet) -> ShareSource:
     """A fresh and a dry weight that are there for the moisture: so headed, or far the lighter."""
     if len(pair := tuple(filter(None, map(sheet.first, roles.SUBSAMPLE)))) == 2:
         return pair
@@ -84,7 +84,7 @@ def _subsample(sheet: Sheet) -> Way:
     return ()
 
 
-def _fresh_and_dry(sheet: Sheet, fresh_role: str, dry_role: str) -> Iterator[Way]:
+def _fresh_and_dry(sheet: Sheet, fresh_role: str, dry_role: str) -> Iterator[ShareSource]:
     """Each pair of such weights that are of the same amount, and that the user has not named."""
     for fresh, dry in itertools.product(sheet.having(fresh_role), sheet.having(dry_role)):
         if fresh.said.per.amount == dry.said.per.amount and not (fresh.is_named or dry.is_named):
@@ -178,7 +178,7 @@ def _as_kernels(sheet: Sheet, weight: Link) -> Link:
     return weight
 
 
-def _state(sheet: Sheet, weight: Link, fresh: Link | None, water: tuple[Way, ...]) -> str:
+def _state(sheet: Sheet, weight: Link, fresh: Link | None, water: tuple[ShareSource, ...]) -> str:
     """Whether the weight is taken as dry, as fresh, or AS_WEIGHED."""
     said, is_ripe = weight.said, sheet.settings.ripe
     is_grain = bool(said.rules) and said.rules[0].name in roles.WEIGHTS
@@ -216,7 +216,7 @@ def _tare(sheet: Sheet, weight: Link) -> Link | None:
     return tares[0] if tares[0].is_ours else None
 
 
-def _shelling(sheet: Sheet, weight: Link) -> Way:
+def _shelling(sheet: Sheet, weight: Link) -> ShareSource:
     """The grain's share of the weight, unless its heading says that it is all grain."""
     percent = sheet.first(roles.SHELLING)
     if percent and percent.is_named and weight.per != "kernel":
@@ -229,5 +229,5 @@ def _shelling(sheet: Sheet, weight: Link) -> Way:
         return (percent,)
     shelled = sheet.first("subsample_grain_g", *roles.SUBSAMPLE)
     ears = sheet.first("subsample_ear_g")
-    way = (ears, shelled) if ears and shelled and shelled.said.names_grain else ()
-    return () if dries_too(way) and weight.said.state == "dry" else way
+    source = (ears, shelled) if ears and shelled and shelled.said.names_grain else ()
+    return () if dries_too(source) and weight.said.state == "dry" else source

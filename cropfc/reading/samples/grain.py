@@ -134,20 +134,20 @@ def _shelling(sheet: Sheet, weighing: Weighing, visit: Array) -> Array:
 def _read_water(sheet: Sheet, weighing: Weighing) -> tuple[Array, tuple[Link, ...]]:
     """Percent of the fresh weight, each row by the first way that it fills in; and the links."""
     reader, moisture = sheet.reader, np.full(len(sheet.reader), np.nan)
-    for way in weighing.water:
-        found = moisture_by(way, sheet.read)
-        if not way[1:] and 0 < np.fmax.reduce(sheet.look(way[0])) <= 1:
-            reader.remark(f"{way[0].heading!r} is read as shares of 1, not as percents.")
+    for source in weighing.water:
+        found = moisture_by(source, sheet.read)
+        if not source[1:] and 0 < np.fmax.reduce(sheet.look(source[0])) <= 1:
+            reader.remark(f"{source[0].heading!r} is read as shares of 1, not as percents.")
         reader.flag(
             (found > WETTEST_PCT) | (found < 0),
-            way[-1].heading,
+            source[-1].heading,
             "impossible moisture",
             lambda i, found=found: (  # type: ignore[misc]
                 f"this makes the water {found[i]:.3g}% of the fresh weight. Correct it."
             ),
         )
         moisture = np.where(np.isnan(moisture), found, moisture)
-    return moisture, tuple(link for way in weighing.water for link in way)
+    return moisture, tuple(link for source in weighing.water for link in source)
 
 
 def _with_kernel_rows(reader: Reader, weight: Array) -> tuple[Array, Array | None]:

@@ -96,8 +96,8 @@ def areas_among(reader: Reader) -> list[Advice]:
         return [WHOLE_THOUSANDTH]
     when = "if each weight is all the grain of an area, with your own square metres for 1"
     in_pounds = any(parse(heading).unit == "lb" for heading in reader.table.headings)
-    example = Advice(when, {"constants": {"sample_area_m2": "1"}})
-    return [WHOLE_THOUSANDTH, example] if in_pounds else [example]
+    own_area = Advice(when, {"constants": {"sample_area_m2": "1"}})
+    return [WHOLE_THOUSANDTH, own_area] if in_pounds else [own_area]
 
 
 def if_ripe(reader: Reader) -> list[Advice]:
