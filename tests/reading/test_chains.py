@@ -189,6 +189,28 @@ def test_one_of_two_bags_is_not_the_whole_sample():
     assert answer(bags, compute=both)[:2] == ("ok", 10)
 
 
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [("Sack A", "Sack B"), ("First bag", "Second bag"), ("1st pick", "2nd pick")],
+)
+def test_parts_of_a_sample_however_they_are_numbered(one, other):
+    sheet = PLOTS.rename(columns={"Grain weight (kg)": one}).assign(**{other: KG * [1, 2, 3, 4]})
+    status, _, note = answer(sheet, columns={"grain weight (kg)": one})
+    assert status == "doubtful" and repr(other) in note
+
+
+def test_an_unknown_tare_with_a_decimal_comma_is_doubted(write):
+    lines = ["Grain (kg);Moisture (%);Plot area (m2);Beutel (kg)", *["8,125;15,5;10;1,250"] * 3]
+    assert "'Beutel (kg)' could be a tare" in answer(write("cuts.csv", "\n".join(lines)))[2]
+
+
+@pytest.mark.parametrize("heading", ["Crop", "crop_name", "Cultivo"])
+def test_a_column_of_crops_may_be_among_the_fields(heading):
+    fields = pd.DataFrame({"field": ["A", "B"], heading: "wheat", "Ears/ha": 70_000})
+    plants = EARS.drop(columns="Plants/ha").assign(field=list("AABB"))
+    assert "speaks of wheat" in answer(None, fields=fields, plants=plants)[2]
+
+
 def test_plants_given_in_place_of_counted_ears_are_doubted():
     sheet = EARS.rename(columns={"Plants/ha": "Ears/ha"})
     status, _, note = answer(sheet, constants={"plants per ha": 50_000})

@@ -5,12 +5,14 @@ from __future__ import annotations
 import functools
 import operator
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from cropfc.errors import Advice
 from cropfc.files.names import words_of
+from cropfc.files.table import Table
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.evidence import is_steady
 from cropfc.reading.meaning.heading import crops_in, plain_words
@@ -40,12 +42,8 @@ def doubt_crop(samples: Samples) -> None:
     """
     table = samples.reader.table
     head = [Path(table.name).name, table.preamble[:2000], *table.headings]
-    named = [
-        str(word)
-        for heading, cells in zip(table.headings, table.columns, strict=True)
-        if plain_words(heading) == "crop" and cells.numbers is None
-        for word in cells.words[np.unique(cells.codes)]
-    ]
+    tables = (table, samples.fields.reader.table)
+    named = [word for each in tables for word in _in_a_column_of_crops(each)]
     text = " ".join(named or (head if samples.plan.is_cut else ()))
     crops = [crop for crop in crops_in(text) if is_built_in(crop)]
     if crops and "corn" not in crops:
@@ -53,6 +51,14 @@ def doubt_crop(samples: Samples) -> None:
         gist = f"the crop is taken as corn, but the file speaks of {word}"
         advice = [Advice(f"if it is {crops[0]}", {"crop": crops[0]})]
         samples.reader.doubt("--crop", "another crop", gist, "Give --crop.", advice)
+
+
+def _in_a_column_of_crops(table: Table) -> Iterator[str]:
+    """The entries under any heading such as `Crop`, `Crop name` or `Cultivo`."""
+    for heading, cells in zip(table.headings, table.columns, strict=True):
+        words = set(plain_words(heading).split()) - {"name", "type"}
+        if words == {"crop"} and cells.numbers is None:
+            yield from map(str, cells.words[np.unique(cells.codes)])
 
 
 def _offer_one_kernel(samples: Samples) -> None:

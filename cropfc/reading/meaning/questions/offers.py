@@ -10,6 +10,7 @@ import pandas as pd
 from cropfc.basics.arrays import Array
 from cropfc.basics.units import SQUARE_METRES
 from cropfc.errors import Advice
+from cropfc.files.number_columns import Notation, look_at_figures
 from cropfc.files.numbers import is_figure
 from cropfc.files.reader import Reader, figures_of, holds_dates
 from cropfc.reading.meaning import roles
@@ -44,7 +45,7 @@ def spare_figures(reader: Reader, of_other_things: bool = True) -> dict[str, Arr
             continue
         first = (cells[row] for row in np.flatnonzero(cells.filled[:1000])[:20])
         if any(map(is_figure, first)) and not holds_dates(cells):
-            values = figures_of(cells)
+            values = look_at_figures(reader, i, Notation())
             found |= {heading: values} if 2 * np.isfinite(values).sum() > cells.filled.sum() else {}
     return found
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cropfc.errors import Advice
+from cropfc.files.names import words_of
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.assumptions import assumptions_of
 from cropfc.reading.meaning.chain import PLACES, Link, links_of
@@ -29,6 +30,7 @@ from cropfc.reading.meaning.weighing import AS_WEIGHED
 
 SLIGHT = 0.005  # of the weight; a tare under it moves no answer
 FEW_PERCENT = 0.03
+_ORDINAL = re.compile(r"\b(\d+( st| nd| rd| th)?|[a-f]|first|second|third)\b")
 _UNSHELLED = (roles.WHOLE_EARS, roles.HARVEST, "subsample_ear_g")
 
 
@@ -141,13 +143,20 @@ def _on_the_stand(plan: Plan, sheet: Sheet, link: Link) -> Bearing | None:
 
 def _doubt_other_parts(plan: Plan) -> None:
     """`Bag 2` beside a weight from `Bag 1`, which may be the rest of the same sample."""
-    if plan.weighing is None or not parse(heading := plan.weighing.weight.heading).says("numbered"):
+    if plan.weighing is None:
         return
-    reader, stem = plan.sheet.reader, re.sub(r"\d+", "", heading)
-    if others := [each for each in spare_figures(reader) if re.sub(r"\d+", "", each) == stem]:
+    reader, heading = plan.sheet.reader, plan.weighing.weight.heading
+    alike = [each for each in reader.spare if _unnumbered(each) == _unnumbered(heading)]
+    if others := [each for each in alike if each in spare_figures(reader)]:
         gist = f"{heading!r} is taken as the whole sample, and {others[0]!r} is not used"
         remedy = "If they are parts of one sample, add them up with --compute."
         reader.doubt(others[0], "figure not used", gist, remedy, [ignoring(others[0], "if not")])
+
+
+def _unnumbered(heading: str) -> tuple[object, ...]:
+    """What a heading says, but for its place in a set such as `A`, `2` or `second`."""
+    said = parse(heading)
+    return _ORDINAL.sub("#", words_of(heading)), said.per, said.moisture_pct
 
 
 def _doubt_unknown_columns(plan: Plan) -> None:
