@@ -23,7 +23,7 @@ from cropfc.files.formats.apsim import is_apsim, read_apsim
 from cropfc.files.formats.dssat import is_dssat, read_dssat
 from cropfc.files.formats.ghcn import is_ghcn, read_ghcn
 from cropfc.files.layout import HEADER_WITHIN, header_of
-from cropfc.files.missing import MISSING_WORDS
+from cropfc.files.missing import MISSING_WORDS, is_missing
 from cropfc.files.numbers import is_figure
 from cropfc.files.schema import Schema
 from cropfc.files.source import MAX_COLUMNS, MAX_LINE, Source, count_bytes, too_large
@@ -36,6 +36,7 @@ _CHUNK_ROWS = 100_000
 _BLANKS = sorted({form for word in MISSING_WORDS for form in (word, word.upper())})
 _FORMATS = ((is_dssat, read_dssat), (is_apsim, read_apsim), (is_ghcn, read_ghcn))
 _TELLING = 20_000  # the bytes by which a format is known
+_LONE_FIGURE = re.compile(r'"?[-+]?\d*[.,]?\d+( ?[a-z]{1,3})?"?')
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -138,8 +139,8 @@ def _find_header(
     head: list[str], schema: Schema, declared: str | None
 ) -> tuple[str, list[str], int, int]:
     """The separator, the headings, and the header's first and last line."""
-    best: tuple[tuple[bool, int, int], tuple[str, list[str], int, int]] | None = None
-    for separator in declared or ",;\t| ":
+    best: tuple[tuple[bool, bool, int, int], tuple[str, list[str], int, int]] | None = None
+    for separator in declared or ("\t" if _is_one_column(head) else ",;\t| "):
         if best and not any(separator in line for line in head):
             continue
         records = list(_records((line + "\n" for line in head), separator))
@@ -153,13 +154,25 @@ def _find_header(
         first, last, cells = records[header.row]
         below = [len(row) > 1 for _, _, row in records[header.row + 1 :] if any(row)]
         splits = len(cells) > 1 and 2 * sum(below) >= len(below)
-        if separator == " " and best and best[0][0] and (best[0][1] > 0 or not header.fits):
+        if separator == " " and best and best[0][0] and (any(best[0][1:3]) or not header.fits):
             continue
-        merit = splits, header.known, header.filled * (separator != " ")
+        merit = splits, header.is_above_figures, header.known, header.filled * (separator != " ")
         if best is None or merit > best[0]:
             best = merit, (separator, [tidy(cell) for cell in cells], first, last)
     assert best is not None
     return best[1]
+
+
+def _is_one_column(head: list[str]) -> bool:
+    """Whether lone figures stand under the heading, whose spaces and commas then part nothing."""
+    lines = [line.strip() for line in head if not is_missing(line.strip())]
+    figures = [i for i, line in enumerate(lines) if _LONE_FIGURE.fullmatch(line)]
+    if not figures or not figures[0]:
+        return False
+    heading, body = lines[figures[0] - 1], lines[figures[0] :]
+    is_parted = re.search(r"[;\t|]", heading) or ("," in heading and "," in "".join(body))
+    is_a_row_of_data = any(map(is_figure, heading.split(",")))
+    return not is_parted and not is_a_row_of_data and 2 * len(figures) > len(body)
 
 
 def _has_row_names(lines: list[str], separator: str, width: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -28,16 +29,18 @@ class Header(NamedTuple):
     fits: bool  # whether it is as wide as the rows of data
     filled: int
     row: int
+    is_above_figures: bool = False
 
 
 def header_of(
     rows: Sequence[Sequence[str]], schema: Schema, widths: Collection[int] = ()
 ) -> Header:
     """The row that reads best as the header. `widths` are those that suit the rows of data."""
-    best = Header(-1, False, -1, 0)
-    for i, row in enumerate(rows[:HEADER_WITHIN]):
-        cells = [tidy(cell) for cell in row]
-        new = Header(schema.score(cells), len(row) in widths, sum(map(bool, cells)), i)
+    top = [[tidy(cell) for cell in row] for row in rows[:HEADER_WITHIN]]
+    best, shaped = Header(-1, False, -1, 0), _words_above_figures(top)
+    for i in shaped or range(len(top)):
+        cells = top[i]
+        new = Header(schema.score(cells), len(cells) in widths, sum(map(bool, cells)), i)
         # With nothing recognised yet, a fuller row further down is more likely data than header.
         open_ = (
             best.known > 0
@@ -48,7 +51,34 @@ def header_of(
             best = new
         if best.known >= 4:
             break
-    return best
+    return best._replace(is_above_figures=bool(shaped))
+
+
+def _words_above_figures(rows: Sequence[Sequence[str]]) -> list[int]:
+    """The rows with the shape of a header: as full as the data, with words over their figures.
+
+    Each may be a row of units, so an equally full row just above it counts too.
+    """
+    figures = [frozenset(i for i, cell in enumerate(row) if is_figure(cell)) for row in rows]
+    counts = Counter(filter(None, figures))
+    if not counts:
+        return []
+    usual = max(counts, key=lambda columns: counts[columns] * len(columns))
+    data = [line for line, own in enumerate(figures) if 2 * len(own & usual) > len(usual)]
+    width = min(sum(map(bool, rows[line])) for line in data if figures[line] == usual)
+
+    def is_full(line: int) -> bool:
+        return sum(map(bool, rows[line])) >= 0.7 * width
+
+    def has_words(line: int) -> bool:
+        over = [cell for i, cell in enumerate(rows[line]) if i in usual]
+        words = [cell for cell in over if not is_figure(cell) and not is_missing(cell)]
+        return 2 * len(words) > len(usual)
+
+    is_among_data = {line + 1 for line in data[1:]}  # the first may be a header of days or dates
+    lines = (line for line in range(data[len(data) // 2]) if line not in is_among_data)
+    shaped = [line for line in lines if is_full(line) and has_words(line)]
+    return sorted({*shaped, *(line - 1 for line in shaped if line and is_full(line - 1))})
 
 
 def cleaned(table: Table, schema: Schema) -> Table:
