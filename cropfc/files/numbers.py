@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -33,6 +34,8 @@ class Readings:
     @classmethod
     def of(cls, cells: Cells, suffixes: Collection[str] = ()) -> Readings:
         """`suffixes` are the spellings of the column's own unit, which a cell may repeat."""
+        with contextlib.suppress(ValueError):
+            return _of_plain(list(cells.words))
         words = [word.replace("\u2212", "-") for word in cells.words]
         words = [
             found[1]
@@ -63,6 +66,22 @@ class Readings:
     def values(self, decimal: str) -> Array:
         first, second = (self.point, self.comma) if decimal == "point" else (self.comma, self.point)
         return np.where(np.isnan(first), second, first)
+
+
+def _of_plain(words: list[str]) -> Readings:
+    """The readings, in one pass. Raises ValueError unless all are digits and a decimal point."""
+    if re.search(r"[^-0-9.]", "".join(words)):
+        raise ValueError("not plain")
+    point = [float(word or "nan") for word in words]
+    comma = [
+        _with_point(word.translate(_SWAP))
+        if word[-4:-3] == "."
+        else np.nan
+        if "." in word
+        else value
+        for word, value in zip(words, point, strict=True)
+    ]
+    return Readings(np.array(point, float), np.array(comma, float), np.isnan(point))
 
 
 def _with_point(word: str) -> float:

@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -13,6 +14,8 @@ from hypothesis import strategies as st
 
 import cropfc
 from cropfc.files import delimited, source
+from cropfc.files.numbers import Readings
+from cropfc.files.table import Cells
 
 FIELDS = "field,plants_per_acre,silked_per_acre\nMüller,19000,18000.5\n007,21000,20000\n"
 PLANTS = (
@@ -313,3 +316,10 @@ def test_any_bytes_are_reported_on(content, opening):
         assert result.errors or result.summary
     except cropfc.CropfcError as error:
         assert error.file == "bytes"
+
+
+@given(st.lists(st.from_regex(r"-?[0-9]{0,4}(\.[0-9]{0,4})?", fullmatch=True), min_size=1))
+def test_a_plain_column_reads_as_it_would_beside_a_word(words):
+    plain, mixed = (Readings.of(Cells.of(each)) for each in (words, [*words, "x"]))
+    for part in ("point", "comma", "missing"):
+        np.testing.assert_array_equal(getattr(plain, part), getattr(mixed, part)[:-1])
