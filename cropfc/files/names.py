@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
@@ -26,6 +26,31 @@ def words_of(heading: str) -> str:
     text = "".join(f" {sign.translate(_SYMBOLS)} " if sign in "%/#" else sign for sign in text)
     text = re.sub(r"[\u0300-\u036f]|(?<=\d),(?=\d{3})", "", unicodedata.normalize("NFKD", text))
     return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", text.casefold()))
+
+
+# Ways in which one name comes to be written twice, each with how to see past it.
+SLIPS: dict[str, Callable[[str], str]] = {
+    "letter case": str.casefold,
+    "a full stop": lambda name: re.sub(r"(?<!\d)[.\u3002]|[.\u3002](?!\d)", "", name).strip(),
+    "wide letters": lambda name: unicodedata.normalize("NFKC", name),
+}
+
+
+def past_slips(name: str) -> str:
+    """The name without any of those differences."""
+    for see_past in reversed(SLIPS.values()):
+        name = see_past(name)
+    return name
+
+
+def twins(names: Iterable[str]) -> tuple[str, str, str] | None:
+    """Two of these names that differ only by such a slip, and the slip."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(past_slips(name), name)) != name:
+            slips = (slip for slip, see in SLIPS.items() if see(name) == see(other))
+            return other, name, next(slips, "letter case, full stops or wide letters")
+    return None
 
 
 def without_ontology(heading: str) -> str:

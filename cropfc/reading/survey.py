@@ -20,6 +20,7 @@ from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import Tab, tab_names
 from cropfc.reading.checks.levels import doubt_levels
 from cropfc.reading.checks.limits import doubt_limits
+from cropfc.reading.checks.names import name_notes
 from cropfc.reading.checks.sites import doubt_sites
 from cropfc.reading.checks.unused import doubt_crop, offer_more
 from cropfc.reading.checks.water import doubt_water
@@ -253,14 +254,7 @@ def _finished(survey: SurveyData, problems: Problems) -> SurveyData:
             )
         )
         survey = replace(survey, calendar_weeks=True)
-    for name, values in survey.groups.items():
-        if (values == "").any():
-            problems.notes.append(f"some rows have no {name}, and make a group of their own.")
-        names = set(values)
-        if len({name.casefold() for name in names}) < len(names):
-            problems.notes.append(
-                f"some values of {name} differ only by letter case, and make separate groups."
-            )
+    problems.notes += name_notes(survey)
     survey = survey.with_samples(rows)
     if settings.weather and settings.clock != "days":
         survey = on_weather_clock(survey, problems)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import Advice, listed, suggestion
-from cropfc.files.names import find, squash
+from cropfc.files.names import SLIPS, find, past_slips, squash
 from cropfc.files.problems import Problems
 from cropfc.files.reader import MISSING, Reader
 from cropfc.files.schema import Schema
@@ -26,9 +26,9 @@ _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 # Ways in which two files come to spell one name differently, each with how to see past it.
 _SLIPS = {
     "leading zeros": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name),
-    "letter case": str.casefold,
+    **SLIPS,
     "a trailing .0": lambda name: re.sub(r"\.0+\b", "", name),
-    "leading zeros and letter case": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name).casefold(),
+    "leading zeros and letter case": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", past_slips(name)),
 }
 
 
