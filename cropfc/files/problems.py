@@ -70,6 +70,10 @@ class Problems:
     def fatal(self) -> bool:
         return any(finding.fatal for finding in self.findings)
 
+    def first_fatal(self) -> str:
+        """The first error that skipping rows cannot mend, with its place; or nothing."""
+        return next((finding.first() for finding in self.findings if finding.fatal), "")
+
     def stopping(self, skip_bad_rows: bool) -> list[Finding]:
         """The errors that stop the run, the fatal ones first."""
         errors = (f for f in self.findings if f.severity == ERROR)

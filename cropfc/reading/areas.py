@@ -10,7 +10,7 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array, numbered
 from cropfc.basics.units import HECTARES_PER_ACRE
-from cropfc.errors import CropfcError, listed, suggestion
+from cropfc.errors import CropfcError, counted, listed, suggestion
 from cropfc.files.names import find, squash
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
@@ -19,10 +19,16 @@ from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, ranked
 from cropfc.files.workbooks.book import sheet_headings, sheet_names
+from cropfc.reading.meaning.heading import parse
 from cropfc.reading.meaning.roles import ACRES, FIELD, HECTARES
 from cropfc.settings.model import Settings
-from cropfc.survey.model import SEASONS, Areas, SurveyData
+from cropfc.survey.model import SEASONS, Areas, SurveyData, is_for_grain
 
+TOTAL_ROUNDING = 0.002  # by which a printed total may differ from the sum of its rounded parts
+_TOTAL = re.compile(
+    r"(?i)total|gesamt|summe|jumlah|[\u8ba1\u8a08]"
+    r"|\b(state(wide)?|province|country|nation(al)?|(over)?all|sum|ensemble|estado)\b"
+)
 _LIKE_AREAS = ("district", "county", "region", "area", "acres", "hectares")
 
 
@@ -71,6 +77,7 @@ def with_areas(survey: SurveyData, source: Source | None, problems: Problems) ->
     except CropfcError as error:
         problems.stop("unreadable file", error)
         return survey
+    reader = _without_totals(reader, own)
     acres, names = _acres(reader), _names(reader, own)
     row = _matched(reader, names, own, fields["key"].to_numpy()) if not problems.fatal else None
     if row is None or problems.fatal:
@@ -85,6 +92,9 @@ def with_areas(survey: SurveyData, source: Source | None, problems: Problems) ->
     # A field stands for an equal share of its area's acres, in its own season.
     seasons = [pd.factorize(own[name])[0] for name in own if squash(name) in SEASONS]
     stratum, base = numbered([row, *seasons])[0], fields["expansion"].to_numpy()
+    if are_harvested := _are_harvested(reader):  # a lost field is no part of that land
+        standing = base * is_for_grain(fields)
+        base = np.where(np.bincount(stratum, standing)[stratum] > 0, standing, base)
     expansion = acres[row] * base / np.bincount(stratum, base)[stratum]
     label = (
         names.agg(" ".join, axis=1).to_numpy(object)[row]
@@ -97,16 +107,46 @@ def with_areas(survey: SurveyData, source: Source | None, problems: Problems) ->
     return replace(
         survey,
         fields=fields.assign(expansion=expansion, stratum=label, area=area),
-        areas=areas,
+        areas=replace(areas, are_harvested=are_harvested),
         farm=False,
     )
 
 
+def areas_fault(survey: SurveyData, source: Source) -> str:
+    """Why this table cannot be the areas of these fields, or nothing if it can."""
+    with_areas(survey, source, found := Problems())
+    return found.first_fatal()
+
+
+def _without_totals(reader: Reader, own: pd.DataFrame) -> Reader:
+    """The table without each row that names no sampled area, and is the sum of its neighbours."""
+    table, trial = reader.table, reader.on_trial()
+    acres, names = _acres(trial), _names(trial, own)
+    sampled = set(map(tuple, own[list(names)].to_numpy(object)))
+    is_idle = np.array([key not in sampled for key in map(tuple, names.to_numpy(object))])
+    is_total = np.zeros(len(table), bool)
+    for row in np.flatnonzero(is_idle) if len(names.columns) else ():
+        parts = np.where(is_total, 0, acres)
+        sums = [*np.cumsum(parts[:row][::-1]), parts.sum() - acres[row]]
+        is_a_sum = np.isclose(sums, acres[row], rtol=TOTAL_ROUNDING).any()
+        is_total[row] = is_a_sum and _is_no_areas_name(names, row)
+    if not is_total.any():
+        return reader
+    lines = f"{counted(is_total.sum(), 'line')} skipped as a total of other rows"
+    reader.remark(f"{lines}: {listed(table.lines[is_total])}.")
+    rest = replace(table.take(np.flatnonzero(~is_total)), notes=())
+    return Reader(rest, reader.schema, reader.settings, reader.problems)
+
+
+def _is_no_areas_name(names: pd.DataFrame, row: int) -> bool:
+    """Whether it is blank, speaks of a total, or is a word among numbered areas."""
+    own, others = names.iloc[row], names.drop(index=row).iloc[:, -1]
+    is_a_stranger = others.str.isdigit().mean() > 0.5 and not own.iloc[-1].isdigit()
+    return bool("" in list(own) or _TOTAL.search(" ".join(own)) or is_a_stranger)
+
+
 def _name_unsampled(reader: Reader, name: str, acres: Array, row: int) -> None:
-    like_total = np.isclose(2 * acres[row], acres.sum(), rtol=0.002)
-    if like_total and re.search(r"\b(total|state(wide)?|all|sum)\b", name.lower()):
-        message = "equals the other rows together, and has no field. Remove this total."
-        reader.stop("total row", reader.heading("acres"), message, row)
+    like_total = np.isclose(2 * acres[row], acres.sum(), rtol=TOTAL_ROUNDING)
     doubt = " It is as large as all the others: if it is their total, remove it." * bool(like_total)
     reader.note(f"{name} has no sampled field, so it is given the other areas' yield.{doubt}")
 
@@ -168,12 +208,21 @@ def _field_labels(survey: SurveyData) -> pd.DataFrame:
     return labels.loc[:, ~labels.columns.map(squash).duplicated()]
 
 
+def _size_role(reader: Reader) -> str:
+    is_metric = reader.is_named("hectares") or (reader.has("hectares") and not reader.has("acres"))
+    return "hectares" if is_metric else "acres"
+
+
+def _are_harvested(reader: Reader) -> bool:
+    """Whether the heading gives the land that is harvested. If so, that is remarked on."""
+    heading = reader.heading(_size_role(reader))
+    if is_so := parse(heading).says("harvested"):
+        reader.remark(f"{heading!r} is taken as harvested land, so no lost land is taken from it.")
+    return is_so
+
+
 def _acres(reader: Reader) -> Array:
-    role = (
-        "hectares"
-        if reader.is_named("hectares") or (reader.has("hectares") and not reader.has("acres"))
-        else "acres"
-    )
+    role = _size_role(reader)
     size = reader.number(role, "Give each area's planted acres, or hectares.")
     if reader.has(role):
         reader.flag(

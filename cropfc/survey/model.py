@@ -55,8 +55,9 @@ class Areas:
 
     names: pd.DataFrame
     group: Array
-    acres: Array  # planted
+    acres: Array  # planted, unless they `are_harvested`
     whole: bool  # false if --by cuts across the areas, so that a group's acres are unknown
+    are_harvested: bool = False  # whether the table gives the land that is harvested, net of losses
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,11 @@ class SurveyData:
 
     def with_samples(self, rows: pd.DataFrame) -> SurveyData:
         return replace(self, plants=rows) if self.points is None else replace(self, points=rows)
+
+    @property
+    def has_planted_land(self) -> bool:
+        """Whether its land is as planted. A farm's is all to be harvested, as some areas' is."""
+        return not self.farm and not (self.areas and self.areas.are_harvested)
 
     @property
     def has_counts(self) -> bool:

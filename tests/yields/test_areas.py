@@ -260,10 +260,8 @@ def test_other_ways_to_write_acres_and_fates(state):
     thousands = areas[["district"]].assign(**{"Acres (1000)": areas["acres"] / 1000})
     fields = state["fields"].rename(columns={"fate": "Status"})
     assert by_district(state, areas=thousands, fields=fields)["production_bu"].equals(usual)
-    with pytest.raises(cropfc.CropfcError, match="line 5, acres: equals the other rows"):
-        by_district(
-            state, areas=pd.DataFrame([*areas.values, ("State", 200_000)], columns=areas.columns)
-        )
+    with_total = pd.DataFrame([*areas.values, ("State", 200_000)], columns=areas.columns)
+    assert by_district(state, areas=with_total)["production_bu"].equals(usual)
 
 
 def test_an_absurd_harvest_loss_is_questioned(state):
@@ -285,3 +283,32 @@ def test_production_before_harvest_loss_is_called_so_though_the_last_cutoff_is_g
     last = found.to_frame().iloc[-1]
     assert last["production_bu"] == approx(last["biological_bu"] * last["harvested_acres"])
     assert cropfc.render(found).splitlines()[2].startswith("Production before harvest loss")
+
+
+@pytest.mark.parametrize("name", ["Total", "State", "All districts", "Insgesamt", ""])
+@pytest.mark.parametrize("at_the_top", [False, True])
+def test_a_row_of_totals_is_passed_over_under_any_name(state, name, at_the_top):
+    total = pd.DataFrame({"district": [name], "acres": [200_000]})
+    areas = pd.concat([state["areas"], total][:: -1 if at_the_top else 1])
+    result = cropfc.forecast(**{**state, "areas": areas})
+    assert result.to_frame()["acres"].item() == 200_000
+    assert "1 line skipped as" in " ".join(result.notes)
+
+
+def test_subtotals_are_passed_over_but_not_an_area_that_equals_two_others(state):
+    names = ["north", "south", "east", "Total, upland", "west", "Total"]
+    areas = pd.DataFrame({"district": names, "acres": [120, 30, 150, 300, 50, 350]})
+    assert cropfc.forecast(**{**state, "areas": areas}).to_frame()["acres"].item() == 350
+
+
+@pytest.mark.parametrize("heading", ["Harv acres", "Area harvested (acres)"])
+def test_harvested_land_loses_no_more_and_is_not_called_planted(state, heading):
+    harvested = {**state, "areas": state["areas"].rename(columns={"acres": heading})}
+    result = cropfc.forecast(**harvested, by="district", harvested_share=0.9)
+    frame = result.to_frame()
+    assert frame["harvested_acres"].tolist() == approx([*ACRES.values(), 200_000])
+    assert frame["production_bu"].tolist() == approx(frame["harvested_bu"] * frame["acres"])
+    assert frame["production_bu_low"].notna().all()
+    assert "--harvested-share is not used" in " ".join(result.notes)
+    assert "planted" not in cropfc.render(result)
+    assert "Planted acres" not in cropfc.report(**harvested).html

@@ -30,6 +30,7 @@ def as_page(found: SeasonReport, chosen: Collection[str], read_as: ReadAs) -> tu
         settings=resolved,
         scale=now.scale,
         is_survey=found.survey.has_counts,
+        has_planted=found.survey.has_planted_land,
         has_stand=not found.survey.per_m2,
         level=f"{100 * resolved.level:g}%",
         first=bulletin(found, rows, without_folders(first_notes, found.checksums)),

@@ -127,8 +127,9 @@ def _production(result: ForecastResult, rows: Sequence[Figures], keys: list[Colu
     if "acres" not in result.frame:
         return None
     planted = [each.planted_text for each in rows]
-    land: list[Column | None] = [Column(f"{scale.area}s", planted)]
-    if not result.survey_at(0).farm:  # all of a farm is to be harvested
+    survey = result.survey_at(0)
+    land: list[Column | None] = [Column(f"{scale.area}s" if survey.farm else "harvested", planted)]
+    if survey.has_planted_land:
         harvested = interval_columns("harvested", [each.harvested for each in rows], level)
         land = [Column("planted", planted), *harvested]
     return table(

@@ -81,7 +81,7 @@ def _figures(result: ForecastResult, rows: Sequence[Figures]) -> list[Cells]:
         land = estimated(f"Harvested {scale.area}s", [each.harvested for each in rows])[:1]
         places = [each.harvested.place for each in rows]
         planted = Cells(f"Planted {scale.area}s", [each.planted for each in rows], places)
-        found += land if result.survey_at(0).farm else [planted, *land]
+        found += [planted, *land] if result.survey_at(0).has_planted_land else land
     if unit:
         heading = f"Final weight ({wording.weight_unit(result)})"
         found += estimated(heading, [each.final for each in rows])[:1]

@@ -161,7 +161,9 @@ def _is_of_areas(tab: Tab, tabs: Sequence[Tab]) -> bool:
     sized = Schema((ACRES, HECTARES), mapped=tab.settings.columns).assign(tab.headings)
     others = [heading for other in tabs if other is not tab for heading in other.headings]
     is_shared = any(find(heading, others) for heading in tab.headings if heading)
-    return bool(sized) and is_shared and tab.roles <= {"stratum", *SIZES}
+    sizes = {i for columns in sized.values() for i, _ in columns}
+    roles = {role for role in tab.roles if any(i not in sizes for i, _ in tab.found.get(role, ()))}
+    return bool(sized) and is_shared and roles <= {"stratum", *SIZES}
 
 
 def _describes(tab: Tab, roles: set[str], own: set[str], samples: Tab) -> bool:

@@ -48,19 +48,21 @@ _GRAMS = {"": 1.0} | {name: unit.size for name, unit in UNITS.items() if unit.di
 class Land(Role):
     """Any heading in the unit of its `stems`, such as `Area planted ('000 ha)`."""
 
+    may_say: str = ""  # one of the words that otherwise rule a heading out
+
     def match(self, heading: str) -> tuple[int, str] | None:
-        said = parse(heading)
-        if said.unit not in self.stems or NOT_OF_LAND.intersection(words_of(heading).split()):
+        said, words = parse(heading), set(words_of(heading).split()) - {self.may_say}
+        if said.unit not in self.stems or NOT_OF_LAND & words:
             return None
-        return int(not said.says("planted")), self.unit_in(heading) or ""
+        return said.says("harvested") + (not said.says("planted")), self.unit_in(heading) or ""
 
     def unit_in(self, heading: str) -> str | None:
         return f"{scale:.0f}" if (scale := parse(heading).scale) != 1 else None
 
 
-def _land(name: str, unit: str) -> Role:
+def _land(name: str, unit: str, may_say: str = "") -> Role:
     scales = {"": 1.0} | {f"{scale:.0f}": scale for scale in (1e3, 1e5, 1e6)}
-    return Land(name, (unit,), scales, numeric=True, large=True, down=SHARED)
+    return Land(name, (unit,), scales, numeric=True, large=True, down=SHARED, may_say=may_say)
 
 
 class Time(Role):
@@ -112,7 +114,7 @@ def _of_a_ratio(name: str) -> Role:
 BY_NAME = {name: _by_name(name, entry) for name, entry in NAMES.items()}
 OF_RATIOS = {name: _of_a_ratio(name) for name in RATIOS}
 FIELD = BY_NAME["field"]
-ACRES, HECTARES = _land("acres", "acre"), _land("hectares", "ha")
+ACRES, HECTARES = _land("acres", "acre", "harvested"), _land("hectares", "ha", "harvested")
 FIELD_SIZES = (_land("field_acres", "acre"), _land("field_hectares", "ha"))
 SIZES = tuple(role.name for role in FIELD_SIZES)
 

@@ -56,6 +56,8 @@ def harvested_share(cutoffs: Cutoffs, found: Estimates) -> Harvested:
     pending = np.clip((SETTLED - age) / (SETTLED - 1), 0, 1) * (found.basis != RIPE)
     if cutoffs.survey.fields is None or "fate" not in cutoffs.survey.fields:
         pending = np.ones(len(cutoffs))
+    if (areas := cutoffs.survey.areas) and areas.are_harvested:
+        pending = 0 * pending
     if not (expected := settings.harvested_share):
         return Harvested(recorded, influence, pending, np.ones(len(cutoffs)), 0 * pending)
     to_come = pending * np.fmax(1 - expected / recorded, 0)

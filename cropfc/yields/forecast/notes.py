@@ -66,5 +66,7 @@ def acres_notes(survey: SurveyData, has_planted: bool) -> Iterator[str]:
         yield f"the fields' own sizes are used, and not {flag}."
     elif settings.land_acres and (areas or len(survey.groups) > 1):
         yield f"the areas' {land} are used, and not {flag}." if areas else one_area_note(settings)
-    if settings.harvested_share and not has_planted:
+    if settings.harvested_share and areas and areas.are_harvested:
+        yield f"--harvested-share is not used, as the areas' {land} are harvested {land} already."
+    elif settings.harvested_share and not has_planted:
         yield f"--harvested-share is not used, as it is a share of the land in --areas or {flag}."
