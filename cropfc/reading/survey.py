@@ -13,7 +13,7 @@ from cropfc.errors import Advice, CropfcError
 from cropfc.files.problems import MOST_SHOWN, Problems
 from cropfc.files.source import Several
 from cropfc.reading.account import account
-from cropfc.reading.areas import area_headings, area_keys, with_areas
+from cropfc.reading.areas import area_headings, area_keys, areas_fault, with_areas
 from cropfc.reading.assembly.events import event_in
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
@@ -188,6 +188,9 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
         )
     elif whole.areas and areas and areas.name != whole.areas.source.name:
         idle = [*idle, whole.areas]
+    elif whole.areas and settings.sheet and (fault := areas_fault(survey, whole.areas.source)):
+        areas, idle = None, [*idle, whole.areas]
+        problems.notes.append(f"the sheet {whole.areas.label!r} is not used. {fault}")
     survey = with_areas(_finished(survey, problems), areas, problems)
     count = 0 if survey.fields is None or "acres" in survey.fields else len(survey.fields)
     if survey.farm and len(survey.groups) < count:

@@ -163,3 +163,21 @@ def test_the_limits_hold_for_all_files_together(write, monkeypatch):
     monkeypatch.setattr(source, "MAX_BYTES", paths[0].stat().st_size + 100)
     with pytest.raises(cropfc.CropfcError, match="Round 2.csv: is past the limit"):
         cropfc.forecast(paths)
+
+
+UNRELATED = {
+    "a key that repeats": {"Rep": [1, 1, 2, 2], "Plants per acre": [30e3, 29e3, 31e3, 30e3]},
+    "other plots": {"Plot": [11, 12, 13, 14], "Plants per acre": [30e3, 29e3, 31e3, 30e3]},
+    "other areas": {"Rep": [7, 8], "Hectares": [100, 200]},
+    "other fields": {"Field": ["X", "Y"], "Silk date": ["2025-07-10", "2025-07-12"]},
+}
+
+
+@pytest.mark.parametrize("kind", UNRELATED)
+def test_the_chosen_sheet_does_not_fail_on_an_unrelated_one(book, kind):
+    north = {"Plot": [1, 2, 3, 4], "Rep": [1, 1, 2, 2], "Grain (kg/10 m2)": [8, 8.2, 7.8, 8]}
+    path = book({"north": pd.DataFrame(north), "south": pd.DataFrame(UNRELATED[kind])})
+    result = cropfc.forecast(path, sheet="north", ripe=True, units="metric")
+    assert result.to_frame()["biological_t_per_ha"].item() == pytest.approx(8)
+    assert result.status == "ok" and result.read_as.unused_sheets == ("south",)
+    assert "the sheet 'south' is not used" in " ".join(result.notes)

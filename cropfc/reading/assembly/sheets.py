@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import CropfcError
+from cropfc.errors import CropfcError, located
 from cropfc.files.names import find
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
@@ -26,7 +27,7 @@ from cropfc.reading.assembly.joining import (
     with_lost_fields,
 )
 from cropfc.reading.assembly.measures import is_of_visits, join_measures, with_more_samples
-from cropfc.reading.assembly.parts import Parts, parts_of
+from cropfc.reading.assembly.parts import Family, Parts, parts_of
 from cropfc.reading.assembly.selection import wanted_rows, with_constants
 from cropfc.reading.assembly.stacks import SHEET, stacked_samples, stacked_side
 from cropfc.reading.assembly.tabs import Tab, tabs_of
@@ -75,6 +76,53 @@ def assemble(
     if fields is not None:
         tabs = [tab for tab in tabs if tab.source != fields] or tabs
     parts = parts_of(tabs, has_register=fields is not None)
+    if settings.sheet:
+        parts = _that_fit(parts, tabs, fields, problems)
+    return _assembled(parts, tabs, fields, schema, settings, problems)
+
+
+def _that_fit(
+    parts: Parts, tabs: Sequence[Tab], fields: Source | None, problems: Problems
+) -> Parts:
+    """The parts without the tabs that cannot be joined to the one that --sheet has chosen."""
+    schema, settings = (
+        parts.samples[0].schema,
+        replace(parts.samples[0].settings, where={}, compute={}),
+    )
+
+    def fault(**side: Any) -> str:
+        found = Problems()
+        try:
+            _assembled(Parts(parts.samples, **side), tabs, fields, schema, settings, found)
+        except CropfcError as error:
+            return located(error.message, error.file, error.line, error.column)
+        return found.first_fatal()
+
+    def fits(family: Family, **side: Any) -> bool:
+        if reason := fault(**side):
+            problems.notes.append(f"the sheet {family[0].label!r} is not used. {reason}")
+        return not reason
+
+    if parts.used == parts.samples or fault():
+        return parts
+    register = parts.register
+    return replace(
+        parts,
+        more=[family for family in parts.more if fits(family, more=[family])],
+        register=register if register and fits(register, register=register) else None,
+        keys=[family for family in parts.keys if fits(family, keys=[family])],
+        measures=[family for family in parts.measures if fits(family, measures=[family])],
+    )
+
+
+def _assembled(
+    parts: Parts,
+    tabs: Sequence[Tab],
+    fields: Source | None,
+    schema: Schema,
+    settings: Settings,
+    problems: Problems,
+) -> Assembly:
     samples, measures = _samples(parts, tabs, schema, settings)
     counts, keys = _sides(parts, fields, samples, schema, settings)
     if settings.where:
