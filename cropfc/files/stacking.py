@@ -42,6 +42,7 @@ def stack(tables: Sequence[Table], meanings: Sequence[Meanings]) -> Table:
         columns=columns,
         lines=np.concatenate([table.lines for table in tables]),
         notes=_notes(tables, name),
+        stacked=tuple(dict.fromkeys(heading for table in tables for heading in table.stacked)),
         origin=(_end_to_end(names), np.concatenate([table.overflows for table in tables])),
     )
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -181,3 +182,18 @@ def test_the_chosen_sheet_does_not_fail_on_an_unrelated_one(book, kind):
     assert result.to_frame()["biological_t_per_ha"].item() == pytest.approx(8)
     assert result.status == "ok" and result.read_as.unused_sheets == ("south",)
     assert "the sheet 'south' is not used" in " ".join(result.notes)
+
+
+def test_a_title_gives_the_unit_of_columns_that_are_headed_by_their_days(root, tmp_path):
+    path = root / "tests/reading/cases/advice/tab-a-year.xlsx"
+    design = {"by": "Irrig,Cv", "main_plot": "Irrig", "block": "Blk", "site": "season"}
+    result = cropfc.compare(path, crop="wheat", per="kernel", **design)
+    finals = result.plots.groupby("Irrig")["final"].mean()
+    assert finals.tolist() == pytest.approx([38.6, 45.3], rel=0.03)
+    assert "in mg/grain as the title has it" in " ".join(result.notes)
+
+    workbook = openpyxl.load_workbook(path)
+    workbook["2025"]["A1"] = "Grain dry wt (g/100 grains), 2025"
+    workbook.save(other := tmp_path / "unlike.xlsx")
+    with pytest.raises(cropfc.CropfcError, match="differ in unit"):
+        cropfc.compare(other, crop="wheat", per="kernel", **design)

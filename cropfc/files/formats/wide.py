@@ -152,7 +152,18 @@ def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
     wide = replace(
         table, headings=headings, columns=cells, lines=table.lines[rows], stacked=tuple(names)
     )
+    if unit := _unit_in_title(table.preamble, names):
+        wide = replace(wide, stacked=tuple(f"{name} ({unit})" for name in names))
+        note += f", in {unit} as the title has it"
     return wide.noting(note + ".")
+
+
+def _unit_in_title(title: str, names: Sequence[str]) -> str:
+    """The title's one unit of weight, such as `mg/grain`, if the headings are only times."""
+    units = set(re.findall(r"[(\[]\s*((?:mg|g|kg|lb|oz)\b[^()\[\]]*)[)\]]", title[:2000]))
+    rest = (re.sub(_TIME_WORD, "", _DATE.sub("", name.lower())) for name in names)
+    is_bare = not any(re.search(r"[^\W\d_]", each) for each in rest)
+    return units.pop().strip() if is_bare and len(units) == 1 else ""
 
 
 def repeated_measure(table: Table, unused: Mapping[str, int]) -> list[str]:

@@ -96,8 +96,11 @@ def read_grain(
 def _grams_in_a_unit(sheet: Sheet, weighing: Weighing, in_grams: bool) -> float:
     """The unit that the weights are kept in, or NaN if their own is not known."""
     reader, weight = sheet.reader, weighing.weight
-    if len({parse(heading).unit for heading in reader.table.stacked} & set(UNITS)) > 1:
-        message = f"the --value columns differ in unit: {listed(reader.table.stacked)}."
+    stated = {
+        (said.unit, said.per): h for h in reader.table.stacked if (said := parse(h)).unit in UNITS
+    }
+    if len(stated) > 1:
+        message = f"the --value columns differ in unit: {listed(stated.values())}."
         reader.stop("unknown unit", None, f"{message} Put them in one.")
     unit = weight.said.unit
     is_known = not unit or (unit in UNITS and UNITS[unit].dimension == MASS)
