@@ -42,6 +42,7 @@ class Problems:
     # What makes a result doubtful: the gist of a warning, its column, and its rows, if not all.
     doubts: list[tuple[str, str, Array | None]] = field(default_factory=list)
     offers: list[Advice] = field(default_factory=list)  # to settle a doubt, or to get more
+    bad_rows: tuple[int, ...] = ()  # of the samples, if they may be read as if never written
 
     def stop(self, kind: str, error: CropfcError) -> None:
         """Record an error that leaves nothing to forecast from, and carry on looking."""

@@ -54,6 +54,7 @@ class Reader:
         self.read: set[str] = set()  # the roles that were asked for
         self.consulted: set[int] = set()  # the columns that were asked for by heading
         self.bad = self._misaligned = np.zeros(len(table), bool)
+        self.may_skip = True  # false once bad rows show a fault of the whole table
         problems.remark(*table.notes)
         problems.layout += table.notes
         self.flag(
@@ -193,6 +194,7 @@ class Reader:
                 fatal,
             )
             self.problems.findings.append(finding)
+            self.may_skip = self.may_skip and not fatal
         if severity == ERROR:
             self.bad = self.bad | rows
 
@@ -224,6 +226,8 @@ class Reader:
         rows: Array | None = None,
     ) -> None:
         """Make the results doubtful that rest on these rows, or on any."""
+        if rows is not None and not (rows := rows & ~self.bad).any():
+            return
         name, line = self._place(None if rows is None else int(rows.argmax()))
         finding = Finding(
             WARNING, kind, lambda _: name, column, [line], lambda _: f"{gist}. {remedy}"

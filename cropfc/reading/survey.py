@@ -10,7 +10,7 @@ import numpy as np
 
 from cropfc.basics.days import calendar_weeks
 from cropfc.errors import Advice, CropfcError
-from cropfc.files.problems import MOST_SHOWN, Problems
+from cropfc.files.problems import ERROR, MOST_SHOWN, Problems
 from cropfc.files.source import Several
 from cropfc.reading.account import account
 from cropfc.reading.areas import area_headings, area_keys, areas_fault, with_areas
@@ -96,10 +96,27 @@ def read_request(request: Request) -> Reading:
     problems = Problems()
     reading = interpret(request, problems)
     skip_bad_rows = layers.resolve(request.chosen).skip_bad_rows
+    if skip_bad_rows and problems.bad_rows:
+        reading, problems = _without_bad_rows(request, problems) or (reading, problems)
     if problems.stopping(skip_bad_rows):
         problems.raise_errors(skip_bad_rows, next_steps(request, problems))
     assert reading is not None
     return replace(reading, survey=replace(reading.survey, notes=tuple(problems.brief())))
+
+
+def _without_bad_rows(request: Request, first: Problems) -> tuple[Reading, Problems] | None:
+    """The reading made again without those rows, so that their figures sway no choice or doubt."""
+    problems = Problems()
+    reading = interpret(replace(request, skipped=first.bad_rows), problems)
+    if reading is None or problems.fatal:
+        return None
+    errors = (*problems.stopping(False), *first.stopping(False))
+    skipped = {each.first(): each for each in errors if not each.fatal}
+    problems.findings = [*skipped.values(), *(f for f in problems.findings if f.severity != ERROR)]
+    counts = reading.survey.accounting
+    counts = replace(counts, skipped_rows=counts.skipped_rows + len(first.bad_rows))
+    survey = replace(reading.survey, accounting=counts)
+    return replace(reading, survey=survey, request=replace(reading.request, skipped=())), problems
 
 
 def next_steps(request: Request, problems: Problems) -> list[Advice]:
@@ -130,7 +147,14 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     others = (*WEATHER_ROLES, TEMPERATURE, ACRES, HECTARES)
     require_known_columns(settings, others)
     try:
-        whole = assemble(request.sources, request.fields, schema_of(settings), settings, problems)
+        whole = assemble(
+            request.sources,
+            request.fields,
+            schema_of(settings),
+            settings,
+            problems,
+            request.chosen_rows,
+        )
     except CropfcError as error:
         problems.stop("unreadable file", error)
         return None
@@ -162,6 +186,9 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     if not problems.fatal:
         _raise_doubts(samples, request, whole.idle, crop_is_stated="crop" in chosen)
     survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
+    # A bad ear leaves its plant's weight unknown, where a missing one would make it too light.
+    if reader.may_skip and not reader.has("ear") and not reader.bad.all():
+        problems.bad_rows = tuple(np.flatnonzero(reader.bad).tolist())
     if survey is None:
         return None
 

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cropfc.files.source import Several, Source, load
+from cropfc.files.table import Table
 from cropfc.reading.assembly.locate import areas_beside, load_areas, locate
 from cropfc.reading.meaning.schema import NAMING
 from cropfc.settings import layers
@@ -44,6 +46,7 @@ class Request:
     cuts: bool = True  # if false, weights of an area with no stand are a table, as curves want them
     trial: Settings | None = None  # of `compare`, in which `cluster` is the column of plots
     flagged: tuple[str, ...] = ()  # the names that flags or keywords gave, which must be used
+    skipped: tuple[int, ...] = ()  # the rows of the samples that an earlier reading found bad
 
     @classmethod
     def of(cls, data: Several | Request | None, options: Mapping[str, Any]) -> Request:
@@ -70,6 +73,12 @@ class Request:
             load_areas(chosen["areas"]) if "areas" in chosen else areas_beside(data, sources)
         )
         return cls(sources, fields, chosen, areas, typed, flagged=flagged)
+
+    def chosen_rows(self, samples: Table) -> Table:
+        """The samples that are to be read."""
+        if not self.skipped:
+            return samples
+        return samples.take(np.delete(np.arange(len(samples)), self.skipped))
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -70,6 +70,7 @@ def assemble(
     schema: Schema,
     settings: Settings,
     problems: Problems,
+    chosen_rows: Callable[[Table], Table] | None = None,
 ) -> Assembly:
     """`sources` hold the samples, and perhaps more. `fields` was named as the table of fields."""
     tabs = tabs_of(sources, schema, settings)
@@ -78,7 +79,7 @@ def assemble(
     parts = parts_of(tabs, has_register=fields is not None)
     if settings.sheet:
         parts = _that_fit(parts, tabs, fields, problems)
-    return _assembled(parts, tabs, fields, schema, settings, problems)
+    return _assembled(parts, tabs, fields, schema, settings, problems, chosen_rows)
 
 
 def _that_fit(
@@ -122,6 +123,7 @@ def _assembled(
     schema: Schema,
     settings: Settings,
     problems: Problems,
+    chosen_rows: Callable[[Table], Table] | None = None,
 ) -> Assembly:
     samples, measures = _samples(parts, tabs, schema, settings)
     counts, keys = _sides(parts, fields, samples, schema, settings)
@@ -129,6 +131,7 @@ def _assembled(
         samples, counts, keys = _filtered(samples, counts, keys, schema, settings)
     for table in () if counts else keys:
         samples = with_lost_fields(samples, table, schema, settings)
+    samples = chosen_rows(samples) if chosen_rows else samples
 
     of_fields = {
         name: value
