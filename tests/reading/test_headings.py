@@ -121,3 +121,15 @@ def test_any_heading_is_parsed_to_sound_figures(pieces, gap):
 @given(st.lists(st.sampled_from(sorted(w for w in PLAIN if w.isalpha())), min_size=1, max_size=4))
 def test_case_and_separators_change_nothing(words):
     assert parse("_".join(words)) == parse(" ".join(words).upper()) == parse(".".join(words))
+
+
+@pytest.mark.parametrize(
+    ("heading", "same"),
+    [
+        ("rpt_cut/grain_wt_kg", "grain_wt_kg"),
+        ("a/cut/length_m", "length_m"),
+        ("grains/ear_1", "grains/ear 1"),
+    ],
+)
+def test_a_forms_group_is_no_part_of_a_heading(heading, same):
+    assert parse(heading) == parse(same)

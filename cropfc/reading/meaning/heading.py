@@ -122,7 +122,7 @@ class Heading:
 @functools.lru_cache(maxsize=8192)
 def parse(heading: str) -> Heading:
     """What this heading says."""
-    heading = without_ontology(heading)[:LONGEST_HEADING]
+    heading = _without_group(without_ontology(heading)[:LONGEST_HEADING])
     text, moisture = _without_moisture(plain_words(heading))
     text, scale = _without_scale(text)
     text, per = _without_per(text)
@@ -170,6 +170,15 @@ def crops_in(text: str) -> list[str]:
     """The crops that this text speaks of."""
     words = set(words_of(text).split())
     return [crop for crop, names in CROPS.items() if names & words]
+
+
+def _without_group(heading: str) -> str:
+    """A form's `cut/grain_wt_kg` without its group. In `grains/ear_1` the stroke means per."""
+    if not (found := re.fullmatch(r"([\w/]+)/([A-Za-z0-9]+_\w+)", heading)):
+        return heading
+    group = plain_words(found[1])
+    is_a_figure = _is_a_weight(group) or any(map(_is_plural, group.split())) or "stand" in group
+    return heading if is_a_figure else found[2]
 
 
 def _pieces(word: str) -> list[str]:
