@@ -3,12 +3,36 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 _ADDED_TO = ("by", "ignore", "site")  # advice lengthens these lists, and replaces any other
+NUMBER, DATE = "NUMBER", "YYYY-MM-DD"  # in advice, these stand for what only the user knows
+GIVING = "to give "  # opens advice that has no condition, but only such a blank
+# The cost of advice, which is the more the less likely it is to be right: a heading speaks for it;
+# it needs the user's own figure; only the values speak for it; it is only for a person to choose.
+LIKELY, BLANK, GUESS, IF_ASKED = 0.0, 0.75, 1.25, math.inf
+
+
+class Blank(Protocol):
+    """Something that a person types, such as an area with its unit."""
+
+    def answer(self, typed: str) -> Advice:
+        """The settings that it comes to. Raises CropfcError if it is not understood."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a person can be asked. It is answered by one of its choices, or else in its blank."""
+
+    text: str
+    choices: tuple[Advice, ...] = ()
+    blank: Blank | None = None
+    is_optional: bool = False  # on a mere assumption, and so put only among other questions
+    is_pursued: bool = False  # whether a command that is offered for an error should settle it too
 
 
 @dataclass(frozen=True)
@@ -19,23 +43,55 @@ class Advice:
     settings: Mapping[str, Any] = field(default_factory=dict)
     respelt: Mapping[str, str] = field(default_factory=dict)  # in whichever setting they stand
     command: str | None = None  # to run in place of the one that failed
+    cost: float = LIKELY
+    values: str = ""  # a few from the column that it names
+    then: Question | None = None  # for the figure or the unit that it leaves open
+    # For each constant that is a NUMBER or DATE, a usual one. It is tried, and never shown.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def lead(self) -> str:
         """`when`, as the opening of a line."""
         return f"{opening(self.when)}:"
 
+    @property
+    def is_offered(self) -> bool:
+        return self.cost < IF_ASKED
+
     def applied(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         changed = {key: self._respell(value) for key, value in settings.items()}
         for key, value in self.settings.items():
             if isinstance(value, Mapping):
-                value = {**value, **(changed.get(key) or {}), **value}  # first, and so preferred
+                renamed = value.values() if key == "columns" else ()
+                kept = {k: v for k, v in (changed.get(key) or {}).items() if v not in renamed}
+                value = {**value, **kept, **value}  # first, and so preferred
             changed[key] = (*(changed.get(key) or ()), *value) if key in _ADDED_TO else value
         return changed
 
+    def on_trial(self) -> Advice:
+        """The advice with its stand-ins in place, so that it can be tried."""
+        return self + Advice("", {"constants": self.stand_ins}) if self.stand_ins else self
+
+    def answered(self, answer: Advice) -> Advice:
+        """The advice with the answer to its own question, in place of any NUMBER or DATE."""
+        constants = self.settings.get("constants", {})
+        kept = {name: value for name, value in constants.items() if name not in self.stand_ins}
+        again = () if self.stand_ins else ("columns", "compute")  # the answer has their unit
+        own = {key: value for key, value in self.settings.items() if key not in again}
+        own = {key: value for key, value in {**own, "constants": kept}.items() if value != {}}
+        return replace(answer, settings=answer.applied(own))
+
     def __add__(self, other: Advice) -> Advice:
-        when = f"{self.when}, and {other.when.removeprefix('if ')}"
-        return Advice(when, other.applied(self.settings), {**self.respelt, **other.respelt})
+        conditions = [self.when, other.when.removeprefix("if ")]
+        if self.when.startswith(GIVING) or other.when.startswith(GIVING) or not other.when:
+            conditions = [other.when if self.when.startswith(GIVING) and other.when else self.when]
+        return Advice(
+            ", and ".join(conditions),
+            other.applied(self.settings),
+            {**self.respelt, **other.respelt},
+            cost=self.cost + other.cost,
+            stand_ins={**self.stand_ins, **other.stand_ins},
+        )
 
     def __str__(self) -> str:
         """As Python keywords."""
@@ -63,10 +119,21 @@ class CropfcError(Exception):
         line: int | None = None,
         column: str | None = None,
         advice: Iterable[Advice] = (),
+        about: str = "",
+        questions: Iterable[Question] = (),
     ) -> None:
         self.message, self.file, self.line, self.column = message, file, line, column
-        self.advice = tuple(advice)
-        super().__init__("\n".join([located(message, file, line, column), *map(str, self.advice)]))
+        self.advice = tuple(each for each in advice if each.is_offered)
+        self.questions = tuple(questions)
+        self.about = about  # what the sheet seems to be, where that is worth saying first
+        super().__init__("\n".join([self.text, *map(str, self.advice)]))
+
+    @property
+    def text(self) -> str:
+        """The message with its place, and without the advice."""
+        if self.about:
+            return f"{located(self.about, self.file, self.line, None)}\n{self.message}"
+        return located(self.message, self.file, self.line, self.column)
 
 
 class NoRows(CropfcError):
@@ -78,9 +145,9 @@ def located(message: str, file: str | None, line: int | None, column: str | None
     return f"{place}: {message}" if place else message
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_case = {name.lower(): name for name in known}
-    near = difflib.get_close_matches(word.lower()[:100], by_case, n=1, cutoff=0.6)
+    near = difflib.get_close_matches(word.lower()[:100], by_case, n=1, cutoff=cutoff)
     return by_case[near[0]] if near else None
 
 
