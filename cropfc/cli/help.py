@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from cropfc.cli.advice import advised
-from cropfc.errors import CropfcError, located
+from cropfc.cli.advice import with_advice
+from cropfc.errors import CropfcError
 
 JOBS = {
     "Forecast the yield, for a few fields, crop cuts or a survey": "forecast report",
@@ -32,7 +32,7 @@ HEADINGS = {
     "A survey": "--fields --plants --areas --event --group-visits --auxiliary",
     "One table": "--time --origin --value --weight --cluster --plots",
     "Weather": "--weather --mean-temp-c --clock --weather-units",
-    "Reading files": "--sheet --date-order --year --decimal --encoding --skip-bad-rows",
+    "Reading files": "--sheet --date-order --year --decimal --encoding --skip-bad-rows --no-input",
     "Rockwell's 1975 solver": "--form --solver --start --stop-rule --tolerance --trace",
 }
 
@@ -45,8 +45,7 @@ class HeadedCommand(click.Command):
         try:
             return super().invoke(ctx)
         except CropfcError as error:
-            message = located(error.message, error.file, error.line, error.column)
-            raise CropfcError("\n".join([message, *advised(ctx, error.advice)])) from None
+            raise CropfcError(with_advice(ctx, error)) from None
 
     # Click's own sections do this in a few lines, where cloup adds 20 ms to every command.
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -27,6 +27,14 @@ def open_table(source: Source, schema: Schema, settings: Settings) -> Table:
 
 def read_table(source: Source, schema: Schema, settings: Settings) -> Table:
     """As it is laid out. Of a workbook, the sheet that is named, or else the best one."""
+    key = f"/table/{source.sheet or settings.sheet}"  # no sheet's name may hold a slash
+    if not source.is_reread or key not in source.parsed:
+        source.parsed[key] = _found_table(source, schema, settings)
+    return filled_down(source.parsed[key], schema)
+
+
+def _found_table(source: Source, schema: Schema, settings: Settings) -> Table:
+    """The table alone, without the titles, remarks and summaries about it."""
     # The headings of a long export, or of a wide table, help to find its header.
     values = [name.strip() for each in schema.stacked for name in each.split(",")]
     hinted = replace(
@@ -54,7 +62,7 @@ def read_table(source: Source, schema: Schema, settings: Settings) -> Table:
         elif written and table.notes:
             message = f"holds nothing that can be read as a sample. {table.notes[-1]}"
         raise NoRows(message, file=table.name, line=table.header_line)
-    return filled_down(with_subheadings(table), schema)
+    return with_subheadings(table)
 
 
 def reshaped(table: Table, schema: Schema) -> Table:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import functools
-import itertools
-import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, CropfcError, counted, located
+from cropfc.errors import Advice, CropfcError, Question, counted, located
 
 ERROR, WARNING = "error", "warning"
-MOST_TRIED, MOST_SHOWN = 12, 3  # of the ways to follow the advice
-MOST_LISTED = 8  # of the other errors that stop the reading
+MOST_LISTED = 3  # of the other errors that stop the reading
+
+
+class Lack(NamedTuple):
+    """A link of the chain that the sheet does not supply."""
+
+    what: str
+    remedy: str
+    question: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,11 @@ class Finding:
     describe: Callable[[int], str]  # by position in `lines`; called only for what is shown
     fatal: bool = False  # skipping rows cannot mend it
     advice: Sequence[Advice] = ()  # any one of them
+    lack: Lack | None = None
+
+    @property
+    def question(self) -> Question:
+        return Question(self.lack.question if self.lack else self.first(), tuple(self.advice))
 
     def first(self) -> str:
         return located(self.describe(0), self.file(0), self.lines[0], self.column)
@@ -42,12 +52,20 @@ class Problems:
     # What makes a result doubtful: the gist of a warning, its column, and its rows, if not all.
     doubts: list[tuple[str, str, Array | None]] = field(default_factory=list)
     offers: list[Advice] = field(default_factory=list)  # to settle a doubt, or to get more
+    questions: list[Question] = field(default_factory=list)  # on what is doubted or assumed
+    about: str = ""  # what the sheet seems to be, where it lacks a link
+    is_possible: bool = True  # false if the yield, stand or weights are beyond the crop
+    has_possible_ages: bool = True
     bad_rows: tuple[int, ...] = ()  # of the samples, if they may be read as if never written
 
-    def stop(self, kind: str, error: CropfcError) -> None:
+    def stop(
+        self, kind: str, error: CropfcError, advice: Iterable[Advice] = (), lack: Lack | None = None
+    ) -> None:
         """Record an error that leaves nothing to forecast from, and carry on looking."""
         place = lambda _: error.file, error.column, [error.line]
-        finding = Finding(ERROR, kind, *place, lambda _: error.message, True, error.advice)
+        finding = Finding(
+            ERROR, kind, *place, lambda _: error.message, True, tuple(advice or error.advice), lack
+        )
         if all(finding.first() != each.first() for each in self.findings if each.kind == kind):
             self.findings.append(finding)
 
@@ -60,8 +78,15 @@ class Problems:
             self.layout,
             self.doubts,
             self.offers,
+            self.questions,
         ):
             each.clear()
+
+    def ask(self, question: Question) -> None:
+        """Record a question for a person at a terminal. Anyone else is offered its choices."""
+        self.questions.append(question)
+        if not question.is_optional:
+            self.offers += [choice for choice in question.choices if choice.is_offered]
 
     def remark(self, *texts: str) -> None:
         self.notes += texts
@@ -82,31 +107,39 @@ class Problems:
             (f for f in errors if f.fatal or not skip_bad_rows), key=lambda f: not f.fatal
         )
 
-    def ways_on(self) -> list[Advice]:
-        """Each way to follow one piece of advice for every error that has some."""
-        choices = [each.advice for each in self.stopping(False) if each.advice]
-        ways = itertools.islice(itertools.product(*choices), MOST_TRIED) if choices else ()
-        return [functools.reduce(operator.add, way) for way in ways]
+    def raise_errors(self, skip_bad_rows: bool) -> None:
+        """Raise for any errors, with the first one's advice as it stands."""
+        if errors := self.stopping(skip_bad_rows):
+            raise self.error(errors, errors[0].advice, skip_bad_rows=skip_bad_rows)
 
-    def raise_errors(self, skip_bad_rows: bool, advice: Sequence[Advice] | None = None) -> None:
-        """All that is missing is listed at once. `advice` replaces that of the findings."""
-        if not (errors := self.stopping(skip_bad_rows)):
-            return
+    def error(
+        self,
+        errors: Sequence[Finding],
+        advice: Sequence[Advice],
+        questions: Sequence[Question] = (),
+        skip_bad_rows: bool = False,
+        later: Sequence[str] = (),
+    ) -> CropfcError:
+        """The one error for these findings, with the links that would be missed `later`."""
         first, *rest = errors
         listed = [each for each in rest if each.fatal and len(each.lines) == 1][:MOST_LISTED]
         alike, others = len(first.lines) - 1, sum(len(f.lines) for f in rest) - len(listed)
         more = [f"{counted(alike, 'more row')} like this"] if alike else []
         more += [counted(others, "other error")] if others else []
-        lines = [first.describe(0), *(each.first() for each in listed)]
+        about = self.about if first.lack else ""
+        lines = [_as_a_line(each, first, bool(about)) for each in (first, *listed)]
+        lines += [f"And then: {'; '.join(later)}."] if later and about else []
         lines += [f"{', and '.join(more)}."] if more else []
         if skip_bad_rows and alike:
             lines[-1] += " --skip-bad-rows cannot pass over these, as the rest would mislead."
-        raise CropfcError(
+        return CropfcError(
             "\n".join(lines),
             file=first.file(0),
             line=first.lines[0],
             column=first.column,
-            advice=self.ways_on()[:MOST_SHOWN] if advice is None else advice,
+            advice=advice,
+            about=about,
+            questions=questions,
         )
 
     def brief(self) -> Iterator[str]:
@@ -119,3 +152,13 @@ class Problems:
             else:
                 more = f" {count - 1:,} more like this; `cropfc check` lists them."
                 yield finding.first() + (more if count > 1 else "")
+
+
+def _as_a_line(finding: Finding, first: Finding, follows_a_summary: bool) -> str:
+    """A finding as a line of the error that opens with the `first`."""
+    if finding.lack and follows_a_summary:
+        own = "" if finding.file(0) == first.file(0) else f" in {finding.file(0)}"
+        return (
+            f"Missing{own}: {finding.lack.what} ({finding.column}). {finding.lack.remedy}".strip()
+        )
+    return finding.describe(0) if finding is first else finding.first()

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from cropfc.basics.arrays import Array, combine
-from cropfc.errors import Advice, CropfcError, listed, nearest, respelling
+from cropfc.errors import Advice, CropfcError, Question, listed, nearest, opening, respelling
 from cropfc.files import dates, numbers
 from cropfc.files.missing import is_missing
 from cropfc.files.names import find, squash
 from cropfc.files.number_columns import read_numbers
 from cropfc.files.opening import open_table
-from cropfc.files.problems import ERROR, WARNING, Finding, Problems
+from cropfc.files.problems import ERROR, WARNING, Finding, Lack, Problems
 from cropfc.files.schema import Schema
 from cropfc.files.source import Source
 from cropfc.files.table import Cells, Table
@@ -207,8 +207,18 @@ class Reader:
         advice: Iterable[Advice] = (),
     ) -> None:
         name, line = self._place(row)
-        error = CropfcError(message, file=name, line=line, column=column, advice=advice)
-        self.problems.stop(kind, error)
+        self.problems.stop(kind, CropfcError(message, file=name, line=line, column=column), advice)
+
+    def misses(self, column: str, lack: Lack, advice: Iterable[Advice]) -> None:
+        """Record a link that the chain lacks, and that this `column` of ours would supply."""
+        if self.settings.units == "metric" and (role := self.schema.own(column)):
+            column = role.in_metric or column
+        name, line = self._place(None)
+        if near := nearest(column, self.spare, cutoff=0.85):
+            lack = lack._replace(remedy=f"Did you mean {near!r}?")
+        message = f"the file does not give {lack.what}. {lack.remedy}".strip()
+        error = CropfcError(message, file=name, line=line, column=column)
+        self.problems.stop(MISSING, error, advice, lack)
 
     def _place(self, row: int | None) -> tuple[str, int]:
         """The file and the line of a row, or of the header."""
@@ -224,8 +234,12 @@ class Reader:
         remedy: str,
         advice: Iterable[Advice] = (),
         rows: Array | None = None,
+        pursued_as: str = "",
     ) -> None:
-        """Make the results doubtful that rest on these rows, or on any."""
+        """Make the results doubtful that rest on these rows, or on any.
+
+        A doubt that is `pursued_as` a question is also settled by the commands for an error.
+        """
         if rows is not None and not (rows := rows & ~self.bad).any():
             return
         name, line = self._place(None if rows is None else int(rows.argmax()))
@@ -234,7 +248,9 @@ class Reader:
         )
         self.problems.findings.append(finding)
         self.problems.doubts.append((gist, column, rows))
-        self.problems.offers += advice
+        if choices := tuple(advice):
+            text = pursued_as or f"{opening(gist)}. Which is right?"
+            self.problems.ask(Question(text, choices, is_pursued=bool(pursued_as)))
 
     def lacks(self, name: str, remedy: str = "", advice: Sequence[Advice] | None = None) -> None:
         """Without `advice`, the heading that is spelt most like the name is offered."""

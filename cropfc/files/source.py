@@ -44,8 +44,9 @@ class Source:
     frame: pd.DataFrame | None = field(default=None, repr=False)
     sheet: str | None = None
     packed: bytes | None = field(default=None, repr=False)  # the file itself, if it was gzip
+    is_reread: bool = False  # whether a table that has been found in it will do again as it is
 
-    # What has been parsed of a workbook, shared by the sources that name its sheets.
+    # What has been parsed of it, shared by the sources that name its sheets.
     parsed: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     spent: Spent = field(default_factory=Spent, repr=False, compare=False)
 

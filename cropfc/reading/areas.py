@@ -125,7 +125,7 @@ def _without_totals(reader: Reader, own: pd.DataFrame) -> Reader:
     sampled = set(map(tuple, own[list(names)].to_numpy(object)))
     is_idle = np.array([key not in sampled for key in map(tuple, names.to_numpy(object))])
     is_total = np.zeros(len(table), bool)
-    for row in np.flatnonzero(is_idle) if len(names.columns) else ():
+    for row in np.flatnonzero(is_idle).tolist() if len(names.columns) else ():
         parts = np.where(is_total, 0, acres)
         sums = [*np.cumsum(parts[:row][::-1]), parts.sum() - acres[row]]
         is_a_sum = np.isclose(sums, acres[row], rtol=TOTAL_ROUNDING).any()

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cropfc.basics.days import calendar_weeks
-from cropfc.errors import Advice, CropfcError
-from cropfc.files.problems import ERROR, MOST_SHOWN, Problems
+from cropfc.errors import Advice, CropfcError, Question
+from cropfc.files.problems import ERROR, Problems
 from cropfc.files.source import Several
 from cropfc.reading.account import account
 from cropfc.reading.areas import area_headings, area_keys, areas_fault, with_areas
@@ -18,14 +19,18 @@ from cropfc.reading.assembly.events import event_in
 from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.assembly.sheets import assemble
 from cropfc.reading.assembly.tabs import Tab, tab_names
+from cropfc.reading.checks.crop import WHICH_CROP, ask_for_the_crop, doubt_crop
 from cropfc.reading.checks.levels import doubt_levels
 from cropfc.reading.checks.limits import doubt_limits
 from cropfc.reading.checks.names import name_notes
+from cropfc.reading.checks.possible import judge_possible
 from cropfc.reading.checks.sites import doubt_sites
-from cropfc.reading.checks.unused import doubt_crop, offer_more
+from cropfc.reading.checks.unused import offer_more
 from cropfc.reading.checks.water import doubt_water
+from cropfc.reading.meaning.questions.assumed import ask_about_assumptions
 from cropfc.reading.meaning.questions.missing import wide_weights
 from cropfc.reading.meaning.questions.named import require_named, require_used
+from cropfc.reading.meaning.questions.summary import summary_of
 from cropfc.reading.meaning.questions.unexplained import account_for_columns
 from cropfc.reading.meaning.roles import ACRES, HECTARES
 from cropfc.reading.meaning.schema import require_known_columns, schema_of
@@ -34,6 +39,7 @@ from cropfc.reading.samples.plants import as_plants
 from cropfc.reading.samples.points import as_points
 from cropfc.reading.samples.stated_settings import stated_settings
 from cropfc.reading.samples.table import Samples, read_samples
+from cropfc.reading.ways_on import plausible, ways_on
 from cropfc.reading.weather.clock import PLACES, on_weather_clock
 from cropfc.reading.weather.columns import TEMPERATURE, WEATHER_ROLES, has_temperatures
 from cropfc.settings import layers
@@ -99,9 +105,21 @@ def read_request(request: Request) -> Reading:
     if skip_bad_rows and problems.bad_rows:
         reading, problems = _without_bad_rows(request, problems) or (reading, problems)
     if problems.stopping(skip_bad_rows):
-        problems.raise_errors(skip_bad_rows, next_steps(request, problems))
+        raise error_with_advice(request, problems, skip_bad_rows)
     assert reading is not None
-    return replace(reading, survey=replace(reading.survey, notes=tuple(problems.brief())))
+    offers = plausible(problems.offers, partial(_attempt, request))
+    ruled_out = [each for each in problems.offers if each not in offers and problems.is_possible]
+    questions = tuple(_without(question, ruled_out) for question in problems.questions)
+    return replace(
+        reading,
+        survey=replace(reading.survey, notes=tuple(problems.brief())),
+        read_as=replace(
+            reading.read_as,
+            advice=tuple(offers),
+            questions=questions,
+            is_possible=problems.is_possible,
+        ),
+    )
 
 
 def _without_bad_rows(request: Request, first: Problems) -> tuple[Reading, Problems] | None:
@@ -119,26 +137,33 @@ def _without_bad_rows(request: Request, first: Problems) -> tuple[Reading, Probl
     return replace(reading, survey=survey, request=replace(reading.request, skipped=())), problems
 
 
-def next_steps(request: Request, problems: Problems) -> list[Advice]:
-    """The advice that gets further when it is tried: that which gets furthest, if several do."""
-    errors, tried = problems.stopping(False), []
-    before = {(each.kind, each.column) for each in errors if each.advice}
-    for way in problems.ways_on():
-        after = Problems()
-        try:
-            interpret(replace(request, chosen=way.applied(request.chosen)), after)
-        except CropfcError:
-            continue
-        left = after.stopping(False)
-        if before.isdisjoint((each.kind, each.column) for each in left):
-            tried.append((sum(not each.advice for each in left), way))
-    fewest = min((stuck for stuck, _ in tried), default=0)
-    steps = [way for stuck, way in tried if stuck == fewest][:MOST_SHOWN]
+def error_with_advice(request: Request, problems: Problems, skip_bad_rows: bool) -> CropfcError:
+    """The error for what stops the reading, with the commands to try and the questions to put."""
+    errors, found = problems.stopping(skip_bad_rows), ways_on(problems, partial(_attempt, request))
+    advice, known = list(found.offers), {each.column for each in errors}
     if any(len(each.lines) > 1 or not each.fatal for each in errors):
-        steps.insert(0, Advice("to list every problem", command="check"))
+        advice.insert(0, Advice("to list every problem", command="check"))
+    asked = [_without(each.question, found.ruled_out) for each in errors if each.advice][:1]
     if not problems.fatal:
-        steps.append(Advice("to go on without those rows", {"skip_bad_rows": True}))
-    return steps
+        advice.append(Advice("to go on without those rows", {"skip_bad_rows": True}))
+        asked = [Question("How should cropfc go on?", (advice[-1],))]
+    asked = [*(q for q in problems.questions if q.text == WHICH_CROP and asked), *asked]
+    later = [each.lack.what for each in found.lacks if each.lack and each.column not in known]
+    return problems.error(errors, advice, asked, skip_bad_rows, later)
+
+
+def _attempt(request: Request, advice: Advice) -> Problems | None:
+    """What a quick reading finds with this advice followed, or None if it cannot start."""
+    problems = Problems()
+    try:
+        interpret(request.trying(advice), problems)
+    except CropfcError:
+        return None
+    return problems
+
+
+def _without(question: Question, ruled_out: Sequence[Advice]) -> Question:
+    return replace(question, choices=tuple(c for c in question.choices if c not in ruled_out))
 
 
 def interpret(request: Request, problems: Problems) -> Reading | None:
@@ -184,8 +209,12 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     ):
         reader.settings = replace(reader.settings, origin=reader.heading(roles[1]))
     if not problems.fatal:
-        _raise_doubts(samples, request, whole.idle, crop_is_stated="crop" in chosen)
+        _raise_doubts(samples, request, whole.idle, chosen)
     survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
+    if any(finding.lack for finding in problems.findings):
+        problems.about = summary_of(samples.plan)
+    if "crop" not in chosen and request.cuts:
+        ask_for_the_crop(samples)
     # A bad ear leaves its plant's weight unknown, where a missing one would make it too light.
     if reader.may_skip and not reader.has("ear") and not reader.bad.all():
         problems.bad_rows = tuple(np.flatnonzero(reader.bad).tolist())
@@ -233,17 +262,22 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
 
 
 def _raise_doubts(
-    samples: Samples, request: Request, unused_tabs: Sequence[Tab], crop_is_stated: bool
+    samples: Samples, request: Request, unused_tabs: Sequence[Tab], chosen: Mapping[str, Any]
 ) -> None:
     """Record each sign that the samples may have been misread."""
     doubt_water(samples, unused_tabs)
     if not samples.reader.has("survival"):
         account_for_columns(samples.plan, has_barren_rows=bool((samples.weight == 0).any()))
     doubt_limits(samples)
+    judge_possible(samples)
+    if samples.plan.makes_a_yield and "crop" not in chosen:
+        doubt_crop(samples)
+    if request.is_tried:
+        return
     offer_more(samples, request.cuts)
     doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
-    if samples.plan.makes_a_yield and not crop_is_stated:
-        doubt_crop(samples)
+    if samples.plan.of_plants and samples.plan.makes_a_yield:
+        ask_about_assumptions(samples.plan, "units" in chosen)
 
 
 def _as_the_data_have_it(

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from cropfc.errors import Advice, CropfcError, listed, respelling
+from cropfc.errors import Advice, CropfcError, Question, listed, respelling
 from cropfc.files.names import find, squash
 from cropfc.files.problems import Problems
 from cropfc.files.source import Source
 from cropfc.files.workbooks.book import sheet_names
 from cropfc.reading.assembly.request import Request
 from cropfc.reading.assembly.sheets import assemble
+from cropfc.reading.meaning.questions.offers import with_values
 from cropfc.reading.meaning.schema import schema_of
 from cropfc.reading.survey import Reading, read_request
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
+MOST_FACTORS = 4  # whose pairs are listed
 _PLOT_HEADINGS = ("plot", "plot id", "plot no", "plot number", "field")
 _BLOCK_HEADINGS = ("block", "blk", "bloc", "bloque", "rep", "replicate", "replication")
 
@@ -49,6 +52,13 @@ def read_trial(request: Request) -> tuple[Reading, Settings]:
     if plot:
         _refuse_plots_in_two_treatments(survey.groups[[*asked.site, plot]], reading.read_as.advice)
     survey = replace(survey, notes=(*survey.notes, *_unused(asked, blocks, request.sources[0])))
+    if blocks and not asked.block and not find(blocks[0], [*asked.by, plot or ""]):
+        as_blocks = Advice(f"if {blocks[0]!r} names them", {"block": blocks[0]})
+        questions = (
+            *reading.read_as.questions,
+            Question("Is the trial in blocks?", (as_blocks,), is_optional=True),
+        )
+        reading = replace(reading, read_as=replace(reading.read_as, questions=questions))
     sites = tuple(name for name in asked.site if not _is_one_site(survey.groups[name]))
     asked = replace(asked, site=sites, cluster=plot, origin=survey.settings.origin)
     return replace(reading, survey=survey), asked
@@ -72,7 +82,8 @@ def _checked(asked: Settings, request: Request) -> Settings:
     """With the sites left out of the factors, and those on main plots spelt as in --by."""
     by = [name for name in asked.by if not find(name, asked.site)]
     if not by:
-        raise CropfcError("name the treatments' columns with --by, such as --by hybrid,nitrogen.")
+        message = "name the treatments' columns with --by, such as --by hybrid,nitrogen."
+        raise CropfcError(message, questions=[_which_treatments(request, asked)])
     if asked.curve[1:] or asked.variance[1:] or asked.anchor or request.fields:
         raise CropfcError(
             "`compare` takes one table, one --curve and one --variance, and no --anchor."
@@ -92,6 +103,20 @@ def _checked(asked: Settings, request: Request) -> Settings:
             "not in blocks, name the column that numbers the replicates."
         )
     return replace(asked, by=tuple(by), main_plot=main)
+
+
+def _which_treatments(request: Request, asked: Settings) -> Question:
+    """For a person at a terminal: each column that could name treatments, and each pair of them."""
+    choices = []
+    with contextlib.suppress(CropfcError):  # the reading proper will say what is wrong
+        reader = assemble(request.sources, None, schema_of(asked), asked, Problems()).reader
+        sizes = {h: len(reader.table.columns[i].words) for h, i in reader.spare.items()}
+        design = [*_BLOCK_HEADINGS, *asked.site, asked.block or ""]
+        factors = [h for h, n in sizes.items() if 1 < n <= len(reader) / 2 and not find(h, design)]
+        choices = [with_values(reader, h, Advice(f"if it is {h!r}", {"by": (h,)})) for h in factors]
+        for pair in itertools.combinations(factors[:MOST_FACTORS], 2):
+            choices.append(Advice(f"if they are {pair[0]!r} and {pair[1]!r}", {"by": pair}))
+    return Question("Which columns name the treatments?", tuple(choices))
 
 
 def _refuse_plots_in_two_treatments(plots: pd.DataFrame, offers: Iterable[Advice]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from cropfc.errors import Advice, listed, opening
+from cropfc.errors import Advice, Question, listed, opening
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class ReadAs:
     worked: str = ""  # the sum from that row to a yield, where `example` is not that already
     assumed: tuple[str, ...] = ()  # what that sum takes for granted
     advice: tuple[Advice, ...] = field(default=(), repr=False, compare=False)
+    questions: tuple[Question, ...] = field(default=(), repr=False, compare=False)
+    is_possible: bool = field(default=True, repr=False, compare=False)  # for the crop
     layout: tuple[str, ...] = field(default=(), repr=False, compare=False)  # among the remarks
 
     def rows(self, whole: bool = False) -> list[tuple[str, str]]:

@@ -44,6 +44,8 @@ SHEETS = {
         **{"Ears counted": 30, "Row length": 17.4, "row_width_in": 30}
     ),
 }
+OWN_FIGURES = {"date": "2025-07-12", "ears_in_sample": 10, "kernels_in_sample": 600, r"2\)": 10}
+OWN_FIGURES |= {"pct": 80, "_acre": 32000}
 COMMANDS = [
     *(
         f"forecast meanings/{name}.csv --units metric"
@@ -65,8 +67,20 @@ COMMANDS = [
 
 def attempt(command):
     done = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
-    complaints = re.findall(r"(?m)^Error: .*|doubtful: .*", done.stderr + done.stdout)
-    return done, complaints, re.findall(r"(?m)^  cropfc (.*)", done.stderr)
+    complaints = re.findall(
+        r"(?m)^Error: (?!.* seems to be).*|^Missing: .*|doubtful: .*", done.stderr + done.stdout
+    )
+    assert not done.exit_code or done.stderr.count("\n") <= 10
+    whole = re.findall(r"(?m)^  cropfc (.*)", done.stderr)
+    assert not any("NUMBER" in each or "YYYY" in each for each in whole)
+    added = [f"{command} {flags}" for flags in re.findall(r", add (--.*)", done.stderr)]
+    return done, complaints, [*whole, *map(with_own_figures, added)]
+
+
+def with_own_figures(command):
+    for blank, figure in OWN_FIGURES.items():
+        command = re.sub(f"({blank})=(NUMBER|YYYY-MM-DD)", rf"\1={figure}", command)
+    return command
 
 
 def follow(command, steps=3):
@@ -102,5 +116,5 @@ def test_a_key_under_another_heading(write):
 def test_all_that_is_missing_is_listed_and_no_kind_of_file_is_presumed(write):
     sheet = EARS[["field", "ears_per_acre", "sample_date"]].assign(**{"Milk line": "1/4"})
     said = attempt(f"forecast {write('f.csv', sheet)}")[0].stderr
-    assert "silk_date: there is no" in said and "dry_weight_g: there is no" in said
+    assert "the date of silking (silk_date)" in said and "weight (dry_weight_g)" in said
     assert not re.search("cropfc .*Milk", said)

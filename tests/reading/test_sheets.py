@@ -33,7 +33,9 @@ def test_an_offices_rounds(case):
 
 
 def test_the_office_is_asked_for_the_length_of_a_plot(case):
-    assert "--constant row_length_m=10" in case("forecast office.xlsx", status=1).stderr
+    said = case("forecast office.xlsx", status=1).stderr
+    assert "Missing: the length of each row" in said
+    assert "--constant 'rows cut=2' --constant 'row length (m)=5'" in said  # as its title has it
 
 
 def test_a_survey_that_counts_ears_has_the_surveys_page_and_worksheet(case, tmp_path):

@@ -37,6 +37,9 @@ def test_named_as_grain_they_are_doubted_until_the_shelling_is_given():
 def test_beside_counts_they_are_offered_and_count_once_a_line(heading):
     stops = STOPS.rename(columns={WEIGHT: heading})
     (advice,) = cropfc.forecast(stops.assign(**COUNTS)).read_as.advice
-    both, alone = (cropfc.forecast(x, **advice.settings) for x in (stops.assign(**COUNTS), stops))
+    assert advice.settings == {"constants": {"shelling_pct": "NUMBER"}}
+    both, alone = (
+        cropfc.forecast(x, constants={"shelling_pct": 80}) for x in (stops.assign(**COUNTS), stops)
+    )
     assert both.status == "ok"  # three rows of 29.9% from one line are no meter's ceiling
     assert both.biological_bu.low == approx(alone.biological_bu.low, rel=0.005)

@@ -67,7 +67,7 @@ def test_what_cannot_be_ripe_is_doubted():
     assert cropfc.forecast(CUTS.assign(**{"Moisture (%)": 55}), ripe=True).status == "doubtful"
     dried = pd.DataFrame({"date": ["2025-08-01", "2025-08-20"], "Grain (g/m2)": [300, 700]})
     assert "rises from one date" in cropfc.forecast(dried.assign(moisture=12)).note
-    with pytest.raises(cropfc.CropfcError, match="sample_date: there is no such column"):
+    with pytest.raises(cropfc.CropfcError, match="Missing: that the grain was ripe"):
         cropfc.forecast(CUTS.assign(**{"Moisture (%)": 55}))
 
 
@@ -138,7 +138,7 @@ def test_ripe_ears_weighed_on_the_cob(shelling):
     sheet = CUTS.set_axis(["Fresh cob weight (kg)", "MC"], axis=1).assign(sample_area_m2=16)
     found = cropfc.forecast(sheet.assign(**shelling))
     assert (found.status, found.final.value) == ("ok", approx(0.8 * DRY.mean()))
-    with pytest.raises(cropfc.CropfcError, match="your own shelling percent"):
+    with pytest.raises(cropfc.CropfcError, match="you know their shelling percent"):
         cropfc.forecast(sheet)
 
 
@@ -206,7 +206,7 @@ def test_an_unknown_weight_does_not_make_the_area_seem_missing():
     with pytest.raises(cropfc.CropfcError) as caught:
         cropfc.forecast(cuts, ripe=True)
     found = cropfc.forecast(cuts, ripe=True, **caught.value.advice[0].settings)
-    assert "sample_area_m2: there is no such column" not in str(caught.value)
+    assert "Missing: the area" not in str(caught.value)
     assert found.biological_bu.value == approx(np.mean(KG) * 870 / 16 / CORN)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, listed, suggestion
+from cropfc.errors import GUESS, Advice, listed, suggestion
 from cropfc.files.names import SLIPS, find, past_slips, squash
 from cropfc.files.problems import Problems
 from cropfc.files.reader import MISSING, Reader
@@ -18,6 +18,7 @@ from cropfc.files.stacking import stack
 from cropfc.files.table import Cells, Table, short_name
 from cropfc.reading.assembly.fates import fate_names, find_fates
 from cropfc.reading.assembly.field_rows import FieldRows, identify
+from cropfc.reading.meaning.heading import parse
 from cropfc.reading.meaning.roles import SIZES, WATER, WEIGHTS
 from cropfc.settings.model import Settings
 from cropfc.survey.model import FATES
@@ -76,9 +77,9 @@ def match_plots(samples: Reader, plots: Reader) -> tuple[FieldRows, Array]:
         row = int(np.setdiff1d(np.arange(len(plots)), known.first)[0])
         earlier = plots.table.line_at(known.first[known.number[row]])
         message = f"{known.name(row)} is already on {earlier}. Give one row for each plot."
-        advice = list(_other_keys(samples, plots))
+        advice = [*_as_counts_of_fields(plots, headings), *_other_keys(samples, plots)]
         if (sheet := short_name(plots.table.name)) != plots.table.name:
-            advice.append(Advice(f"without the sheet {sheet!r}", {"ignore": (sheet,)}))
+            advice.append(Advice(f"without the sheet {sheet!r}", {"ignore": (sheet,)}, cost=GUESS))
         plots.stop("repeated row", listed(headings), message, row, advice)
     own = [samples.table.headings[i] for i in pairs.values()]
     samples.remark(f"joined to {plots.table.name} on {listed(map(repr, own))}.")
@@ -161,6 +162,16 @@ def shared_columns(samples: Reader, plots: Reader) -> dict[int, int]:
             i, j = plots.found[theirs][0][0], samples.found[ours][0][0]
             pairs |= {} if i in pairs or j in pairs.values() else {i: j}
     return pairs
+
+
+def _as_counts_of_fields(plots: Reader, keys: list[str]) -> Iterator[Advice]:
+    """A table whose key recurs may count the stand in several units of each field."""
+    for role, word in (("ears_counted", "ears"), ("plants_counted", "plants")):
+        for heading in plots.table.headings if len(keys) == 1 else ():
+            if any(rule.name == role for rule in parse(heading).rules):
+                when = f"if each {keys[0]!r} is a field, and {heading!r} counts its {word}"
+                columns = {"field": keys[0], role: heading}
+                yield Advice(when, {"columns": columns}, cost=GUESS * (word == "plants"))
 
 
 def _other_keys(samples: Reader, plots: Reader) -> Iterator[Advice]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cropfc.errors import Advice
 from cropfc.files.source import Several, Source, load
 from cropfc.files.table import Table
 from cropfc.reading.assembly.locate import areas_beside, load_areas, locate
@@ -16,6 +17,7 @@ from cropfc.reading.meaning.schema import NAMING
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 
+TRIED_RUNS, TRIED_ROWS = 5, 40  # advice is tried on so many runs of rows, spread through the file
 # Settings that do not bear on reading, so a survey already read serves for any value of them.
 AFTER_READING = {
     *("curve", "richards_m", "variance", "weight_power", "interval_width", "keep_first_row"),
@@ -31,7 +33,7 @@ AFTER_READING = {
         "event_error",
         "count_error_pct",
     ),
-    *("hectares", "brief", "title", "harvested_share", "baseline", "to_peak"),
+    *("hectares", "brief", "title", "harvested_share", "baseline", "to_peak", "no_input"),
     *("cost_field", "cost_unit", "cost_visit", "cost_plant", "cost_row"),
 }
 
@@ -47,6 +49,7 @@ class Request:
     trial: Settings | None = None  # of `compare`, in which `cluster` is the column of plots
     flagged: tuple[str, ...] = ()  # the names that flags or keywords gave, which must be used
     skipped: tuple[int, ...] = ()  # the rows of the samples that an earlier reading found bad
+    is_tried: bool = False  # whether it is only to try some advice, on a few hundred rows
 
     @classmethod
     def of(cls, data: Several | Request | None, options: Mapping[str, Any]) -> Request:
@@ -74,11 +77,25 @@ class Request:
         )
         return cls(sources, fields, chosen, areas, typed, flagged=flagged)
 
+    def trying(self, advice: Advice) -> Request:
+        """The request with this advice followed, for a quick look at where that leads."""
+        return replace(
+            self,
+            sources=tuple(replace(source, is_reread=True) for source in self.sources),
+            fields=self.fields and replace(self.fields, is_reread=True),
+            chosen=advice.on_trial().applied(self.chosen),
+            flagged=(*self.flagged, *(n for key in NAMING for n in advice.settings.get(key, ()))),
+            is_tried=True,
+        )
+
     def chosen_rows(self, samples: Table) -> Table:
         """The samples that are to be read."""
-        if not self.skipped:
-            return samples
-        return samples.take(np.delete(np.arange(len(samples)), self.skipped))
+        if self.is_tried and len(samples) > TRIED_RUNS * TRIED_ROWS:
+            starts = np.linspace(0, len(samples) - TRIED_ROWS, TRIED_RUNS).astype(int)
+            return samples.take((starts[:, None] + np.arange(TRIED_ROWS)).ravel())
+        if self.skipped:
+            return samples.take(np.delete(np.arange(len(samples)), self.skipped))
+        return samples
 
     def checksums(self, settings: Settings) -> dict[str, str]:
         """Of every file that bears on the result, by name."""

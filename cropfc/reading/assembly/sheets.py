@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import CropfcError, located
+from cropfc.errors import CropfcError
 from cropfc.files.names import find
 from cropfc.files.opening import open_table
 from cropfc.files.problems import Problems
@@ -96,7 +96,7 @@ def _that_fit(
         try:
             _assembled(Parts(parts.samples, **side), tabs, fields, schema, settings, found)
         except CropfcError as error:
-            return located(error.message, error.file, error.line, error.column)
+            return error.text
         return found.first_fatal()
 
     def fits(family: Family, **side: Any) -> bool:

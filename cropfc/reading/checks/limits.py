@@ -7,9 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from cropfc.basics.arrays import Array
+from cropfc.errors import Question
 from cropfc.files.problems import WARNING
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import Link, links_of
+from cropfc.reading.meaning.evidence import middle
+from cropfc.reading.meaning.questions.land import as_several_rows
 from cropfc.reading.meaning.vocabulary import LIMITS, UNITS
 from cropfc.reading.samples.table import Samples
 
@@ -38,6 +41,10 @@ def doubt_limits(samples: Samples) -> None:
         if rows.any():
             gist = f"{link.heading!r} is outside {usual}"
             reader.problems.doubts.append((gist, link.heading, rows if is_own else None))
+            metres = middle(plan.sheet_of(link).look(link))
+            if several := as_several_rows(link.heading, metres, reader.settings):
+                question = f"{link.heading!r} is too wide for the spacing of rows. What is it?"
+                reader.problems.ask(Question(question, tuple(several), is_pursued=True))
 
 
 def _judged(samples: Samples) -> Iterator[tuple[Link, Array, tuple[float, ...], str]]:

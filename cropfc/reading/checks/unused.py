@@ -2,28 +2,18 @@
 
 from __future__ import annotations
 
-import functools
-import operator
 import re
-from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
-from cropfc.errors import Advice
-from cropfc.files.names import words_of
-from cropfc.files.table import Table
-from cropfc.reading.meaning import roles
+from cropfc.errors import LIKELY, Advice, Question
 from cropfc.reading.meaning.evidence import is_steady
-from cropfc.reading.meaning.heading import crops_in, plain_words
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL
-from cropfc.reading.meaning.questions.offers import areas_among, row_measure, stands_among
+from cropfc.reading.meaning.questions.land import need_of, stand_needed
 from cropfc.reading.meaning.routes import all_stands
 from cropfc.reading.meaning.sample import kernel_tally
 from cropfc.reading.meaning.times import stated_day
-from cropfc.reading.meaning.vocabulary import CROPS
 from cropfc.reading.samples.table import Samples
-from cropfc.settings.layers import is_built_in
 
 
 def offer_more(samples: Samples, cuts: bool) -> None:
@@ -33,32 +23,6 @@ def offer_more(samples: Samples, cuts: bool) -> None:
     if is_a_table and samples.grain.state and not reader.settings.per:
         _offer_a_yield(samples, cuts)
         _offer_one_kernel(samples)
-
-
-def doubt_crop(samples: Samples) -> None:
-    """For samples that are taken as corn unasked, though a column of crops says otherwise.
-
-    Cuts have no plants to show the slip, so for them any word in the file's head counts too.
-    """
-    table = samples.reader.table
-    head = [Path(table.name).name, table.preamble[:2000], *table.headings]
-    tables = (table, samples.fields.reader.table)
-    named = [word for each in tables for word in _in_a_column_of_crops(each)]
-    text = " ".join(named or (head if samples.plan.is_cut else ()))
-    crops = [crop for crop in crops_in(text) if is_built_in(crop)]
-    if crops and "corn" not in crops:
-        word = next(word for word in words_of(text).split() if word in CROPS[crops[0]])
-        gist = f"the crop is taken as corn, but the file speaks of {word}"
-        advice = [Advice(f"if it is {crops[0]}", {"crop": crops[0]})]
-        samples.reader.doubt("--crop", "another crop", gist, "Give --crop.", advice)
-
-
-def _in_a_column_of_crops(table: Table) -> Iterator[str]:
-    """The entries under any heading such as `Crop`, `Crop name` or `Cultivo`."""
-    for heading, cells in zip(table.headings, table.columns, strict=True):
-        words = set(plain_words(heading).split()) - {"name", "type"}
-        if words == {"crop"} and cells.numbers is None:
-            yield from map(str, cells.words[np.unique(cells.codes)])
 
 
 def _offer_one_kernel(samples: Samples) -> None:
@@ -85,27 +49,19 @@ def _offer_cuts(samples: Samples) -> None:
         return
     if plan.of == AREA:
         reader.problems.offers.append(Advice("for a yield", {"per": AREA}))
-    elif plan.of == "plot" or (
-        plan.of == EAR and samples.grain.link.per == "sample" and not plan.per
-    ):
-        most = max(reader.settings.weight_range, default=np.inf)
-        is_heavy = np.fmax.reduce(samples.weight) * np.nan_to_num(samples.grain.grams, nan=1) > most
-        if is_heavy or "quadrat" in reader.heading("unit").lower():
-            reader.note("gives no yield, which takes the area that was cut, or a stand.")
-            reader.problems.offers += areas_among(reader)
+    elif plan.of in ("plot", EAR, KERNEL) and not reader.settings.by:
+        need = need_of(plan)
+        reader.note(f"gives no yield, which takes {need.lack.what}.")
+        reader.problems.ask(Question(f"For a yield: {need.lack.question}", tuple(need.advice)))
 
 
 def _offer_a_yield(samples: Samples, cuts: bool) -> None:
     """Where there seems to be a stand, say why it makes no yield, and what would."""
     reader, sheet, grain = samples.reader, samples.plan.sheet, samples.grain
     has_stand = any(not sheet.lacks_unit(path[0].link) for path in all_stands(sheet))
-    offers = [] if has_stand else stands_among(reader)
-    count = sheet.first("ears_counted", "plants_counted")
-    lacking = [role for role in (roles.ROW_LENGTH, roles.ROW_WIDTH) if not reader.has(role)]
-    lacking = [r for r in lacking if r == roles.ROW_WIDTH or not count or count.per == "plot"]
-    if count and lacking and not has_stand:
-        offers = [functools.reduce(operator.add, (row_measure(reader, r) for r in lacking))]
-    if not has_stand and not offers:
+    need = stand_needed(samples.plan)
+    columns = [each for each in need.advice if each.values and each.cost == LIKELY]
+    if not has_stand and not columns and not sheet.first("ears_counted", "plants_counted"):
         return _offer_cuts(samples) if cuts else None
     if grain.link.per == KERNEL and not sheet.counts_kernels:
         return reader.note("gives no yield, which takes the kernels on an ear too.")
@@ -113,9 +69,13 @@ def _offer_a_yield(samples: Samples, cuts: bool) -> None:
     time, is_age = reader.heading("t"), samples.ages.roles != ("t",)
     if not is_age and (stated_day(time) != 1 or re.search(r"(?i)dap|plant|sow|doy|year", time)):
         return
+    offers = [] if has_stand else need.advice
     if grain.link.role == "y" or not is_age or has_stand:
         event = reader.settings.timed_from.replace("_", " ")
         when = "for a yield" if is_age else f"if {time!r} is the days since {event}"
         per_ear = Advice(when, {"per": "ear"})
-        offers = [per_ear + each for each in offers] or [per_ear]
-    reader.problems.offers += offers[:3]
+        reader.problems.offers += [per_ear + each for each in offers if each.is_offered] or [
+            per_ear
+        ]
+    else:
+        reader.problems.ask(Question(f"For a yield: {need.lack.question}", tuple(offers)))

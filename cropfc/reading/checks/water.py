@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice
+from cropfc.errors import GUESS, LIKELY, Advice
 from cropfc.reading.assembly.tabs import Tab
 from cropfc.reading.meaning.evidence import rises_like_a_dry_weight, usual_moisture
 from cropfc.reading.meaning.heading import parse
-from cropfc.reading.meaning.questions.offers import naming, spare_figures
+from cropfc.reading.meaning.questions.assumed import WHICH_MOISTURE, other_moistures
+from cropfc.reading.meaning.questions.offers import MOST_COLUMNS, naming, spare_figures, with_values
 from cropfc.reading.meaning.roles import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER
 from cropfc.reading.meaning.weighing import AS_WEIGHED
 from cropfc.reading.samples.grain import Grain
@@ -22,6 +24,7 @@ from cropfc.reading.samples.table import Samples
 NEAR_POINTS = 25  # of the moisture that is usual at an age
 AIR_DRY_PCT = 20
 RIPE_PCT, RIPE_SPREAD = (7, 33), 5  # what a meter reads at harvest, and how far that varies
+RIPE_DRY_PCT = (82, 93)  # the dry matter of grain that is fit to combine
 CEILINGS = (24, 60)  # where a meter's range may end
 _SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
 
@@ -61,7 +64,7 @@ def _usual(samples: Samples) -> Array:
     return np.where(samples.ripe, AIR_DRY_PCT, usual_moisture(days, samples.reader.settings))
 
 
-def _behaves_like(samples: Samples, values: Array) -> str | None:
+def _behaves_like(samples: Samples, values: Array, is_a_percent: bool = False) -> str | None:
     """The role of moisture or of dry matter, if these values would do for one."""
     rows = (samples.weight > 0) & (values > 0)
     percent, t, usual = (
@@ -74,7 +77,8 @@ def _behaves_like(samples: Samples, values: Array) -> str | None:
     as_water, as_dry = (abs((each - usual).median()) for each in (percent, 100 - percent))
     if samples.ripe[rows].all():
         is_like = percent.between(*RIPE_PCT).mean() > 0.9 and not percent.std() > RIPE_SPREAD
-        return MOISTURE if is_like else None
+        is_dry_matter = is_a_percent and percent.between(*RIPE_DRY_PCT).all()
+        return MOISTURE if is_like else DRY_MATTER if is_dry_matter else None
     if not t.max() - t.min() >= 7:
         return MOISTURE if as_water < NEAR_POINTS else None
     trend = percent.corr(t) if percent.max() - percent.min() > 3 else 0
@@ -116,17 +120,33 @@ def _taken(samples: Samples) -> str:
 def _doubt_dryness(samples: Samples) -> None:
     """A weight that is only supposed dry, beside what could be its moisture."""
     reader, heading = samples.reader, samples.grain.heading
-    for other, values in spare_figures(reader, of_other_things=False).items():
-        if (
-            not parse(other).rules
-            and not parse(other).says("(mass)", "(length)", "(area)")
-            and (role := _behaves_like(samples, values))
-        ):
-            what = "its moisture" if role == MOISTURE else "its dry matter"
-            gist = f"{heading!r} is taken {_taken(samples)}, but {other!r} could be {what}"
-            advice = [naming(role, other, what), Advice("if not", {"ignore": (other,)})]
-            remedy = f"Say --column {role}=HEADING if so, or --ignore HEADING if not."
-            reader.doubt(heading, "fresh or dry", gist, remedy, advice)
+    could_be = {
+        other: role
+        for other, values in spare_figures(reader, of_other_things=False).items()
+        if not parse(other).rules
+        and not parse(other).says("(mass)", "(length)", "(area)")
+        and (role := _behaves_like(samples, values, parse(other).says("(share)")))
+    }
+    if others := sorted(could_be, key=lambda other: not parse(other).says("(share)")):
+        what = {MOISTURE: "its moisture", DRY_MATTER: "its dry matter"}
+        role, which = could_be[others[0]], " or ".join(map(repr, others[:MOST_COLUMNS]))
+        gist = f"{heading!r} is taken {_taken(samples)}, but {which} could be {what[role]}"
+        advice = [
+            with_values(reader, other, naming(could_be[other], other, what[could_be[other]]))
+            for other in others[:MOST_COLUMNS]
+        ]
+        if others[1:]:  # of several, only one headed as a percent is likely enough for an error
+            is_percent = [parse(other).says("(share)") for other in others]
+            advice = [
+                replace(a, cost=LIKELY if p else 3 * GUESS)
+                for a, p in zip(advice, is_percent, strict=False)
+            ]
+        advice += [
+            Advice("if it was not measured", {"ignore": tuple(others)}),
+            *other_moistures(reader, others),
+        ]
+        remedy = f"Say --column {role}=HEADING if so, or --ignore HEADING if not."
+        reader.doubt(heading, "fresh or dry", gist, remedy, advice, None, WHICH_MOISTURE)
     for other, i in reader.spare.items():
         cells = reader.table.columns[i]
         if cells.numbers is None and _SAYS_FRESH.search("|".join(cells.words)):

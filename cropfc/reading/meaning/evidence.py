@@ -45,6 +45,29 @@ def is_steady(values: Array, spread: float) -> bool:
     return bool(figures.std(ddof=0) <= spread * figures.mean())
 
 
+def spread(values: Array) -> float:
+    """The standard deviation of the positive figures, as a share of their mean."""
+    figures = values[values > 0]
+    return round(float(figures.std() / figures.mean()), 6) if len(figures) else math.nan
+
+
+def are_labels(values: Array) -> bool:
+    """Whether they are years, numbers of plots or points, or degrees of latitude or longitude."""
+    figures = values[np.isfinite(values)]
+    levels, counts = np.unique(figures, return_counts=True)
+    if not are_whole(figures):
+        has_places = [np.allclose(levels, levels.round(n), rtol=0, atol=1e-11) for n in (3, 8)]
+        is_near = np.ptp(levels) < min(5, 0.1 * abs(levels[0])) and abs(levels[0]) <= 180
+        return has_places == [False, True] and bool(is_near)
+    if levels[0] >= 1950 and levels[-1] <= 2060 and np.ptp(levels) <= 2 * len(levels):
+        return True
+    is_a_run = len(levels) > 1 and np.ptp(levels) == len(levels) - 1
+    steps = np.diff(figures)
+    is_a_serial = len(figures) > 2 and (steps > 0).all() and np.median(steps) == 1
+    starts_at_one = levels[0] == 1 and counts[0] >= 0.75 * counts.max()
+    return bool(is_a_serial or (is_a_run and starts_at_one))
+
+
 def usual_share(days: Array, settings: Settings) -> Array:
     """The share of its final weight that grain usually has at these ages."""
     return np.interp(days / settings.mature_after_days, FILL_AGES, (0, 1))

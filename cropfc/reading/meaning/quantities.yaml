@@ -39,6 +39,7 @@ ratios:
     ratio: ears per subsample
     rules: [{says: subsample EAR WEIGHT, may: STATE several}]
   subsample_fresh_g:
+    means: a part that was weighed for its moisture
     ratio: grain per subsample
     rules: [{says: subsample fresh|airdry, may: WEIGHT GRAIN shelled matter net several}]
   subsample_dry_g:
@@ -56,12 +57,14 @@ ratios:
       - {says: cob|impurity (share), may: several}  # the share that is not grain
       - {says: impurity}
   grain_moisture_pct:
+    means: the moisture
     ratio: water per fresh
     rules:
       - {says: moisture, may: WATER}
       - {says: moisture|water harvested|final|numbered, may: WATER, loose: true, between: [0, 97]}
       - {says: moisture|water, may: WATER PLOT field total, open: true, between: [0, 97]}
   dry_matter_pct:
+    means: the dry matter
     ratio: dry per fresh
     rules:
       - {says: dry matter (share)|content, may: WATER weight}
@@ -69,6 +72,7 @@ ratios:
 
   # Weights. Those that name the grain come before those that may be of something more.
   fresh_kernel_weight_mg:
+    means: the fresh weight of counted kernels
     ratio: grain per kernel
     rules:
       - {says: fresh /kernel, may: OF_ANY GRAIN}
@@ -80,6 +84,7 @@ ratios:
       - {says: WEIGHT|dry /kernel, may: OF_ANY STATE GRAIN filled crop}
       - {says: kernel mg, may: weight matter (mass) several STATE}
   reported_t_per_ha:
+    means: your own yield
     ratio: grain per land
     rules:
       - {says: yield (mass) /land, may: WEIGHT STATE GRAIN matter crop plot field harvested final net}
@@ -105,7 +110,7 @@ ratios:
       - {says: WEIGHT GRAIN, may: OF_ANY WITH_GRAIN airdry adjusted}
       - {says: weight, may: OF_ANY airdry adjusted}
   harvest_weight_g:
-    means: the weight of the plot's grain
+    means: the plot's grain
     ratio: grain per sample
     rules:
       - {says: WEIGHT|yield GRAIN, may: OF_ANY WITH_GRAIN STATE yield harvested field final}
@@ -139,9 +144,11 @@ ratios:
     ratio: land per plot
     rules: [{says: diameter|radius|side PLOT|CUT, may: (length) length}]
   hill_spacing_cm:
+    means: the spacing of the hills
     ratio: row_m per hill
     rules: [{says: spacing hill, may: (length) several}]
   plant_spacing_cm:
+    means: the spacing of the plants
     ratio: row_m per plant
     rules:
       - {says: spacing plant, may: (length) several}
@@ -169,6 +176,7 @@ ratios:
 
   # Kernels. A head of wheat is counted as an ear is, its spikelets in place of the rows.
   kernels_per_row:
+    means: the kernels in a row
     ratio: kernel per spikelet
     limits: [0.3, 80]
     rules:
@@ -176,6 +184,7 @@ ratios:
       - {says: GRAIN several long|length, may: row}
       - {says: length|long, may: kernel, between: [23, 70], beside: kernel_rows}
   kernel_rows:
+    means: the rows of kernels
     ratio: spikelet per ear
     limits: [2, 500]
     rules:
@@ -211,6 +220,7 @@ ratios:
       - {says: PLOT several sampled|/sample, may: COUNT}
       - {says: PLOT several, may: COUNT harvested cut, loose: true, between: [1, 50]}
   filled_grain_pct:
+    means: the share of grains filled
     ratio: kernel per floret
     limits: [0.05, 1]
     rules:
@@ -221,16 +231,20 @@ ratios:
     ratio: unfilled per one
     rules: [{says: unfilled GRAIN|spikelet, may: COUNT /ear /plant /hill}]
   seeds_per_pod:
+    means: the seeds in a pod
     ratio: kernel per pod
     limits: [0.5, 40]
     rules: [{says: GRAIN /pod, may: COUNT filled}]
   kernels_in_sample:
+    means: the number of kernels weighed
     ratio: kernel per sample
     rules: [{says: GRAIN several /sample|sampled|shelled, may: COUNT}]
   kernels_per_m2:
+    means: the kernels on the land
     ratio: kernel per land
     rules: [{says: GRAIN /land, may: COUNT filled}]
   kernels:
+    means: the number of kernels
     ratio: kernel per one
     rules:
       - {says: GRAIN /ear|/plant|/hill, may: COUNT filled}
@@ -244,6 +258,7 @@ ratios:
     ratio: barren per plant
     rules: [{says: barren, may: COUNT PLANT (share) ON_LAND /land, open: true}]
   pods_per_plant:
+    means: the pods on a plant
     ratio: pod per plant
     limits: [1, 600]
     rules: [{says: pod /plant, may: COUNT filled}]
@@ -265,6 +280,7 @@ ratios:
     limits: [0.5, 20]
     rules: [{says: plant /hill, may: COUNT}]
   hills_counted:
+    means: a count of hills
     ratio: hill per plot
     rules:
       - {says: hill ON_LAND|/land|counted, may: COUNT PLOT stand}
@@ -276,6 +292,7 @@ ratios:
     ratio: plant per observed
     rules: [{says: observed, may: plant stalk several}]
   silked_per_acre:
+    means: the stand
     ratio: silked per land
     rules: [{says: silked /land, may: COUNT PLANT harvested}]
   plants_silked:
@@ -283,20 +300,24 @@ ratios:
     rules:
       - {says: silked, may: plant stalk several count no (share), beside: plants_observed plants_counted}
   ears_in_sample:
+    means: the number of ears weighed
     ratio: ear per sample
     rules:
       - {says: EAR several /sample|sampled, may: COUNT}
       - {says: EAR several shelled grain, may: COUNT}
       - {says: plant several /sample|sampled, may: COUNT, ratio: plant per sample}
   ears_per_acre:
+    means: the stand
     ratio: ear per land
     rules: [{says: EAR /land, may: COUNT PLANT harvested filled}]
   plants_per_acre:
+    means: the stand
     ratio: plant per land
     rules:
       - {says: PLANT /land, may: COUNT harvested}
       - {says: stand, may: plant final harvested, loose: true}
   ears_counted:
+    means: a count of ears
     ratio: ear per plot
     rules:
       - {says: EAR counted|ON_LAND, may: COUNT PLOT harvested}
@@ -304,6 +325,7 @@ ratios:
       - {says: EAR several row harvested|counted, may: COUNT}
       - {says: EAR several|count|no|n, may: COUNT CUT, open: true, loose: true}
   plants_counted:
+    means: a count of plants
     ratio: plant per plot
     rules:
       - {says: PLANT counted|ON_LAND, may: COUNT PLOT harvested}

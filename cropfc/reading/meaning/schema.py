@@ -6,7 +6,7 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cropfc.errors import Advice, CropfcError, respelling, suggestion
+from cropfc.errors import DATE, NUMBER, Advice, CropfcError, respelling, suggestion
 from cropfc.files.names import find, squash
 from cropfc.files.reader import figures_of, holds_dates
 from cropfc.files.schema import Found, Named, Role, Schema
@@ -216,6 +216,10 @@ def require_known_columns(settings: Settings, others: tuple[Role, ...]) -> None:
     schema = schema_of(settings)
     events = (role for event in settings.events for role in roles.event_roles(event))
     known = (*schema.roles, *events, *others)
+    for name, value in settings.constants.items():
+        if value in (NUMBER, DATE):
+            message = f"{value} stands for your own {'figure' if value == NUMBER else 'date'}."
+            raise CropfcError(f"{message} Put that in its place.", column=CONSTANT.format(name))
     for ours, theirs in schema.mapped.items():
         is_an_operand = ours not in settings.columns and find(ours, schema.operands)
         if not is_an_operand and not SampleSchema(known, mapped={ours: theirs}).requests:

@@ -37,7 +37,7 @@ spellings:
   kernel: seed, krnl, kern, semilla, semente, graine
   kernels: seeds, semillas, sementes, graines
   ear: mazorca, espiga, epi
-  ears: mazorcas, espigas, epis
+  ears: mazorcas, espigas, epis, ears w per kernels, ears with kernels
   cob: olote, tusa, sabugo, rafle
   husk: husks
   head: hd, spike, spk, panicle, pan, panicula, panoja, panicule
@@ -213,8 +213,9 @@ other_things: >
   pest insect severity incidence id code tag label barcode entry rep reps replicate replication
   block blk bloque bloco bloc range col column trt treatment tratamiento tratamento traitement
   variety hybrid hyb genotype gen cultivar site loc location trial expt experiment env station
-  rotation group zone district county region village lat latitude lon lng longitude easting
-  northing altitude alt elevation slope price cost value sd se sem stdev cv lsd min max
+  rotation group zone district county region village lat latitude lon lng easting
+  northing latitud longitude gps utm precision accuracy version
+  altitude alt elevation slope price cost value sd se sem stdev cv lsd min max
   target expected potential goal standard previous prior last lost loss gleaned gleaning
   irrigated production insured aph urea uree bray olsen colwell ppm mo ct node nodes nodule nodules
   irrigations weedings sprays sarclages riegos brackling nos nudos noeuds

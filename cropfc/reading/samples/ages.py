@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,12 +16,10 @@ from cropfc.files.date_columns import read_dates
 from cropfc.files.problems import WARNING
 from cropfc.files.reader import Reader, figures_of, holds_dates
 from cropfc.reading.meaning.evidence import FILL_AGES, FILL_MOISTURE
-from cropfc.reading.meaning.questions.times import lacks_origin, lacks_time, spare_dates
+from cropfc.reading.meaning.questions.times import SOWING, lacks_origin, lacks_time, spare_dates
 from cropfc.reading.meaning.roles import WEIGHTS, event_columns
 from cropfc.reading.samples.grain import Grain
 from cropfc.settings.layers import has_moisture_line
-
-_SOWING = re.compile(r"(?i)plant(ed|ing)|sow|seed(ed|ing)|emerge")
 
 
 class Ages(NamedTuple):
@@ -43,7 +40,7 @@ def read_ages(reader: Reader, witnesses: Sequence[Reader], of_plants: bool, unda
     is_asked = "t" in reader.schema.named
     timed = ["t"] if is_asked else ["t", "sample_date", since]
     if not is_asked and not any(map(reader.has, timed)):
-        found = [heading for heading in spare_dates(reader) if not _SOWING.search(heading)]
+        found = [heading for heading in spare_dates(reader) if not SOWING.search(heading)]
         if len(found) == 1:  # the only dates that there are
             reader.assign("sample_date", reader.spare[found[0]])
     if not any(map(reader.has, timed)):
@@ -105,7 +102,7 @@ def _from_dates(reader: Reader, role: str, witnesses: Sequence[Reader], of_plant
     sample, *others = read_dates(reader, [role, *roles], witnesses)
     found = dict(zip(roles, others, strict=True))
     if not roles and not reader.has(since):
-        lacks_origin(reader, role, sample)
+        lacks_origin(reader, sample)
     if dated in found:
         days = sample - found[dated]
         if of_plants:
@@ -173,7 +170,7 @@ def dated_by_moisture(
     start = pd.Series(ages.date - age).groupby(field).transform("mean").to_numpy()
     dated = event_columns(settings)[0]
     if np.isnan(start).all() and not reader.has(dated):
-        lacks_origin(reader, "sample_date", ages.date)
+        lacks_origin(reader, ages.date)
         return ages.t, undated
     lack = f"none, and no age can be told from the moisture of {settings.crop_name}"
     lack = "neither this nor a moisture" if can_date else lack

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, counted
+from cropfc.errors import counted
 from cropfc.reading.meaning.chain import PLACES, Link, product
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL, Plan
+from cropfc.reading.meaning.questions import wanted as w
 from cropfc.reading.meaning.questions.missing import lacks_basis
+from cropfc.reading.meaning.questions.offers import figure_for
 from cropfc.reading.meaning.roles import SAMPLE_EARS
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.samples.grain import Grain
@@ -72,10 +74,9 @@ def read_amount(sheet: Sheet, link: Link, grain: Grain) -> Array:
     if sheet.lacks_unit(link):  # that is asked for elsewhere
         return np.ones(len(reader))
     if np.isnan(amount).all() and (grain.dry > 0).any() and not reader.bad.any():
-        example = "10" if link.role == SAMPLE_EARS else "1" if link.of in PLACES else "100"
-        when = f"with your own figure for {example}"
+        ways = [w.ears_weighed(reader.settings), w.KERNELS_WEIGHED, w.AREA, *w.MEASURES]
+        advice = [figure_for(reader, way) for way in ways if way.column == link.role]
         message = "is blank, so it is not known how much was weighed together."
-        advice = [Advice(when, {"constants": {link.role: example}})]
         reader.stop("bad sample size", link.heading, message, advice=advice)
         return np.ones(len(reader))
     is_sound, message = amount > 0, "must be above zero wherever grain was weighed. Fill it in."

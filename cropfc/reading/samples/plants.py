@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,8 @@ from cropfc.files.reader import Reader
 from cropfc.reading.checks.plants import doubt_plants
 from cropfc.reading.meaning.chain import BEARERS
 from cropfc.reading.meaning.questions.missing import refuse_totals
+from cropfc.reading.meaning.questions.offers import figure_for
+from cropfc.reading.meaning.questions.wanted import ears_weighed
 from cropfc.reading.meaning.roles import SAMPLE_EARS
 from cropfc.reading.meaning.sample import ONE_EAR
 from cropfc.reading.samples.ages import read_weeks
@@ -160,9 +164,8 @@ def _ears_weighed(samples: Samples) -> Array | None:
         )
         heading, says_mean = grain.heading, sample is not ONE_EAR
         change = {} if says_mean else {"columns": {f"{grain.state}_weight_per_ear": heading}}
-        advice = [
-            Advice("with your own number for 10", {"constants": {SAMPLE_EARS: "10"}, **change})
-        ]
+        ears_in_each = figure_for(reader, ears_weighed(reader.settings))
+        advice = [replace(ears_in_each, settings={**ears_in_each.settings, **change})]
         reader.stop("how many ears", heading, message, advice=advice)
     if not samples.is_farm or barren.any():
         return None

@@ -21,6 +21,7 @@ from cropfc.reading.meaning.planning import plan_of
 from cropfc.reading.meaning.questions.missing import ask_what_is_missing
 from cropfc.reading.meaning.routes import is_plain
 from cropfc.reading.meaning.sheet import Sheet
+from cropfc.reading.meaning.weighing import looks_ripe
 from cropfc.reading.samples.ages import Ages, dated_by_moisture, read_ages
 from cropfc.reading.samples.basis import on_a_basis, read_kernels
 from cropfc.reading.samples.fields import Fields, Kind, read_fields
@@ -127,6 +128,10 @@ def _ages(plan: Plan, is_farm: bool, cuts: bool) -> Ages:
     is_weighed = weighing is not None and plan.sheet.is_filled(weighing.weight)
     is_only_counted = plan.of_plants and bool(plan.kernels) and not is_weighed
     is_ripe = reader.settings.ripe and (plan.of_plants or cuts)
+    # Where another link is missing, it is too soon to ask for dates that may not be needed.
+    seems_ripe = weighing is not None and looks_ripe(plan.sheet, weighing.water)
+    is_unweighed = weighing is None and not reader.has("sample_date") and not reader.settings.time
+    is_ripe = is_ripe or (reader.problems.fatal and (is_unweighed or (cuts and seems_ripe)))
     witnesses = [] if plan.counts is plan.sheet else [plan.counts.reader]
     return read_ages(reader, witnesses, plan.of_plants, can_date or is_ripe or is_only_counted)
 

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cropfc.errors import Advice
+from cropfc.errors import Advice, Question
 from cropfc.files.names import words_of
+from cropfc.files.reader import Reader
 from cropfc.reading.meaning import evidence, roles
 from cropfc.reading.meaning.chain import BEARERS, PLACES, Link, links_of, product
 from cropfc.reading.meaning.evidence import middle
 from cropfc.reading.meaning.plan import EAR, Plan
-from cropfc.reading.meaning.questions.offers import example, ignoring, naming
+from cropfc.reading.meaning.questions import wanted as w
+from cropfc.reading.meaning.questions.offers import (
+    any_column_for,
+    columns_for,
+    figure_for,
+    ignoring,
+    naming,
+)
 from cropfc.reading.meaning.roles import SAMPLE_EARS, SHELLING, TARE
 from cropfc.reading.meaning.routes import EAR_A_PLANT, PLANT_A_HILL, plot_areas
 from cropfc.reading.meaning.sample import WHOLE_PLOT, loose_counts
@@ -62,8 +70,8 @@ def _offer_whole_ears(plan: Plan) -> None:
     reader = plan.sheet.reader
     for ears in plan.sheet.having(roles.WHOLE_EARS):
         reader.note(f"{ears.heading!r} is not used, as whole ears need their {SHELLING}.")
-        when = "to use it, with your own shelling percent for 80"
-        reader.problems.offers.append(Advice(when, {"constants": {SHELLING: "80"}}))
+        advice = figure_for(reader, w.SHELLING, "to use it, if you know the shelling percent")
+        reader.problems.ask(Question(f"Should {ears.heading!r} be used?", (advice,)))
 
 
 def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
@@ -73,16 +81,18 @@ def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
     is_whole = (said.says("ear", "head", "pod") or is_on_the_cob) and not said.names_grain
     if (is_whole or said.says("cob", "husk", "unshelled")) and not weighing.shelling:
         gist = f"{heading!r} is taken as shelled grain, but may be of whole ears with their cobs"
-        advice = [
-            example(SHELLING, "80", "shelling percent"),
-            Advice("if they were shelled", {"constants": {SHELLING: "100"}}),
-        ]
         remedy = f"Give {SHELLING}, which is 100 for shelled grain."
-        reader.doubt(heading, "whole ears", gist, remedy, advice)
+        reader.doubt(heading, "whole ears", gist, remedy, shelled_or_not(reader))
     if said.says("gross") and not weighing.tare:
         gist = f"{heading!r} includes a bag, and no column is known to be that bag's weight"
         remedy = f"Give it as {TARE}, or work out the net weight with --compute."
-        reader.doubt(heading, "figure not used", gist, remedy, [example(TARE, "10", "grams")])
+        reader.doubt(
+            heading,
+            "figure not used",
+            gist,
+            remedy,
+            [figure_for(reader, w.TARE), *any_column_for(reader, w.TARE)],
+        )
     is_supposed = weighing.state == AS_WEIGHED and not said.says("adjusted", "bu")
     if weighing.water and is_supposed:
         water = weighing.water[0][0].heading
@@ -92,6 +102,16 @@ def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
             naming("adjusted grain weight", heading, "adjusted"),
         ]
         reader.doubt(heading, "fresh or dry", gist, "Say which with --column.", advice)
+
+
+def shelled_or_not(reader: Reader) -> list[Advice]:
+    """The ways to say how much of a weight is grain."""
+    return [
+        *columns_for(reader, w.SHELLING),
+        figure_for(reader, w.SHELLING, "if it is of whole ears, whose shelling percent you know"),
+        Advice("if it is all grain", {"constants": {SHELLING: "100"}}),
+        *any_column_for(reader, w.SHELLING),
+    ]
 
 
 def _part_or_whole(plan: Plan, weight: Link) -> Iterator[tuple[Link, str]]:
@@ -143,5 +163,10 @@ def _doubt_one_head_a_plant(plan: Plan) -> None:
     if EAR_A_PLANT in chain and settings.plant_word in ("stalk", "panicle") and not is_of_stalks:
         bearer = "hill" if PLANT_A_HILL in chain else "plant"
         gist = f"each {bearer} is taken to bear one head, but {settings.crop_name} has several"
-        advice = [example(f"ears_per_{bearer}", "3")]
+        reader, heads = plan.sheet.reader, w.heads_on(bearer)
+        advice = [
+            *columns_for(reader, heads),
+            figure_for(reader, heads),
+            *any_column_for(reader, heads),
+        ]
         plan.sheet.reader.doubt(f"ears_per_{bearer}", "guessed link", gist, "Give it.", advice)

@@ -4,36 +4,49 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import Advice, listed
+from cropfc.errors import GUESS, IF_ASKED, Advice, Question, listed
 from cropfc.files.formats.wide import repeated_measure, times_of
-from cropfc.files.names import squash
+from cropfc.files.problems import Lack
 from cropfc.files.reader import Reader
-from cropfc.reading.meaning import roles
+from cropfc.reading.meaning import evidence, roles
 from cropfc.reading.meaning.chain import Link, links_of
-from cropfc.reading.meaning.evidence import are_whole, middle, trend
+from cropfc.reading.meaning.evidence import middle, trend
 from cropfc.reading.meaning.heading import parse, plain_words
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL, Plan
+from cropfc.reading.meaning.questions import wanted as w
+from cropfc.reading.meaning.questions.land import kernels_needed, need_of, stand_needed
 from cropfc.reading.meaning.questions.offers import (
-    WHOLE_THOUSANDTH,
-    areas_among,
-    example,
+    LIGHTEST_PLOT_G,
+    any_column_for,
+    columns_for,
+    figure_for,
     ignoring,
     naming,
-    row_measure,
     spare_figures,
-    stands_among,
+    units_of,
+    with_values,
 )
-from cropfc.reading.meaning.questions.times import origins_among, spare_dates
-from cropfc.reading.meaning.roles import DRY, KERNEL_DRY, MOISTURE, SAMPLE_EARS, SHELLING
+from cropfc.reading.meaning.questions.times import spare_dates
+from cropfc.reading.meaning.roles import DRY, KERNEL_DRY, MOISTURE, SAMPLE_EARS
 from cropfc.reading.meaning.sheet import Sheet
-from cropfc.reading.meaning.weighing import is_timed
-from cropfc.survey.model import SEASONS
+from cropfc.reading.meaning.times import stated_day
+from cropfc.reading.meaning.vocabulary import OTHER_THINGS
+from cropfc.reading.meaning.weighing import is_timed, looks_ripe
 
-_ROW = (roles.ROW_LENGTH, roles.ROW_WIDTH)
+_CODE_PAGES = {
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Turkish": "cp1254",
+    "Chinese": "gb18030",
+    "Japanese": "cp932",
+    "Korean": "cp949",
+}
+KERNELS_SPREAD = 0.1  # the weight of a thousand kernels varies less than this from plot to plot
 
 
 def ask_what_is_missing(plan: Plan, cuts: bool, is_a_survey: bool) -> None:
@@ -54,8 +67,9 @@ def ask_what_is_missing(plan: Plan, cuts: bool, is_a_survey: bool) -> None:
         return
     weight = plan.weighing.weight
     is_of_a_plot = plan.of == "plot" and not plan.stand and not is_timed(sheet)
-    if cuts and not plan.of_plants and (reader.settings.ripe or is_of_a_plot):
-        _lacks_area(plan)
+    is_ripe = not is_timed(sheet) and looks_ripe(sheet, plan.weighing.water)
+    if cuts and not plan.of_plants and (is_ripe or is_of_a_plot):
+        _lacks_land(plan)
     if count := plan.open_count:
         usual = middle(sheet.look(count))
         advice = [
@@ -70,27 +84,17 @@ def ask_what_is_missing(plan: Plan, cuts: bool, is_a_survey: bool) -> None:
 
 def _require_a_stand(plan: Plan) -> None:
     """Ask for the rest of the stand that the columns have begun."""
-    sheet, reader = plan.counts, plan.counts.reader
+    reader = plan.counts.reader
     has_silks = any(map(reader.has, roles.SILKS))
     if plan.counts_silks or (plan.stand and not has_silks):
         return
-    count = "ears_counted" if reader.has("ears_counted") and not has_silks else "plants_counted"
-    measures = () if plan.stand or sheet.first(roles.SAMPLE_AREA) else _ROW
-    wanted = (count, *measures, *(roles.SILKS if has_silks else ()))
-    if not has_silks and not any(map(reader.has, (*_ROW, "ears_counted"))):
-        wanted = ("ears_per_acre",)
-    per = "per_acre" if reader.settings.units == "us" else "per_ha"
-    remedy = f"Name it with --column, or give silked_{per}, ears_{per} or plants_{per}."
-    if not reader.has(wanted[0]) and (advice := stands_among(reader)):
-        return reader.lacks(wanted[0], remedy, advice)
-    lacking = [role for role in wanted if not reader.has(role)]
-    if reader.has(wanted[0]) and (stated := parse(reader.heading(wanted[0])).per.thing):
-        lacking = [role for role in lacking if role != roles.ROW_LENGTH or stated == "plot"]
-    for role in lacking or ["ears_per_acre"]:
-        if role in _ROW and reader.has(wanted[0]):
-            reader.lacks(role, "Add it, or give it with --constant.", [row_measure(reader, role)])
-        else:
-            reader.lacks(role, remedy)
+    lacking = [role for role in ("plants_counted", *roles.SILKS) if not reader.has(role)]
+    for role in lacking if has_silks else ():
+        reader.lacks(role, "Name it with --column, or give the silked plants an acre or a hectare.")
+    if not plan.stand and not (has_silks and "plants_counted" in lacking):
+        reader.misses(*stand_needed(plan))
+    elif not lacking:
+        reader.lacks("silked_per_acre")
 
 
 def _lacks_unit(reader: Reader, link: Link) -> None:
@@ -106,16 +110,11 @@ def _lacks_unit(reader: Reader, link: Link) -> None:
     reader.stop("unknown unit", link.heading, message, advice=advice)
 
 
-def _lacks_area(plan: Plan) -> None:
-    reader = plan.sheet.reader
-    begun = [role for role in _ROW if not reader.has(role)]
-    advice = [*stands_among(reader), *areas_among(reader)]
-    if len(begun) == 1:
-        advice.insert(0, row_measure(reader, begun[0]))
-    remedy = "Ripe grain makes a yield with the area that was cut, or with the stand."
-    if areas := plan.sheet.having(*roles.PLOT[:-1], loose=True):
-        remedy += f" {areas[0].heading!r} makes no yield of these weights."
-    reader.lacks(roles.SAMPLE_AREA, remedy, advice)
+def _lacks_land(plan: Plan) -> None:
+    column, lack, advice = need_of(plan)
+    if areas := plan.sheet.having(*roles.PLOT[:1], loose=True):
+        lack = lack._replace(remedy=f"{areas[0].heading!r} makes no yield of these weights.")
+    plan.counts.reader.misses(column, lack, advice)
 
 
 def wide_weights(reader: Reader) -> list[str]:
@@ -134,7 +133,8 @@ def wide_weights(reader: Reader) -> list[str]:
 def lacks_weight(sheet: Sheet) -> None:
     """Record that no column is the weight, with those that might be."""
     reader = sheet.reader
-    figures = spare_figures(reader)
+    figures = spare_figures(reader, of_other_things=False)
+    figures |= {h: v for h, v in spare_figures(reader).items() if _is_of_a_time_alone(h)}
     columns = {heading: reader.spare[heading] for heading in figures}
     family = [] if reader.table.stacked else repeated_measure(reader.table, columns)
     if family and len(spare_dates(reader)) >= len(family):
@@ -148,11 +148,8 @@ def lacks_weight(sheet: Sheet) -> None:
         value = ",".join(name.replace(",", "*") for name in family)
         message = f"the table is wide ({listed(family, 2)}), so list its weights: --value {value}"
         advice = [Advice("if these are the weights", {"value": value})]
-        if (times_of(family) or [""])[0] == "date":
-            advice = [advice[0] + each for each in origins_among(reader)] or advice
-        elif (unit := parse(family[0]).unit) and parse(family[0]).says("bag"):
-            total = {f"grain weight ({unit})": " + ".join(f"[{name}]" for name in family)}
-            advice.insert(0, Advice("if they are parts of one sample", {"compute": total}))
+        if not times_of(family):
+            advice.insert(0, _as_parts(reader, family))
         return reader.stop("wide table", None, message, advice=advice)
     if reader.settings.value:
         return reader.lacks("y", "--value takes a column of the table.")
@@ -162,49 +159,99 @@ def lacks_weight(sheet: Sheet) -> None:
             "turns it into grain. Shell the kernels and weigh those, as fresh_weight_g with "
             "grain_moisture_pct, or as dry_weight_g. Or shell some, and give shelling_pct."
         )
-        when = "if they were ripe, with your own shelling percent for 80"
-        advice = [Advice(when, {"ripe": True, "constants": {SHELLING: "80"}})] * (len(whole) == 1)
+        shelled = figure_for(
+            reader, w.SHELLING, "if they were ripe, and you know their shelling percent"
+        )
+        advice = [replace(shelled, settings={"ripe": True, **shelled.settings})] * (len(whole) == 1)
+        advice += [replace(each, cost=each.cost + GUESS) for each in _weights_among(sheet)]
         return reader.stop("whole ears", whole[0].heading, message, advice=advice)
-    remedy = "Add the grain's weight, or name it, as in --column 'grain weight (kg)=HEADING'."
-    reader.lacks(DRY, remedy, list(_weights_among(reader)))
+    advice, remedy = (
+        _weights_among(sheet),
+        "For a column, give --column 'grain weight (kg)=HEADING'.",
+    )
+    if not any(each.is_offered for each in advice) and not reader.has("sample_date"):
+        remedy += " Ripe plots also need --ripe --constant 'area cut (m2)=NUMBER'."
+    lack = Lack(w.WEIGHT.what, remedy, "Which column has the grain's weight?")
+    reader.misses(DRY, lack, [*advice, *_other_encodings(reader)])
 
 
-def _weights_among(reader: Reader) -> Iterator[Advice]:
-    """Headings that speak of a weight come first, and then any column of varied measures."""
-    figures = {
-        heading: values
-        for heading, values in spare_figures(reader, of_other_things=False).items()
-        if np.nanmax(values) > np.nanmin(values) and not parse(heading).says("bag", "tare")
-    }
-    words = ("weight", "dry", "fresh", "grain", "yield", "(mass)")
-    likely = [heading for heading in figures if parse(heading).says(*words)]
-    varied = [
-        heading
-        for heading, values in figures.items()
-        if not parse(heading).words
-        and len(np.unique(values)) >= min(len(values) / 2, 12)
-        and np.nanmax(values) - np.nanmin(values) + 1 != len(np.unique(values))  # a numbering
+def _is_of_a_time_alone(heading: str) -> bool:
+    """Whether its only word for another thing is one of time, as in `7 DAA` but not `Height d7`."""
+    others = parse(heading).unknown & OTHER_THINGS
+    return bool(others) and all(map(stated_day, others))
+
+
+def _as_parts(reader: Reader, family: list[str]) -> Advice:
+    """The sum of columns such as `Bag 1` and `Bag 2`. A person is asked for any unit they lack."""
+    formula, unit = " + ".join(f"[{name}]" for name in family), parse(family[0]).unit
+    units = [unit] if unit else list(units_of(reader, w.WEIGHT))
+    if not unit and middle(spare_figures(reader)[family[0]]) < LIGHTEST_PLOT_G:
+        units.append(units.pop(0))
+    when = "if they are parts of one sample"
+    each_unit = [
+        Advice(f"{when}, in {u}", {"compute": {w.WEIGHT.name_in(u): formula}}) for u in units
     ]
-    for heading in likely or varied:
-        state = parse(heading).state.replace("airdry", "fresh")
-        yield naming(f"{state or 'grain'}_weight_g", heading, f"{state or 'the weight of'} grain")
+    which = Question("What is their unit?", tuple(each_unit))
+    return replace(each_unit[0], when=when, then=None if unit else which)
+
+
+def _other_encodings(reader: Reader) -> list[Advice]:
+    """For a person, where the file's code page was assumed and its headings may be garbled."""
+    if not any("--encoding" in note for note in reader.table.notes):
+        return []
+    pages = (
+        Advice(f"if they are {script}", {"encoding": page}) for script, page in _CODE_PAGES.items()
+    )
+    which = Question("In which script are the headings?", tuple(pages))
+    return [Advice("if the headings are garbled", cost=IF_ASKED, then=which)]
+
+
+def _weights_among(sheet: Sheet) -> list[Advice]:
+    """Columns as the samples' grain or as counted kernels; and counts, if nothing was weighed."""
+    reader, figures = sheet.reader, spare_figures(sheet.reader)
+    of_kernels = [w.kernels_weight(sheet.settings, count) for count in (1000, 100)]
+    advice = columns_for(reader, of_kernels[0])
+    steady = {
+        _named(each) for each in advice if evidence.spread(figures[_named(each)]) < KERNELS_SPREAD
+    }
+    advice = [each if _named(each) in steady else replace(each, cost=2 * GUESS) for each in advice]
+    samples = columns_for(reader, w.WEIGHT)
+    advice += [replace(each, cost=IF_ASKED) if _named(each) in steady else each for each in samples]
+    advice += [replace(each, cost=2 * GUESS) for each in columns_for(reader, of_kernels[1])]
+    counts = kernels_needed(sheet).advice
+    advice += [each for each in counts if each.values and not each.cost and not samples]
+    kernels = w.kernels_an_ear(sheet.settings)
+    return [
+        *sorted(advice, key=lambda each: each.cost),
+        *any_column_for(reader, w.WEIGHT, *of_kernels, kernels),
+    ]
+
+
+def _named(advice: Advice) -> str:
+    """The heading that this advice names."""
+    return next(iter(advice.settings["columns"].values()))
 
 
 def lacks_moisture(sheet: Sheet, weight: Link, time: Array) -> None:
     """Record that a fresh weight has no moisture, with the columns that might give it."""
-    fresh, advice = sheet.as_written(weight.columns[0]), []
-    for other, values in spare_figures(sheet.reader, of_other_things=False).items():
-        change, percents = trend(values, time), values[fresh > 0]
-        if parse(other).state == "dry" and not (values > fresh).any():
-            advice.append(naming(DRY, other, "its weight after drying"))
-        elif ((percents < 3) | (percents > 97)).any() or not middle(percents) > 10:
-            continue
-        elif change > 0.5:
-            advice.append(naming(roles.DRY_MATTER, other, "its dry matter, in percent"))
-        elif change < -0.5 or not np.fmax.reduce(time) > np.fmin.reduce(time):
-            advice.append(naming(MOISTURE, other, "its moisture, in percent"))
+    reader, fresh, advice = sheet.reader, sheet.as_written(weight.columns[0]), []
+    figures = spare_figures(reader, of_other_things=False)
+    for other, values in figures.items():
+        is_lighter = not (values > fresh).any() and middle(values / fresh) > 0.1
+        if is_lighter and (
+            parse(other).state == "dry" or parse(other).unit == weight.said.unit != ""
+        ):
+            advice.append(with_values(reader, other, naming(DRY, other, "its weight after drying")))
+    is_one_date = not np.fmax.reduce(time) > np.fmin.reduce(time)
+    for wanted, direction in ((w.MOISTURE, -1), (w.DRY_MATTER, 1)):
+        for each in columns_for(reader, wanted):
+            if direction * trend(figures[_named(each)], time) > 0.5 or (
+                is_one_date and direction < 0
+            ):
+                advice.append(each)
     if not advice:
         advice = [Advice("to fit it as it stands, with no yield", {"value": weight.heading})]
+    advice += any_column_for(reader, w.MOISTURE, w.DRY_MATTER, w.DRY_WEIGHT)
     message = (
         f"is a fresh weight, and young grain is mostly water. Add {MOISTURE}, or the weight after "
         f"drying as {DRY}."
@@ -224,9 +271,13 @@ def lacks_basis(plan: Plan) -> None:
     needs = f"the area that was cut, as {roles.SAMPLE_AREA}" if of == "plot" else needs
     if plan.of_plants and plan.counts is plan.sheet and not reader.settings.per:
         if reader.settings.ripe or (of == "plot" and not is_timed(plan.sheet)):
+            if of != "other":
+                return reader.misses(*need_of(plan))
             message = f"is not a weight per {word}. A yield needs {needs}."
-            advice = areas_among(reader) if of == "plot" else list(_counts_among(plan))
-            return reader.stop("no basis", heading, message, advice=advice)
+            return reader.stop("no basis", heading, message)
+        if of != "other":
+            need = need_of(plan)
+            reader.problems.ask(Question(need.lack.question, tuple(need.advice)))
         return reader.note(f"{heading!r} is not a weight per {word}. A yield needs {needs}.")
     advice = list(_counts_among(plan))
     if of in (KERNEL, AREA) and not reader.settings.per:
@@ -241,23 +292,18 @@ def _counts_among(plan: Plan) -> Iterator[Advice]:
     reader, weight = plan.sheet.reader, plan.weighing.weight
     if KERNEL not in (plan.of, plan.per):
         return
-    role, what = "kernels", f"on one {reader.settings.plant_word}"
-    if plan.per == KERNEL:
-        role, what = roles.SAMPLE_KERNELS, "weighed"
-    found = [
-        naming(role, heading, f"the number of kernels {what}")
-        for heading, values in spare_figures(reader, of_other_things=False).items()
-        if are_whole(values) and np.nanmin(values) > 4 and squash(heading) not in SEASONS
-    ]
-    if plan.per == KERNEL and weight.said.unit in ("", "mg"):
-        found.append(naming(KERNEL_DRY, weight.heading, "one kernel's weight in mg"))
-    if plan.per == KERNEL and plan.of == EAR:
-        stated = re.search(r"(\d+) (kernel|grain)s?\b", plain_words(reader.table.preamble[:2000]))
-        if stated:
-            yield Advice(f"if each is of {stated[1]} kernels", {"constants": {role: stated[1]}})
-        elif not found:
-            yield example(role, "100")
-    yield from found
+    if plan.per != KERNEL:
+        yield from kernels_needed(plan.sheet).advice
+        return
+    if stated := re.search(r"(\d+) (kernel|grain)s?\b", plain_words(reader.table.preamble[:2000])):
+        constants = {roles.SAMPLE_KERNELS: stated[1]}
+        yield Advice(f"if each is of {stated[1]} kernels", {"constants": constants})
+    yield from columns_for(reader, w.KERNELS_WEIGHED)
+    if weight.said.unit in ("", "mg"):
+        yield naming(KERNEL_DRY, weight.heading, "one kernel's weight in mg")
+    if plan.of == EAR:
+        yield figure_for(reader, w.KERNELS_WEIGHED)
+        yield from any_column_for(reader, w.KERNELS_WEIGHED)
 
 
 def _ask_if_kernels(plan: Plan, weight: Link) -> None:
@@ -287,12 +333,12 @@ def refuse_totals(plan: Plan, weight: Array) -> None:
     reader, settings = plan.sheet.reader, plan.sheet.settings
     usual, most = middle(weight), max(settings.weight_range, default=np.inf)
     if plan.weighing and usual > most:
-        counts = {h: v for h, v in spare_figures(reader, False).items() if are_whole(v)}
-        fitting = (h for h, v in counts.items() if most / 25 < usual / middle(v) < most)
-        advice = [naming(SAMPLE_EARS, heading, "how many were weighed") for heading in fitting]
-        advice = advice or [example(SAMPLE_EARS, "10")]
-        if usual > 5 * most and settings.units == "us":
-            advice.insert(0, WHOLE_THOUSANDTH)
+        ears = w.ears_weighed(settings)
+        when = f"if each is the grain of several {settings.plant_word}s"
+        advice = [*columns_for(reader, ears), figure_for(reader, ears, when)]
+        whole = figure_for(reader, w.AREA, "if each is all the grain of an area")
+        advice.insert(0 if usual > 5 * most else len(advice), whole)
+        advice += any_column_for(reader, ears)
         message = (
             f"comes to {usual:,.0f} g of dry grain per {settings.plant_word}, too much for "
             f"{settings.crop_name}. If several were weighed together, give their number as "

@@ -1,26 +1,38 @@
-"""The advice that would supply a missing link: a column that has no role yet, or a figure."""
+"""The advice that would supply a missing link: a column that has no role yet, or a figure.
+
+A column is offered only if its heading does not say otherwise, and its values suit the quantity.
+Whether the yield is then possible is found by trying the advice, in `reading/ways_on.py`.
+"""
 
 from __future__ import annotations
 
-import re
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from cropfc.basics.arrays import Array
-from cropfc.basics.units import SQUARE_METRES
-from cropfc.errors import Advice
+from cropfc.errors import BLANK, GIVING, GUESS, IF_ASKED, LIKELY, NUMBER, Advice, Question
+from cropfc.files.formats.wide import COLUMN
 from cropfc.files.number_columns import Notation, look_at_figures
 from cropfc.files.numbers import is_figure
-from cropfc.files.reader import Reader, figures_of, holds_dates
-from cropfc.reading.meaning import roles
-from cropfc.reading.meaning.evidence import is_within, middle
-from cropfc.reading.meaning.heading import parse, plain_words
+from cropfc.files.reader import Reader, holds_dates
+from cropfc.reading.meaning import evidence, roles
+from cropfc.reading.meaning.evidence import middle
+from cropfc.reading.meaning.heading import Heading, parse
+from cropfc.reading.meaning.questions.typed import Figure, UnitOf, as_a_constant, shown
+from cropfc.reading.meaning.questions.wanted import AREA, Wanted
+from cropfc.reading.meaning.vocabulary import RULES, UNITS
+from cropfc.survey.model import SEASONS
 
-_NO_STAND = ("area", "size", "length", "yield", "weight", "(mass)", "(length)", "/plant", "/ear")
-WHOLE_THOUSANDTH = Advice(
-    "if each weight is all the grain of 1/1000 acre", {"constants": {"sample_area_sqft": "43.56"}}
-)
+MOST_COLUMNS = 4  # that are offered for one quantity
+FEW_VALUES = 3
+LIGHTEST_PLOT_G = 60  # bare weights that are usually under this are more likely in kg or lb
+_METRIC_UNITS = {"kg", "t", "cm", "m", "m2", "m\u00b2", "ha"}  # grams are used everywhere
+_US_UNITS = {"lb", "oz", "bu", "ft", "inch", "ft2"}
+_OF_THE_LAYOUT = ("sheet", COLUMN, *SEASONS)  # columns that we add, from tabs' names or headings
+_ALIKE = {roles.UNSTATED: (roles.DRY, roles.FRESH, roles.HARVEST)}  # whose words will do too
 
 
 def naming(role: str, heading: str, meaning: str) -> Advice:
@@ -31,92 +43,164 @@ def ignoring(heading: str, when: str) -> Advice:
     return Advice(when, {"ignore": (heading,)})
 
 
-def example(role: str, figure: str, what: str = "number") -> Advice:
-    """A constant whose figure the user is to replace."""
-    return Advice(f"with your own {what} for {figure}", {"constants": {role: figure}})
+def with_values(reader: Reader, heading: str, advice: Advice) -> Advice:
+    """The advice, with the first few values of this column to know it by."""
+    cells = reader.table.columns[reader.table.headings.index(heading)]
+    words = (cells[row][:20] for row in np.flatnonzero(cells.filled[:1000])[:50])
+    few = list(dict.fromkeys(words))[:FEW_VALUES]
+    return replace(advice, values=("; " if "," in "".join(few) else ", ").join(few))
 
 
 def spare_figures(reader: Reader, of_other_things: bool = True) -> dict[str, Array]:
-    """The columns of numbers that have no role; perhaps only those that are not understood."""
+    """The columns of numbers that have no role; perhaps only those that could be links."""
     found: dict[str, Array] = {}
     for heading, i in reader.spare.items():
         cells = reader.table.columns[i]
-        if not of_other_things and parse(heading).is_of_other_things:
+        if not of_other_things and (parse(heading).is_of_other_things or heading in _OF_THE_LAYOUT):
             continue
         first = (cells[row] for row in np.flatnonzero(cells.filled[:1000])[:20])
         if any(map(is_figure, first)) and not holds_dates(cells):
             values = look_at_figures(reader, i, Notation())
-            found |= {heading: values} if 2 * np.isfinite(values).sum() > cells.filled.sum() else {}
+            is_filled = 2 * np.isfinite(values).sum() > cells.filled.sum()
+            if is_filled and (of_other_things or not evidence.are_labels(values)):
+                found[heading] = values
     return found
 
 
-def stands_among(reader: Reader) -> list[Advice]:
-    """Spare columns that would be a stand of the crop, in some unit."""
-    low, high = reader.settings.density_range or (0, 0)
+def is_metric(reader: Reader) -> bool:
+    """Whether the headings, and the user's names for them, show metric units and no others."""
+    said = [parse(heading) for heading in (*reader.table.headings, *reader.settings.columns)]
+    units = {each.unit for each in said} | {word for each in said for word in each.per.text.split()}
+    is_shown = bool(units & _METRIC_UNITS) or reader.table.separator == ";"
+    return units.isdisjoint(_US_UNITS) and (is_shown or reader.settings.units == "metric")
+
+
+def units_of(reader: Reader, wanted: Wanted) -> tuple[str, ...]:
+    return wanted.metric if is_metric(reader) else wanted.us
+
+
+def figure_for(reader: Reader, wanted: Wanted, when: str = "") -> Advice:
+    """A constant for every row, whose figure the user is to give."""
+    unit = units_of(reader, wanted)[0]
+    name, usual = wanted.name_in(unit), wanted.usual / wanted.size(unit)
+    text = f"Type {wanted.what}"
+    if wanted.role == AREA.role:
+        text += ", in m\u00b2 or with its unit" if unit == "m2" else ", with its unit"
+        text += (
+            f". Sides will do, as in 2 rows x {'5 m x 75 cm' if unit == 'm2' else '20 ft x 30 in'}"
+        )
+    elif unit:
+        text += f", {'per ' + unit if wanted.is_a_rate else 'in ' + shown(unit)} or with its unit"
+    return Advice(
+        when or f"{GIVING}{wanted.what}",
+        {"constants": {name: NUMBER}},
+        cost=BLANK,
+        then=Question(text, blank=Figure(wanted, unit)),
+        stand_ins={name: as_a_constant(usual)},
+    )
+
+
+def columns_for(reader: Reader, wanted: Wanted) -> list[Advice]:
+    """The spare columns that could hold it. One whose heading says nothing is a last resort."""
     found = []
     for heading, values in spare_figures(reader, of_other_things=False).items():
-        said, usual = parse(heading), middle(values)
-        if said.says(*_NO_STAND):
+        said = parse(heading)
+        if not _may_be(said, wanted) or not (
+            units := _units_that_suit(reader, said, values, wanted)
+        ):
             continue
-        noun = "ears" if said.says("ear", "cob", "head") else "plants"
-        is_likely = said.says("stand", "plant", "ear", "(area)", "/land")
-        for unit in ("acre", "ha", "m2") if is_likely else ("acre", "ha"):
-            per_acre = usual * SQUARE_METRES["acre"] / SQUARE_METRES[unit]
-            is_stated = said.per.amount in (1, SQUARE_METRES[unit])
-            if is_stated and is_within(per_acre, (low * (1 if is_likely else 3), high)):
-                found.append(naming(f"{noun}_per_{unit}", heading, f"{noun} per {unit}"))
-        if said.says("ear", "cob") and not said.unknown and low <= 1000 * usual <= high:
-            found.append(naming("ears_per_thousandth_acre", heading, "the ears in 1/1000 acre"))
-    return found
+        is_signed, spread = said.says(*wanted.signs.split()), evidence.spread(values)
+        if is_signed or (not said.words and wanted.spread[0] <= spread <= wanted.spread[1]):
+            advice = _column_as(reader, wanted, heading, units)
+            is_a_score = evidence.are_whole(values) and not wanted.is_whole and middle(values) < 10
+            order = -len(said.words & set(wanted.signs.split())), is_a_score, -min(spread, 0.08)
+            found.append((order, replace(advice, cost=LIKELY if is_signed else GUESS)))
+    ranked = [advice for _, advice in sorted(found, key=lambda each: each[0])]
+    best = [advice for advice in ranked if advice.cost == ranked[0].cost][:MOST_COLUMNS]
+    is_open = len(best) > 1 and best[0].cost == GUESS  # then only a person can tell which
+    return [replace(advice, cost=IF_ASKED) for advice in best] if is_open else best
 
 
-def row_measure(reader: Reader, role: str) -> Advice:
-    """An example of a row's length or width, in the units that the sheet seems to use."""
-    is_metric = reader.settings.units == "metric" or any(
-        re.search(r"\b(c?m|ha)$", plain_words(heading)) for heading in reader.table.headings
+def any_column_for(reader: Reader, *several: Wanted) -> Iterator[Advice]:
+    """For a person who knows better: every spare column of figures, as each of these."""
+    headings = [heading for heading in spare_figures(reader) if heading not in _OF_THE_LAYOUT]
+    for wanted in several if headings else ():
+        units = units_of(reader, wanted)
+        choices = (_column_as(reader, wanted, heading, units) for heading in headings)
+        named = (
+            replace(each, when=f"if it is {h!r}") for each, h in zip(choices, headings, strict=True)
+        )
+        which = Question(f"Which column is {wanted.what}?", tuple(named))
+        yield Advice(f"if another column is {wanted.what}", cost=IF_ASKED, then=which)
+
+
+def _may_be(said: Heading, wanted: Wanted) -> bool:
+    """Whether the heading has no word, unit or `per` that belongs to another quantity."""
+    is_in_another_unit = said.unit in UNITS and _stated_unit(said, wanted) is None
+    is_a_height = said.unit in ("cm", "mm", "inch") and not said.says(*wanted.signs.split()[1:])
+    return (
+        said.words <= _allowed(wanted.role) | {*wanted.signs.split()}
+        and not is_in_another_unit
+        and not is_a_height
     )
-    metric, us = (("row_length_m", "10"), ("row_length_ft", "17.4"))
-    if role == roles.ROW_WIDTH:
-        metric, us = ("row_width_cm", "75"), ("row_width_in", "30")
-    name, value = metric if is_metric else us
-    return example(name, value, f"{name.split('_')[1]} of row")
 
 
-def areas_among(reader: Reader) -> list[Advice]:
-    """What a title, or a heading such as `Pods per 0.5 m2`, says was cut; or else an example."""
-    title = plain_words(reader.table.preamble[:2000])
-    pers = (parse(heading).per for heading in reader.table.headings)
-    stated = {per.amount for per in pers if per.thing == "land"}
-    stated = stated - set(SQUARE_METRES.values())
-    stated |= {float(area) for area in re.findall(r"(\d+(?:\.\d+)?) m2\b", title)}
-    if len(stated) == 1:
-        area = f"{stated.pop():g}"
-        when = f"if each weight is all the grain of {area} m²"
-        return [Advice(when, {"constants": {"sample_area_m2": area}})]
-    if "1 per 1000" in title:
-        return [WHOLE_THOUSANDTH]
-    when = "if each weight is all the grain of an area, with your own square metres for 1"
-    in_pounds = any(parse(heading).unit == "lb" for heading in reader.table.headings)
-    own_area = Advice(when, {"constants": {"sample_area_m2": "1"}})
-    return [WHOLE_THOUSANDTH, own_area] if in_pounds else [own_area]
+@functools.cache
+def _allowed(role: str) -> frozenset[str]:
+    own = (role, *_ALIKE.get(role, ()))
+    return frozenset(word for rule in RULES if rule.name in own for word in rule.allowed) - {
+        "/other"
+    }
 
 
-def if_ripe(reader: Reader) -> list[Advice]:
-    """For weights with no age, unless they rise from one date to the next."""
-    role = next(
-        filter(reader.has, (roles.DRY, roles.UNSTATED, roles.FRESH, *roles.OTHER_WEIGHTS)), None
-    )
-    if role is None:
+def _stated_unit(said: Heading, wanted: Wanted) -> str | None:
+    """The heading's own unit, if it is one that the quantity can be in."""
+    usual = wanted.metric[0]
+    unit = said.per.text.replace("\u00b2", "2") if wanted.is_a_rate else said.unit
+    if not usual:
+        return "" if unit == "pct" and wanted.name.endswith("pct") else None
+    is_alike = unit in UNITS and UNITS[unit].dimension == UNITS[usual].dimension
+    return unit if is_alike else None
+
+
+def _units_that_suit(reader: Reader, said: Heading, values: Array, wanted: Wanted) -> list[str]:
+    """Those in which the values are within the quantity's limits, the likeliest first."""
+    if wanted.is_whole and not evidence.are_whole(values):
         return []
-    if reader.has("sample_date"):
-        dates, weights = reader.peek("sample_date").codes, pd.Series(figures_of(reader.peek(role)))
-        field = reader.peek("field").codes if reader.has("field") else 0 * dates
-        is_repeated = pd.Series(dates).groupby(field).nunique().median() > 1
-        if is_repeated and (reader.has("field") or weights.corr(pd.Series(dates)) > 0.6):
-            return []
-    ripe = Advice("if the grain was ripe", {"ripe": True})
-    has_stand = not reader.read.isdisjoint(roles.STANDS)
-    has_area = any(map(reader.has, (roles.SAMPLE_AREA, *roles.PLOT, roles.ROW_LENGTH)))
-    if has_stand or has_area or parse(reader.heading(role)).says("/land"):
-        return [ripe]
-    return [ripe + each for each in (*stands_among(reader)[:1], *areas_among(reader))]
+    stated = _stated_unit(said, wanted)
+    units = list(units_of(reader, wanted)) if stated is None else [stated]
+    if stated is None and wanted.role == roles.UNSTATED and middle(values) < LIGHTEST_PLOT_G:
+        units.append(units.pop(0))
+    sizes = {unit: 1 if unit == "bu" else said.scale * wanted.size(unit) for unit in units}
+    return [unit for unit in units if evidence.lies_between(values * sizes[unit], *wanted.limits)]
+
+
+def _column_as(reader: Reader, wanted: Wanted, heading: str, units: Sequence[str]) -> Advice:
+    """The column as that quantity. If its heading has no unit, a person is asked for that."""
+
+    def in_unit(unit: str) -> Advice:
+        words = (
+            f", per {shown(unit).removesuffix('s')}" if wanted.is_a_rate else f", in {shown(unit)}"
+        )
+        return naming(wanted.name_in(unit), heading, wanted.what + words)
+
+    stated = _stated_unit(parse(heading), wanted)
+    if stated is not None or not units[0]:
+        return with_values(
+            reader, heading, naming(wanted.name_in(stated or ""), heading, wanted.what)
+        )
+    others = [unit for unit in dict.fromkeys((*wanted.metric, *wanted.us)) if unit not in units]
+    typed = Question(
+        "Type the unit, or how much one of it is, as in 0.5 kg or 667 m2",
+        (),
+        UnitOf(wanted, heading),
+    )
+    choices = (
+        *map(in_unit, units),
+        *(replace(in_unit(unit), cost=IF_ASKED) for unit in others),
+        Advice("if it is in another unit", cost=IF_ASKED, then=typed),
+    )
+    which = Question(f"What is the unit of {heading!r}?", choices)
+    return with_values(
+        reader, heading, replace(choices[0], when=f"if {heading!r} is {wanted.what}", then=which)
+    )

@@ -1,0 +1,85 @@
+"""The assumptions that move a yield most, as questions for a person who is being asked others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cropfc.errors import IF_ASKED, Advice, Question
+from cropfc.files.reader import Reader
+from cropfc.reading.meaning.chain import links_of
+from cropfc.reading.meaning.plan import Plan
+from cropfc.reading.meaning.questions import wanted as w
+from cropfc.reading.meaning.questions.guesses import shelled_or_not
+from cropfc.reading.meaning.questions.land import OF_WHAT
+from cropfc.reading.meaning.questions.offers import (
+    any_column_for,
+    columns_for,
+    figure_for,
+    is_metric,
+)
+from cropfc.reading.meaning.routes import ONE_ROW
+from cropfc.reading.meaning.sample import ONE_EAR
+from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing
+
+WHICH_MOISTURE = "What gives the grain's moisture when it was weighed?"
+
+
+def ask_about_assumptions(plan: Plan, units_are_stated: bool) -> None:
+    """Record an optional question for each."""
+    reader = plan.sheet.reader
+    found = list(_on_the_weight(plan, plan.weighing)) if plan.weighing else []
+    if plan.weighing is None:
+        found.append(("Was ripe grain weighed too?", list(_kernel_weights(reader))))
+    if ONE_ROW in links_of(plan.to_land):
+        rows = plan.sheet_of(ONE_ROW).reader
+        several = figure_for(rows, w.ROWS, "if it is of several rows")
+        one = Advice("if it is of one row", {"constants": {w.ROWS.name: "1"}})
+        found.append(
+            ("How many rows is the length of?", [one, several, *any_column_for(rows, w.ROWS)])
+        )
+    if is_metric(reader) and not units_are_stated:
+        choices = [
+            Advice("in tonnes a hectare", {"units": "metric"}),
+            Advice("in bushels an acre", {"units": "us"}),
+        ]
+        found.append(("In which unit do you want the yield?", choices))
+    for text, choices in found:
+        reader.problems.ask(Question(text, tuple(choices), is_optional=True))
+
+
+def other_moistures(reader: Reader, offered: Sequence[str] = ()) -> list[Advice]:
+    """The ways to give a moisture that only a person would choose."""
+    dry = replace(w.DRY_MATTER, limits=(60, 95), spread=(0, 0.05))
+    columns = [*columns_for(reader, replace(w.MOISTURE, limits=(5, 45))), *columns_for(reader, dry)]
+    columns = [
+        each for each in columns if set(each.settings["columns"].values()).isdisjoint(offered)
+    ]
+    ways = [*columns, figure_for(reader, w.MOISTURE, "if it was the same for all")]
+    ways += any_column_for(reader, w.MOISTURE, w.DRY_MATTER, w.DRY_WEIGHT)
+    return [replace(each, cost=IF_ASKED) for each in ways]
+
+
+def _kernel_weights(reader: Reader) -> Iterator[Advice]:
+    """For counts alone, the columns that could give a ripe kernel's weight."""
+    ways = [w.kernels_weight(reader.settings, count) for count in (1000, 100)]
+    for each in (*columns_for(reader, ways[0]), *any_column_for(reader, *ways)):
+        yield replace(each, settings={**each.settings, "ripe": True})
+
+
+def _on_the_weight(plan: Plan, weighing: Weighing) -> Iterator[tuple[str, list[Advice]]]:
+    reader, weight, settings = plan.sheet.reader, weighing.weight, plan.sheet.settings
+    if plan.weighed[-1].link is ONE_EAR and not reader.has("plant"):
+        ears, word = w.ears_weighed(settings), w.bearer_word(settings)
+        one = Advice(f"if each is of one {word}", {"constants": {ears.name: "1"}})
+        several = figure_for(reader, ears, f"if each is of several {word}s")
+        choices = [one, *columns_for(reader, ears), several, *any_column_for(reader, ears)]
+        yield OF_WHAT.format(weight.heading), choices
+    is_grain = weight.said.names_grain or weight.per in ("kernel", "land") or weight.is_ours
+    if settings.crop_name == "corn" and not is_grain and not weighing.shelling:
+        yield f"Is {weight.heading!r} of shelled grain?", shelled_or_not(reader)
+    is_supposed = weighing.state == AS_WEIGHED or (
+        weighing.state == "dry" and not weight.said.state
+    )
+    if is_supposed and not weighing.water and not weighing.fresh and not weight.is_a_rate:
+        yield WHICH_MOISTURE, other_moistures(reader)
