@@ -14,12 +14,16 @@ from cropfc.api.wrapping import Tabular, Wrapper, unwrap, wrap
 from cropfc.basics.quiet import quietly
 from cropfc.errors import CropfcError, counted
 from cropfc.files.source import Data, Several
-from cropfc.reading.assembly.request import Request
+from cropfc.reading.assembly.request import AFTER_READING, Request
 from cropfc.reading.checks.listing import check_files
 from cropfc.reading.meaning.schema import is_reserved
 from cropfc.reading.survey import read, retimed
+from cropfc.settings import layers
+from cropfc.settings.model import CHECKS
 from cropfc.survey.aggregate import visit_table
 from cropfc.survey.model import Accounting, SurveyData
+
+_OF_ONE_RUN = {"through", "dates", "skip_bad_rows"}  # these should not hold for next week's file
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,6 +93,27 @@ def aggregate(data: Input = None, **settings: Any) -> Aggregate:
         raise CropfcError(message, file=reading.request.sources[0].name)
     return wrap(
         Aggregate, visit_table(survey, partial(is_reserved, survey.settings)), reading.read_as
+    )
+
+
+def forbids_asking(data: Several | None, options: Mapping[str, Any]) -> bool:
+    """Whether `no_input` is set, in any of the files that hold settings."""
+    known = {key: options.get(key) for key in ("fields", "plants", "config")}
+    try:
+        return bool(Request.of(data, known).chosen.get("no_input"))
+    except CropfcError:
+        return True
+
+
+def reading_as_settings(options: Mapping[str, Any]) -> str:
+    """A file for --config, with those of these options that say what the data hold."""
+    from cropfc.output.reading_settings import settings_yaml
+
+    known = {key: value for key, value in options.items() if key in (*CHECKS, "column")}
+    chosen = layers.choices({**known, "config": options.get("config")})
+    kept = layers.choices({"config": options.get("config")}).keys() | chosen.keys() - AFTER_READING
+    return settings_yaml(
+        layers.resolve(chosen), [key for key in chosen if key in kept - _OF_ONE_RUN]
     )
 
 

@@ -12,6 +12,7 @@ import click
 import cropfc
 from cropfc.cli import options as opt
 from cropfc.cli import past_seasons, research
+from cropfc.cli.asking import answered, given
 from cropfc.cli.options import with_options
 from cropfc.cli.running import (
     BAD_DATA,
@@ -19,7 +20,6 @@ from cropfc.cli.running import (
     deliver,
     exit_by_status,
     format_of,
-    given,
     require_data,
     save,
     show,
@@ -54,7 +54,7 @@ def _run(
     **options: Any,
 ) -> None:
     require_data(data, options)
-    result = call(data, **given(options))
+    result = answered(call, data, options)
     deliver(result, format_of(format, output), output, plot)
     exit_by_status(result.to_frame()["status"])
 
@@ -124,7 +124,7 @@ def worksheet(
         for name in ("silked_per_acre", "silked_per_ha", "survival", "dry_weight")
     ):
         require_data(data, options)
-    result = cropfc.worksheet(data, **given(options))
+    result = answered(cropfc.worksheet, data, options)
     deliver(result, format_of(format, output), output, plot)
     items = result.to_frame()
     exit_by_status(items["status"][items["item"] == 1])
@@ -178,7 +178,7 @@ def report(data: str | None, output: Path, **options: Any) -> None:
       cropfc report survey -o report.html --harvest-ratio 0.92 --acres 250000
     """
     require_data(data, options)
-    page = cropfc.report(data, **given(options))
+    page = answered(cropfc.report, data, options)
     deliver(page, "html", output, text=page.html)
     exit_by_status([page.status])
 
@@ -204,7 +204,7 @@ def plan(data: str | None, format: str | None, output: Path | None, **options: A
       cropfc plan survey --target-margin-pct 4
     """
     require_data(data, options)
-    deliver(cropfc.plan(data, **given(options)), format_of(format, output), output)
+    deliver(answered(cropfc.plan, data, options), format_of(format, output), output)
 
 
 @main.command(short_help="How the files are read, and every problem in them.")
@@ -238,7 +238,7 @@ def aggregate(data: str | None, format: str | None, output: Path | None, **optio
       cropfc aggregate survey -o visits.csv
     """
     require_data(data, options)
-    deliver(cropfc.aggregate(data, **given(options)), format_of(format, output, "csv"), output)
+    deliver(answered(cropfc.aggregate, data, options), format_of(format, output, "csv"), output)
 
 
 @main.command(short_help="A blank workbook to fill in.")

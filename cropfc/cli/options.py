@@ -150,6 +150,7 @@ FILES = (
     pick("--decimal", "point|comma", "How to read numbers like 1,234."),
     setting("--encoding", "NAME", "The code page of files that are not Unicode. [default: cp1252]"),
     switch("--skip-bad-rows", "Go on without rows that have errors, and report them."),
+    switch("--no-input", "Never ask at the terminal. In a pipe, nothing is asked anyway."),
 )
 WEATHER = (
     setting("--weather", "FILE", "Daily or hourly weather, to count time in degree days."),

@@ -9,9 +9,10 @@ import click
 
 import cropfc
 from cropfc.cli import options as opt
+from cropfc.cli.asking import answered, given
 from cropfc.cli.help import HeadedCommand
 from cropfc.cli.options import with_options
-from cropfc.cli.running import deliver, format_of, given, require_data, save, show, tell_of
+from cropfc.cli.running import deliver, format_of, require_data, save, show, tell_of
 
 
 @click.command(cls=HeadedCommand, short_help="Write a synthetic survey with its true yield.")
@@ -118,7 +119,7 @@ def calibrate(data: str | None, format: str | None, output: Path | None, **optio
       cropfc calibrate past-seasons --by season -o anchor.yaml
     """
     require_data(data, options)
-    result = cropfc.calibrate(data, **given(options))
+    result = answered(cropfc.calibrate, data, options)
     if output is None or str(output) == "-":
         tell_of(result, format or "csv")
         return show(cropfc.render(result, format) if format else result.anchor.to_yaml())
@@ -149,4 +150,4 @@ def backtest(
       cropfc backtest past-seasons --by season --truth past-seasons/truth.csv
     """
     require_data(data, options)
-    deliver(cropfc.backtest(data, **given(options)), format_of(format, output), output, plot)
+    deliver(answered(cropfc.backtest, data, options), format_of(format, output), output, plot)

@@ -9,9 +9,10 @@ import click
 
 import cropfc
 from cropfc.cli import options as opt
+from cropfc.cli.asking import answered
 from cropfc.cli.help import HeadedCommand
 from cropfc.cli.options import with_options
-from cropfc.cli.running import deliver, exit_by_status, format_of, given
+from cropfc.cli.running import deliver, exit_by_status, format_of
 from cropfc.settings.registry import CURVES
 
 
@@ -61,7 +62,7 @@ def compare(
     from cropfc.output.formats import as_csv
 
     result, format = (
-        cropfc.compare(data, **given(options)),
+        answered(cropfc.compare, data, options),
         format_of(format, output, "csv" if table else "text"),
     )
     is_other = table not in (None, "tests") and format == "csv"
@@ -102,7 +103,7 @@ def track(
     Example:
       cropfc track pigs.csv --by pig --time age_months --value weight --predict 28,32
     """
-    result = cropfc.track(data, **given(options))
+    result = answered(cropfc.track, data, options)
     deliver(result, format_of(format, output), output, plot)
     exit_by_status(result.to_frame()["status"])
 
@@ -142,7 +143,7 @@ def competition(
     """
     from cropfc.output.formats import as_csv
 
-    result, format = cropfc.competition(data, **given(options)), format_of(format, output)
+    result, format = answered(cropfc.competition, data, options), format_of(format, output)
     deliver(
         result,
         format,

@@ -16,6 +16,7 @@ import cropfc
 from cropfc import progress
 from cropfc.basics import inputs
 from cropfc.cli.advice import advised
+from cropfc.cli.asking import conclude, has_asked
 from cropfc.cli.help import JOBS, HeadedCommand
 from cropfc.errors import CropfcError, printable
 from cropfc.settings.registry import NO_FIT
@@ -90,12 +91,6 @@ class _Progress:
             self.width, self.next_at = max(self.width, len(line)), time.monotonic() + 0.1
 
 
-def given(options: Mapping[str, Any]) -> dict[str, Any]:
-    """--column goes by its own keyword, under which its headings must be there."""
-    named = {"column" if name == "columns" else name: value for name, value in options.items()}
-    return {name: value for name, value in named.items() if value is not None}
-
-
 def require_data(data: str | None, options: Mapping[str, Any]) -> None:
     named = [options.get(part) is not None for part in ("fields", "plants")]
     if data is None and not all(named):
@@ -109,13 +104,16 @@ def tell(notes: Iterable[str]) -> None:
         click.echo(f"Note: {printable(note)}", err=True)
 
 
-def tell_of(result: Any, format: str) -> None:
+def tell_of(result: Any, format: str, is_shown: bool = True) -> None:
     """The reading where it would not else be seen at once, the notes, and the commands to try."""
     from cropfc.api.wrapping import unwrap
     from cropfc.output.formats import notes_beside
     from cropfc.output.text.survey import read_as_text
 
-    if format in ("csv", "xlsx", "html") and (text := read_as_text(result.read_as)):
+    is_whole = is_shown and format == "text" and result.read_as and result.read_as.line is None
+    if has_asked() and not is_whole:  # a person who gave the links must see their sum
+        click.echo(printable(f"{read_as_text(result.read_as, whole=True)}\n"), err=True)
+    elif format in ("csv", "xlsx", "html") and (text := read_as_text(result.read_as)):
         click.echo(printable(text), err=True)
     tell(notes_beside(result.notes, result.read_as, format))
     advice = getattr(unwrap(result), "advice", result.read_as.advice if result.read_as else ())
@@ -152,9 +150,11 @@ def deliver(
     from cropfc.api.wrapping import unwrap
     from cropfc.output.formats import asides
 
+    if has_asked():
+        click.echo(err=True)
     for aside in asides(unwrap(result), format):
         click.echo(aside, err=True)
-    tell_of(result, format)
+    tell_of(result, format, is_shown=not output and sys.stdout.isatty())
     if text is None:
         text = "" if format == "xlsx" else cropfc.render(result, format)
     output = None if str(output) == "-" else output
@@ -170,6 +170,7 @@ def deliver(
     save(files)
     if not output:
         show(text)
+    conclude()
 
 
 def exit_by_status(statuses: Iterable[str], said: str = _NO_FORECAST_TEXT) -> None:

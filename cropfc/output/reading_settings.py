@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ import yaml
 
 from cropfc.errors import located, printable
 from cropfc.settings import layers
+from cropfc.settings.model import Settings
 
 if TYPE_CHECKING:
     from cropfc.reading.checks.listing import CheckResult
@@ -34,16 +36,26 @@ def reading_yaml(result: CheckResult) -> str:
         questions.head(MOST_FINDINGS).astype(object).where(questions.notna(), None).itertuples()
     ):
         lines += _comment("Error: " + located(row.message, row.file, row.line, row.column))
-    lines.append(f"format_version: {layers.FORMAT_VERSION}")
-
-    plain = layers.as_plain(result.settings)
-    for key in (key for key in result.asked if key != "columns"):
-        is_path = key in layers.FILE_KEYS and Path(plain[key]).is_file()
-        lines += _entry(key, str(Path(plain[key]).resolve()) if is_path else plain[key])
+    lines += _entries(result.settings, [key for key in result.asked if key != "columns"])
     lines += ["columns:  # our name: your heading. A unit in the heading wins over one in our name"]
     lines += _columns(result)
     lines += _proposals(result)
     return "\n".join(lines) + "\n"
+
+
+def settings_yaml(settings: Settings, keys: Iterable[str]) -> str:
+    """These settings alone, as a person's answers have left them."""
+    comment = _comment("How to read these data. Give this file to --config.")
+    return "\n".join([*comment, *_entries(settings, keys)]) + "\n"
+
+
+def _entries(settings: Settings, keys: Iterable[str]) -> list[str]:
+    """The format's version, and each of these settings. A file is named by its whole path."""
+    lines, plain = [f"format_version: {layers.FORMAT_VERSION}"], layers.as_plain(settings)
+    for key in keys:
+        is_path = key in layers.FILE_KEYS and Path(plain[key]).is_file()
+        lines += _entry(key, str(Path(plain[key]).resolve()) if is_path else plain[key])
+    return lines
 
 
 def _proposals(result: CheckResult) -> list[str]:

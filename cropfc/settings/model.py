@@ -158,6 +158,7 @@ class Settings:
     main_plot: tuple[str, ...] = _setting((), several(text))
     site: tuple[str, ...] = _setting((), several(text))
     skip_bad_rows: bool = _setting(False, switch)
+    no_input: bool = _setting(False, switch)
 
     # Visit means
     by: tuple[str, ...] = _setting((), several(text))
