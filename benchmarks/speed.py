@@ -153,6 +153,23 @@ def trial(scratch: Path) -> None:
     beside_the_imports("compare, 300 plots", "compare", book, "--by", "Hybrid", "--block", "Rep")
 
 
+def refusal(scratch: Path) -> None:
+    """A wide file whose headings say little, refused with its offers, and then answered."""
+    random, rows, path = np.random.default_rng(33), 6000, scratch / "wide.csv"
+    kinds = {"Mass": (150, 30), "Count": (20, 5), "Pct": (20, 3), "Wt": (8, 1), "Val": (3e4, 3e3)}
+    columns = {
+        f"trait{letter}{kind}": random.normal(*normal, rows).round(2)
+        for letter in "abcdefghijklmnop"
+        for kind, normal in kinds.items()
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    named = ("--ripe", "--column", "grain weight (kg)=traitaWt", "--constant", "area cut (m2)=10")
+    command = [*CROPFC, "forecast", str(path)]
+    refused = best(lambda: subprocess.run(command, capture_output=True, check=False))[0]
+    answered = best(lambda: process(*command, *named))[0]
+    print(f"6,000 rows of 80 columns: refused in {refused:.2f} s, answered in {answered:.2f} s")
+
+
 def forecast(scratch: Path) -> None:
     cropfc.simulate().write(scratch / "survey", force=True)
     beside_the_imports("forecast --weekly", "forecast", scratch / "survey", "--weekly")
@@ -294,7 +311,7 @@ PARTS = {
     part.__name__.replace("refits", "bootstrap"): part
     for part in (
         *(curves, command, refits, cutoffs, forecast),
-        *(trial, million, scaling, robustness, track),
+        *(trial, refusal, million, scaling, robustness, track),
     )
 }
 

@@ -54,6 +54,7 @@ class Reader:
         self.read: set[str] = set()  # the roles that were asked for
         self.consulted: set[int] = set()  # the columns that were asked for by heading
         self.bad = self._misaligned = np.zeros(len(table), bool)
+        self.glimpses: dict[int, tuple[Array | None, bool]] = {}  # of spare columns, once had
         self.may_skip = True  # false once bad rows show a fault of the whole table
         problems.remark(*table.notes)
         problems.layout += table.notes

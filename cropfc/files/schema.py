@@ -63,19 +63,21 @@ class Role:
             found |= {squash(stem) + unit: (rank, unit) for unit in self.units or [""]}
         return found
 
+    @functools.cached_property
+    def _squashed_stems(self) -> set[str]:
+        return set(map(squash, self.stems))
+
     def match(self, heading: str) -> tuple[int, str] | None:
         """(rank, unit). The unit is not in `units` where the heading's is unknown or absent."""
-        heading = without_ontology(heading)
-        if found := self.spellings.get(squash(heading)):
+        whole, stem, remark, bracketed = _parts_of(heading)
+        if found := self.spellings.get(whole):
             return found
-        parts = BRACKETED.fullmatch(heading)
-        stem, remark = (squash(parts[1]), squash(parts[2])) if parts else (squash(heading), "")
-        if parts and (found := self.spellings.get(stem)):
+        if bracketed is not None and (found := self.spellings.get(stem)):
             rank, unit = found
             is_remark = remark in _REMARKS
             agrees = is_remark or self.units.get(remark) == self.units.get(unit)
-            return found if not self.units or agrees else (rank, f"{unit} ({parts[2]})".strip())
-        if self.units and stem in map(squash, self.stems):
+            return found if not self.units or agrees else (rank, f"{unit} ({bracketed})".strip())
+        if self.units and stem in self._squashed_stems:
             return len(self.stems) + 1, remark  # a known name whose unit is wanting
         return None
 
@@ -93,6 +95,15 @@ class Role:
         words = words_of(heading).split()
         endings = ("".join(words[i:]) for i in range(1, len(words)))
         return next((ending for ending in endings if ending in self.units), None)
+
+
+@functools.lru_cache(maxsize=4096)
+def _parts_of(heading: str) -> tuple[str, str, str, str | None]:
+    """Squashed: all of it, and the parts before and in any brackets. Then the latter as written."""
+    heading = without_ontology(heading)
+    if parts := BRACKETED.fullmatch(heading):
+        return squash(heading), squash(parts[1]), squash(parts[2]), parts[2]
+    return squash(heading), squash(heading), "", None
 
 
 class Named(NamedTuple):

@@ -55,16 +55,26 @@ def spare_figures(reader: Reader, of_other_things: bool = True) -> dict[str, Arr
     """The columns of numbers that have no role; perhaps only those that could be links."""
     found: dict[str, Array] = {}
     for heading, i in reader.spare.items():
-        cells = reader.table.columns[i]
         if not of_other_things and (parse(heading).is_of_other_things or heading in _OF_THE_LAYOUT):
             continue
-        first = (cells[row] for row in np.flatnonzero(cells.filled[:1000])[:20])
-        if any(map(is_figure, first)) and not holds_dates(cells):
-            values = look_at_figures(reader, i, Notation())
-            is_filled = 2 * np.isfinite(values).sum() > cells.filled.sum()
-            if is_filled and (of_other_things or not evidence.are_labels(values)):
-                found[heading] = values
+        if i not in reader.glimpses:
+            reader.glimpses[i] = _glimpse(reader, i)
+        values, are_labels = reader.glimpses[i]
+        if values is not None and (of_other_things or not are_labels):
+            found[heading] = values
     return found
+
+
+def _glimpse(reader: Reader, column: int) -> tuple[Array | None, bool]:
+    """A column's figures if it mostly has such, and whether they are mere labels."""
+    cells = reader.table.columns[column]
+    first = (cells[row] for row in np.flatnonzero(cells.filled[:1000])[:20])
+    if not any(map(is_figure, first)) or holds_dates(cells):
+        return None, False
+    values = look_at_figures(reader, column, Notation())
+    if 2 * np.isfinite(values).sum() <= cells.filled.sum():
+        return None, False
+    return values, evidence.are_labels(values)
 
 
 def is_metric(reader: Reader) -> bool:
