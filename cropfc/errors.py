@@ -82,11 +82,8 @@ class Advice:
         return replace(answer, settings=answer.applied(own))
 
     def __add__(self, other: Advice) -> Advice:
-        conditions = [self.when, other.when.removeprefix("if ")]
-        if self.when.startswith(GIVING) or other.when.startswith(GIVING) or not other.when:
-            conditions = [other.when if self.when.startswith(GIVING) and other.when else self.when]
         return Advice(
-            ", and ".join(conditions),
+            _both(self.when, other.when),
             other.applied(self.settings),
             {**self.respelt, **other.respelt},
             cost=self.cost + other.cost,
@@ -106,6 +103,14 @@ class Advice:
         if isinstance(value, tuple):
             return tuple(map(self._respell, value))
         return self.respelt.get(value, value) if isinstance(value, str) else value
+
+
+def _both(first: str, second: str) -> str:
+    """Two conditions as one. That the user is to give a figure goes without saying."""
+    conditions = [when for when in (first, second) if when and not when.startswith(GIVING)]
+    if conditions[1:]:
+        return f"{first}, and {second.removeprefix('if ')}"
+    return conditions[0] if conditions else f"{GIVING}your own figures" if second else first
 
 
 class CropfcError(Exception):

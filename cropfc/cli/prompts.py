@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 import textwrap
 
@@ -64,8 +65,23 @@ def _chosen(question: Question) -> Advice | None:
     while number_typed := typed(f"Choose 1 to {len(labels)}: ").rstrip("."):
         if number_typed in map(str, range(1, len(labels) + 1)):
             return (*question.choices, None)[int(number_typed) - 1]
+        if not number_typed.isdigit() and (answer := _as_typed(question, number_typed)):
+            return answer
         say("Type one of the numbers on the left, or press Enter for none of these.")
     return None
+
+
+def _as_typed(question: Question, text: str) -> Advice | None:
+    """A figure with its unit, or a date, that is typed in place of the one choice that takes it."""
+    answers = []
+    for choice in question.choices:
+        if choice.when.startswith(GIVING) and choice.then and choice.then.blank:
+            with contextlib.suppress(CropfcError):
+                answers.append(choice.answered(choice.then.blank.answer(text)))
+    if len(answers) != 1:
+        return None
+    say(f"Taken as {answers[0].when}.")
+    return answers[0]
 
 
 def _label(choice: Advice) -> str:
@@ -80,7 +96,7 @@ def _label(choice: Advice) -> str:
 def _filled_in(question: Question) -> Advice | None:
     assert question.blank is not None
     say(f"\n{_wrapped(question.text + '.')}")
-    while answer := typed("Your answer, or Enter to go back: "):
+    while answer := typed("Your answer, or Enter for other choices: "):
         try:
             advice = question.blank.answer(answer)
         except CropfcError as error:

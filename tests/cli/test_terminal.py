@@ -18,7 +18,7 @@ NO_AREA = ["forecast", "no-area.csv", "--crop", "wheat", "--units", "metric"]
 # Its four plots, from their own moistures to wheat's 13.5%, on 20 square metres.
 BY_HAND = (13.1 * 85.5 + 12.4 * 85.2 + 12.9 * 84.9 + 13.5 * 85.4) / 4 / 86.5 / 2
 PATIENCE = 120  # seconds, after which the program is taken to hang
-PROMPT = re.compile(r"(Choose 1 to \d+:|go back:|\[y/N\]) $")
+PROMPT = re.compile(r"(Choose 1 to \d+:|other choices:|\[y/N\]) $")
 
 
 class Terminal:
@@ -107,7 +107,7 @@ def test_a_sheet_in_an_unknown_language_takes_one_run(folder):
     assert "(7.4, 8.5, 9.0)" in person.screen and "None of these" in person.screen
     assert "Rok" not in person.screen and " cm'" not in person.screen
     person.choose("'Plon'").choose("in kg").choose("ripe")
-    person.type("15").choose("'Wilg.' is its moisture").choose("bushels")
+    person.type("15 m2").choose("'Wilg.' is its moisture").choose("bushels")
     assert "7.4 kg ('Plon') at 12.8% ('Wilg.')" in person.screen  # though the result is in a file
     assert person.type("").status == 0 and not list(folder.glob("*.yaml"))
     expected = sum(kg * (100 - m) for kg, m in zip(sheet["Plon"], sheet["Wilg."], strict=True))
@@ -180,3 +180,35 @@ def test_a_trial_is_asked_for_its_treatments_and_blocks(folder):
     command = ["compare", "tab-a-year.xlsx", "--crop", "wheat", "--sheet", "2024"]
     person = Terminal(command, folder).choose("'Irrig' and 'Cv'").choose("'Blk'")
     assert "--by Irrig,Cv --block Blk" in person.screen and person.type("").status == 0
+
+
+def test_components_in_another_script_and_unit_take_one_run(folder):
+    panicles, grains = "\u6709\u6548\u7a57(\u4e07/\u4ea9)", "\u6bcf\u7a57\u603b\u7c92\u6570"
+    sheet = {
+        panicles: [17.4, 19.6, 16.5],
+        grains: [151, 157, 150],
+        "\u7ed3\u5b9e\u7387(%)": [85, 76, 82],
+    }
+    sheet = pd.DataFrame({**sheet, "\u5343\u7c92\u91cd(g)": [25.2, 24.7, 26.2]})
+    sheet.to_csv(folder / "rice.csv", index=False, encoding="gb18030")
+    person = Terminal(["forecast", "rice.csv", "--crop", "rice", "--units", "metric"], folder)
+    person.choose("garbled").choose("Chinese").choose("1,000 kernels").choose("ripe").choose(grains)
+    person.choose("Another column is the number of panicles").choose(panicles)
+    person.choose("another unit").type("0.0666667 m2")  # 10,000 on a mu is one on so much land
+    person.choose("None of these").choose("percent of grains filled")
+    by_hand = (sheet.prod(axis=1) * 15 / 100 / 1000 / 100).mean()
+    assert yield_in(person.screen) == approx(by_hand, abs=0.06) and person.type("").status == 0
+
+
+def test_an_answer_that_leads_to_an_error_is_taken_back(folder):
+    sheet = {
+        "Grain (kg/10 m2)": [6, 7, 6.5],
+        "Wilg.": [12.8, 13.9, 11.6],
+        "Height": [150, 160, 155],
+    }
+    pd.DataFrame(sheet).to_csv(folder / "a.csv", index=False)
+    person = Terminal(["forecast", "a.csv", "--crop", "wheat", "--ripe"], folder)
+    screen = person.choose("Another column is the percent of moisture").choose("Height").screen
+    assert "leads to an error" in screen and "150% of the fresh weight" in screen
+    screen = person.choose("'Wilg.' is its moisture").choose("tonnes").screen
+    assert "Height" not in screen.partition("To repeat")[2] and person.type("").status == 0

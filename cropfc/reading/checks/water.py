@@ -11,10 +11,11 @@ import pandas as pd
 
 from cropfc.basics.arrays import Array
 from cropfc.errors import GUESS, LIKELY, Advice
+from cropfc.files.reader import Reader
 from cropfc.reading.assembly.tabs import Tab
 from cropfc.reading.meaning.evidence import rises_like_a_dry_weight, usual_moisture
 from cropfc.reading.meaning.heading import parse
-from cropfc.reading.meaning.questions.assumed import WHICH_MOISTURE, other_moistures
+from cropfc.reading.meaning.questions.assumed import WHICH_MOISTURE, as_oven_dry, other_moistures
 from cropfc.reading.meaning.questions.offers import MOST_COLUMNS, naming, spare_figures, with_values
 from cropfc.reading.meaning.roles import DRY, DRY_MATTER, FRESH, MOISTURE, UNSTATED, WATER
 from cropfc.reading.meaning.weighing import AS_WEIGHED
@@ -26,6 +27,7 @@ AIR_DRY_PCT = 20
 RIPE_PCT, RIPE_SPREAD = (7, 33), 5  # what a meter reads at harvest, and how far that varies
 RIPE_DRY_PCT = (82, 93)  # the dry matter of grain that is fit to combine
 CEILINGS = (24, 60)  # where a meter's range may end
+_WATER = {MOISTURE: "its moisture", DRY_MATTER: "its dry matter"}
 _SAYS_FRESH = re.compile(r"(?i)\b(fresh|wet) (weigh|wt)|weighed (fresh|wet)")
 
 
@@ -128,22 +130,14 @@ def _doubt_dryness(samples: Samples) -> None:
         and (role := _behaves_like(samples, values, parse(other).says("(share)")))
     }
     if others := sorted(could_be, key=lambda other: not parse(other).says("(share)")):
-        what = {MOISTURE: "its moisture", DRY_MATTER: "its dry matter"}
         role, which = could_be[others[0]], " or ".join(map(repr, others[:MOST_COLUMNS]))
-        gist = f"{heading!r} is taken {_taken(samples)}, but {which} could be {what[role]}"
-        advice = [
-            with_values(reader, other, naming(could_be[other], other, what[could_be[other]]))
-            for other in others[:MOST_COLUMNS]
-        ]
-        if others[1:]:  # of several, only one headed as a percent is likely enough for an error
-            is_percent = [parse(other).says("(share)") for other in others]
-            advice = [
-                replace(a, cost=LIKELY if p else 3 * GUESS)
-                for a, p in zip(advice, is_percent, strict=False)
-            ]
+        gist = f"{heading!r} is taken {_taken(samples)}, but {which} could be {_WATER[role]}"
+        advice = [_as_water(reader, other, could_be[other], len(others)) for other in others]
+        advice = advice[:MOST_COLUMNS]
         advice += [
             Advice("if it was not measured", {"ignore": tuple(others)}),
             *other_moistures(reader, others),
+            *as_oven_dry(samples.grain.link),
         ]
         remedy = f"Say --column {role}=HEADING if so, or --ignore HEADING if not."
         reader.doubt(heading, "fresh or dry", gist, remedy, advice, None, WHICH_MOISTURE)
@@ -152,6 +146,14 @@ def _doubt_dryness(samples: Samples) -> None:
         if cells.numbers is None and _SAYS_FRESH.search("|".join(cells.words)):
             gist = f"{heading!r} is taken {_taken(samples)}, but {other!r} speaks of a fresh weight"
             reader.doubt(heading, "fresh or dry", gist, f"Fresh grain needs {MOISTURE}.")
+
+
+def _as_water(reader: Reader, heading: str, role: str, rivals: int) -> Advice:
+    """An error's command takes it in only if it is headed as a percent, or is bare and alone."""
+    said = parse(heading)
+    is_likely = said.says("(share)") or (rivals == 1 and not said.unit and not said.per.thing)
+    advice = with_values(reader, heading, naming(role, heading, _WATER[role]))
+    return replace(advice, cost=LIKELY if is_likely else 3 * GUESS)
 
 
 def _doubt_idle_moisture(samples: Samples, idle: Sequence[Tab]) -> None:

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from cropfc.errors import IF_ASKED, Advice, Question
 from cropfc.files.reader import Reader
-from cropfc.reading.meaning.chain import links_of
+from cropfc.reading.meaning import roles
+from cropfc.reading.meaning.chain import Link, links_of
 from cropfc.reading.meaning.plan import Plan
 from cropfc.reading.meaning.questions import wanted as w
 from cropfc.reading.meaning.questions.guesses import shelled_or_not
@@ -17,9 +18,11 @@ from cropfc.reading.meaning.questions.offers import (
     columns_for,
     figure_for,
     is_metric,
+    naming,
 )
 from cropfc.reading.meaning.routes import ONE_ROW
 from cropfc.reading.meaning.sample import ONE_EAR
+from cropfc.reading.meaning.vocabulary import UNITS
 from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing
 
 WHICH_MOISTURE = "What gives the grain's moisture when it was weighed?"
@@ -38,6 +41,15 @@ def ask_about_assumptions(plan: Plan, units_are_stated: bool) -> None:
         found.append(
             ("How many rows is the length of?", [one, several, *any_column_for(rows, w.ROWS)])
         )
+    if reader.settings.crop_name == "rice" and _may_count_empty_grains(plan):
+        filled = [
+            *columns_for(reader, w.FILLED),
+            figure_for(reader, w.FILLED, "if it is of all grains"),
+        ]
+        filled += [Advice("if it is of filled grains", {"constants": {roles.FILLED: "100"}})]
+        found.append(
+            ("What is the count of grains of?", [*filled, *any_column_for(reader, w.FILLED)])
+        )
     if is_metric(reader) and not units_are_stated:
         choices = [
             Advice("in tonnes a hectare", {"units": "metric"}),
@@ -46,6 +58,13 @@ def ask_about_assumptions(plan: Plan, units_are_stated: bool) -> None:
         found.append(("In which unit do you want the yield?", choices))
     for text, choices in found:
         reader.problems.ask(Question(text, tuple(choices), is_optional=True))
+
+
+def _may_count_empty_grains(plan: Plan) -> bool:
+    counts = [link for link in links_of(plan.to_land) if link.role in ("kernels", roles.FILLED)]
+    return bool(counts) and not any(
+        link.said.says("filled") or link.role == roles.FILLED for link in counts
+    )
 
 
 def other_moistures(reader: Reader, offered: Sequence[str] = ()) -> list[Advice]:
@@ -58,6 +77,14 @@ def other_moistures(reader: Reader, offered: Sequence[str] = ()) -> list[Advice]
     ways = [*columns, figure_for(reader, w.MOISTURE, "if it was the same for all")]
     ways += any_column_for(reader, w.MOISTURE, w.DRY_MATTER, w.DRY_WEIGHT)
     return [replace(each, cost=IF_ASKED) for each in ways]
+
+
+def as_oven_dry(weight: Link) -> list[Advice]:
+    """The choice that a sample's weight has no water in it."""
+    if weight.role not in (roles.UNSTATED, roles.HARVEST) or weight.heading.startswith("--"):
+        return []
+    unit = weight.said.unit if weight.said.unit in UNITS else "g"
+    return [replace(naming(f"dry weight ({unit})", weight.heading, "oven-dry"), cost=IF_ASKED)]
 
 
 def _kernel_weights(reader: Reader) -> Iterator[Advice]:
@@ -82,4 +109,4 @@ def _on_the_weight(plan: Plan, weighing: Weighing) -> Iterator[tuple[str, list[A
         weighing.state == "dry" and not weight.said.state
     )
     if is_supposed and not weighing.water and not weighing.fresh and not weight.is_a_rate:
-        yield WHICH_MOISTURE, other_moistures(reader)
+        yield WHICH_MOISTURE, [*other_moistures(reader), *as_oven_dry(weight)]

@@ -24,6 +24,7 @@ from cropfc.reading.meaning.questions.offers import (
     figure_for,
     naming,
     units_of,
+    unknown_columns,
     with_values,
 )
 from cropfc.reading.meaning.questions.typed import as_a_constant, measure, shown
@@ -67,7 +68,7 @@ def kernels_needed(sheet: Sheet) -> Need:
     ways = [wanted, *([by_halves] if by_halves and not rest else [])]
     advice = [each for way in ways for each in columns_for(reader, way)]
     advice += [figure_for(reader, wanted), *any_column_for(reader, *ways)]
-    return _need(reader, wanted, f"What gives {wanted.what}?", advice)
+    return _need(sheet, wanted, f"What gives {wanted.what}?", advice)
 
 
 def stand_needed(plan: Plan) -> Need:
@@ -87,7 +88,7 @@ def stand_needed(plan: Plan) -> Need:
         ]
     advice.append(figure_for(reader, wanted))
     advice += any_column_for(reader, wanted, w.counted(word, "m"), in_a_plot)
-    need = _need(reader, wanted, f"What gives the stand, which is {wanted.what}?", advice)
+    need = _need(sheet, wanted, f"What gives the stand, which is {wanted.what}?", advice)
     return need._replace(lack=need.lack._replace(what=f"the stand, which is {wanted.what}"))
 
 
@@ -177,11 +178,14 @@ def _land_needed(sheet: Sheet, area: w.Wanted, link: Link) -> Need:
         advice.append(replace(whole, cost=IF_ASKED) if ways else whole)
     advice += any_column_for(reader, *(ways or (area, w.PLOT_LENGTH)))
     wanted = next(iter(ways), area)
-    return _need(reader, wanted, f"What gives {wanted.what}?", advice)
+    return _need(sheet, wanted, f"What gives {wanted.what}?", advice)
 
 
-def _need(reader: Reader, wanted: w.Wanted, question: str, advice: list[Advice]) -> Need:
-    name = wanted.name_in(units_of(reader, wanted)[0])
+def _need(sheet: Sheet, wanted: w.Wanted, question: str, advice: list[Advice]) -> Need:
+    """Where columns are not understood, a person sees the choice of one before typing a figure."""
+    if unknown_columns(sheet):
+        advice = sorted(advice, key=lambda each: bool(each.stand_ins))
+    name = wanted.name_in(units_of(sheet.reader, wanted)[0])
     remedy = f"For a column, give --column {shlex.quote(f'{name}=HEADING')}."
     return Need(wanted.column, Lack(wanted.what, remedy, question), advice)
 

@@ -23,6 +23,7 @@ from cropfc.reading.meaning.evidence import middle
 from cropfc.reading.meaning.heading import Heading, parse
 from cropfc.reading.meaning.questions.typed import Figure, UnitOf, as_a_constant, shown
 from cropfc.reading.meaning.questions.wanted import AREA, Wanted
+from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.vocabulary import RULES, UNITS
 from cropfc.survey.model import SEASONS
 
@@ -75,6 +76,12 @@ def _glimpse(reader: Reader, column: int) -> tuple[Array | None, bool]:
     if 2 * np.isfinite(values).sum() <= cells.filled.sum():
         return None, False
     return values, evidence.are_labels(values)
+
+
+def unknown_columns(sheet: Sheet) -> list[str]:
+    """The headings of figures that could be links, and that are not understood as any."""
+    known = {column.heading for link in sheet.links for column in link.columns}
+    return [heading for heading in spare_figures(sheet.reader, False) if heading not in known]
 
 
 def is_metric(reader: Reader) -> bool:

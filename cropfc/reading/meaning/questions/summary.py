@@ -7,7 +7,7 @@ from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import BEARERS, PLACES
 from cropfc.reading.meaning.evidence import middle
 from cropfc.reading.meaning.plan import KERNEL, Plan
-from cropfc.reading.meaning.questions.offers import spare_figures
+from cropfc.reading.meaning.questions.offers import unknown_columns
 from cropfc.reading.meaning.vocabulary import MEANINGS
 from cropfc.reading.meaning.weighing import is_timed, looks_ripe
 
@@ -22,9 +22,8 @@ def summary_of(plan: Plan) -> str:
     links = [link for link in every if not link.is_loose and link.of != "grain"]
     links = [link for link in (*plan.links, *links) if link.columns and link.role in _MEANINGS]
     meanings = {link.heading: _MEANINGS[link.role] for link in links if link.heading[:2] != "--"}
-    known = {column.heading for link in every for column in link.columns}
     understood = [f"{heading!r} as {meaning}" for heading, meaning in meanings.items()]
-    unknown = [repr(h) for h in spare_figures(plan.sheet.reader, False) if h not in known]
+    unknown = [repr(heading) for heading in unknown_columns(plan.sheet)]
     parts = [f"Understood: {listed(understood, MOST_UNDERSTOOD) or 'no weight, count or area'}."]
     parts += [f"Not understood: {listed(unknown, MOST_UNKNOWN)}."] if unknown else []
     return f"this seems to be {_kind(plan)}.\n{' '.join(parts)}"

@@ -128,4 +128,5 @@ def lacks_origin(reader: Reader, date: Array) -> None:
             Advice(f"{GIVING}{what}", constants, cost=BLANK, then=typed, stand_ins={dated: usual})
         )
     remedy = f"Or give --origin or {since}, and check --crop."
+    advice.sort(key=lambda each: not each.is_offered)
     reader.misses(dated, Lack(what, remedy, f"What gives {what}?"), advice)

@@ -22,7 +22,13 @@ from cropfc.reading.meaning.questions.disagreements import (
     set_against_the_owners,
 )
 from cropfc.reading.meaning.questions.guesses import doubt_guesses, doubt_rival_weights
-from cropfc.reading.meaning.questions.offers import ignoring, naming, spare_figures
+from cropfc.reading.meaning.questions.offers import (
+    ignoring,
+    naming,
+    spare_figures,
+    unknown_columns,
+    with_values,
+)
 from cropfc.reading.meaning.routes import EAR_A_PLANT
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.vocabulary import MEANINGS, UNITS
@@ -163,9 +169,8 @@ def _doubt_unknown_columns(plan: Plan) -> None:
     """A column that is not understood, and whose values could overturn an assumption or a link."""
     doubted: dict[tuple[Sheet, str], tuple[str, str]] = {}  # each one's gist, and its likely role
     for text, sheet, tests in assumptions_of(plan):
-        understood = {column.heading for link in sheet.links for column in link.columns}
-        unknown = spare_figures(sheet.reader, of_other_things=False) if tests else {}
-        for heading in (heading for heading in unknown if heading not in understood):
+        unknown = spare_figures(sheet.reader) if tests else {}
+        for heading in unknown_columns(sheet) if tests else ():
             for role, could_overturn in tests.items():
                 if could_overturn(parse(heading), unknown[heading]):
                     doubted[sheet, heading] = f"it is assumed that {text}", role
@@ -175,7 +180,10 @@ def _doubt_unknown_columns(plan: Plan) -> None:
             doubted[sheet, heading] = f"{link.heading!r} is used", link.role
     for (sheet, heading), (ours, role) in doubted.items():
         gist = f"{ours}, but {heading!r} could be {MEANINGS[role]}"
-        advice = [_using(role, heading), ignoring(heading, "if not")]
+        advice = [
+            with_values(sheet.reader, heading, _using(role, heading)),
+            ignoring(heading, "if not"),
+        ]
         sheet.reader.doubt(heading, "unknown column", gist, "Say which.", advice)
 
 

@@ -94,6 +94,9 @@ DRY_MATTER = Wanted(
 SHELLING = Wanted(
     roles.SHELLING, roles.SHELLING, "the shelling percent", (10, 95), 80, "shelling", spread=_NEVER
 )
+FILLED = Wanted(
+    roles.FILLED, roles.FILLED, "the percent of grains filled", (30, 100), 85, "(share) filled"
+)
 TARE = Wanted(roles.TARE, "tare ({})", "the weight of the bag", (0.1, 5e7), 1, "", ("g",), ("g",))
 KERNELS_WEIGHED = Wanted(
     roles.SAMPLE_KERNELS,
