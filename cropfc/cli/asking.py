@@ -117,7 +117,7 @@ def _goes_on_after(error: CropfcError, interview: Interview, data: Any) -> bool:
     """Ask what would mend the error, and return whether there is anything new to try."""
     questions = error.questions or (Question(error.text, error.advice),)
     question = interview.next_of(questions, may_recur=True)
-    if question is None and interview.answers and not interview.passed_over:
+    if question is None and interview.answers and not interview.is_over:
         say(f"\nThat leads to an error. {error.text}")
         interview.take_back()
         return True

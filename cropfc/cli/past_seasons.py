@@ -9,7 +9,7 @@ import click
 
 import cropfc
 from cropfc.cli import options as opt
-from cropfc.cli.asking import answered, given
+from cropfc.cli.asking import answered, conclude, given
 from cropfc.cli.help import HeadedCommand
 from cropfc.cli.options import with_options
 from cropfc.cli.running import deliver, format_of, require_data, save, show, tell_of
@@ -122,7 +122,8 @@ def calibrate(data: str | None, format: str | None, output: Path | None, **optio
     result = answered(cropfc.calibrate, data, options)
     if output is None or str(output) == "-":
         tell_of(result, format or "csv")
-        return show(cropfc.render(result, format) if format else result.anchor.to_yaml())
+        show(cropfc.render(result, format) if format else result.anchor.to_yaml())
+        return conclude()
     save({output: result.anchor.to_yaml().encode()})
     deliver(result, format or "text", None)
 

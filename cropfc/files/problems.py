@@ -126,9 +126,9 @@ class Problems:
         alike, others = len(first.lines) - 1, sum(len(f.lines) for f in rest) - len(listed)
         more = [f"{counted(alike, 'more row')} like this"] if alike else []
         more += [counted(others, "other error")] if others else []
-        about = self.about if first.lack else ""
+        about = self.about
         lines = [_as_a_line(each, first, bool(about)) for each in (first, *listed)]
-        lines += [f"And then: {'; '.join(later)}."] if later and about else []
+        lines += [f"And then: {'; '.join(later)}."] if later and first.lack else []
         lines += [f"{', and '.join(more)}."] if more else []
         if skip_bad_rows and alike:
             lines[-1] += " --skip-bad-rows cannot pass over these, as the rest would mislead."
@@ -161,4 +161,4 @@ def _as_a_line(finding: Finding, first: Finding, follows_a_summary: bool) -> str
         return (
             f"Missing{own}: {finding.lack.what} ({finding.column}). {finding.lack.remedy}".strip()
         )
-    return finding.describe(0) if finding is first else finding.first()
+    return finding.describe(0) if finding is first and not follows_a_summary else finding.first()

@@ -30,7 +30,7 @@ from cropfc.reading.checks.water import doubt_water
 from cropfc.reading.meaning.questions.assumed import ask_about_assumptions
 from cropfc.reading.meaning.questions.missing import wide_weights
 from cropfc.reading.meaning.questions.named import require_named, require_used
-from cropfc.reading.meaning.questions.summary import summary_of
+from cropfc.reading.meaning.questions.summary import OF_THE_CHAIN, summary_of
 from cropfc.reading.meaning.questions.unexplained import account_for_columns
 from cropfc.reading.meaning.roles import ACRES, HECTARES
 from cropfc.reading.meaning.schema import require_known_columns, schema_of
@@ -211,7 +211,7 @@ def interpret(request: Request, problems: Problems) -> Reading | None:
     if not problems.fatal:
         _raise_doubts(samples, request, whole.idle, chosen)
     survey = as_plants(samples) if samples.plan.of_plants else as_points(samples)
-    if any(finding.lack for finding in problems.findings):
+    if any(each.lack or each.kind in OF_THE_CHAIN for each in problems.stopping(True)[:1]):
         problems.about = summary_of(samples.plan)
     if "crop" not in chosen and request.cuts:
         ask_for_the_crop(samples)

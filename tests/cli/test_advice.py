@@ -68,7 +68,8 @@ COMMANDS = [
 def attempt(command):
     done = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
     complaints = re.findall(
-        r"(?m)^Error: (?!.* seems to be).*|^Missing: .*|doubtful: .*", done.stderr + done.stdout
+        r"(?m)^Error: (?!.* seems to be).*|(?<=\n)(?:Missing|.*, line 1, [^:]*): .*|doubtful: .*",
+        done.stderr + done.stdout,
     )
     assert not done.exit_code or done.stderr.count("\n") <= 10
     whole = re.findall(r"(?m)^  cropfc (.*)", done.stderr)

@@ -52,6 +52,7 @@ def test_no_decoy_and_no_figure_is_ever_offered(kind, decoys, ripe):
     for advice in error.advice:
         assert decoys.isdisjoint(advice.settings.get("columns", {}).values())
         assert set(advice.settings.get("constants", {}).values()) <= {"NUMBER", "YYYY-MM-DD"}
+    assert "this seems to be a sheet of" in error.text.splitlines()[0]
     assert not (ripe and "date" in error.text)
 
 

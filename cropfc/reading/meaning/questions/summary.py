@@ -12,6 +12,9 @@ from cropfc.reading.meaning.vocabulary import MEANINGS
 from cropfc.reading.meaning.weighing import is_timed, looks_ripe
 
 MOST_UNDERSTOOD, MOST_UNKNOWN = 3, 5  # headings
+# Besides a missing link, these kinds of error are on the chain, and so open with a summary.
+OF_THE_CHAIN = {"whole ears", "fresh weight alone", "unlikely unit", "how many ears", "no basis"}
+OF_THE_CHAIN |= {"one ear or several", "kernel or ear"}
 _MEANINGS = {**MEANINGS, "y": "the weights"}
 
 
