@@ -32,6 +32,7 @@ class Question:
     choices: tuple[Advice, ...] = ()
     blank: Blank | None = None
     is_optional: bool = False  # on a mere assumption, and so put only among other questions
+    otherwise: str = ""  # what it means if none of the choices is right
     is_pursued: bool = False  # whether a command that is offered for an error should settle it too
 
 

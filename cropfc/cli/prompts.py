@@ -58,7 +58,7 @@ def put(question: Question) -> Advice | None:
 
 
 def _chosen(question: Question) -> Advice | None:
-    labels = [*map(_label, question.choices), "None of these"]
+    labels = [*map(_label, question.choices), f"None of these: {question.otherwise}".strip(": ")]
     say(f"\n{_wrapped(question.text)}")
     for number, label in enumerate(labels, 1):
         say(_wrapped(label, f"{number:>3}  "))

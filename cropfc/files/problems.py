@@ -55,6 +55,7 @@ class Problems:
     questions: list[Question] = field(default_factory=list)  # on what is doubted or assumed
     about: str = ""  # what the sheet seems to be, where it lacks a link
     is_possible: bool = True  # false if the yield, stand or weights are beyond the crop
+    lacks_a_yield: bool = False  # true if one was wanted, and there is only a final weight
     has_possible_ages: bool = True
     bad_rows: tuple[int, ...] = ()  # of the samples, if they may be read as if never written
 

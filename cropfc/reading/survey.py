@@ -272,9 +272,10 @@ def _raise_doubts(
     judge_possible(samples)
     if samples.plan.makes_a_yield and "crop" not in chosen:
         doubt_crop(samples)
+    offer_more(samples, request.cuts)
+    samples.reader.problems.lacks_a_yield = request.cuts and not samples.plan.makes_a_yield
     if request.is_tried:
         return
-    offer_more(samples, request.cuts)
     doubt_levels(samples, doubt_sites(samples, request.trial) if request.trial else ())
     if samples.plan.of_plants and samples.plan.makes_a_yield:
         ask_about_assumptions(samples.plan, "units" in chosen)

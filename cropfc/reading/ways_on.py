@@ -10,10 +10,10 @@ import functools
 import heapq
 import itertools
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from cropfc.errors import GUESS, Advice, Question
+from cropfc.errors import GUESS, Advice
 from cropfc.files.problems import Finding, Problems
 
 MOST_OFFERED = 3
@@ -21,8 +21,10 @@ MOST_COST = 3.0  # a command with more guesses than this in it would hardly ever
 NEARLY_AS_LIKELY = 1.0  # the most by which an offer may cost more than the best
 MOST_TRIALS = 24
 LATER = 0.25  # the cost of each place further down a list of advice
+UNSETTLED = 0.5  # the cost of leaving a doubt
 _GUESSED = {"columns", "constants", "compute", "value", "time"}  # these can make a wrong yield
 
+_Key = tuple[str, str | None, str]  # of an error: its kind, its column and its question
 Attempt = Callable[[Advice], Problems | None]  # what a reading finds; None if it cannot start
 
 
@@ -31,9 +33,9 @@ class _Way:
     """Pieces of advice, each for a question that the ones before it leave."""
 
     cost: float
-    order: int
+    order: tuple[int, int]
     steps: tuple[Advice, ...] = field(compare=False)
-    answers: tuple[tuple[str, str | None, str], ...] = field(compare=False)  # see `_key`
+    answers: tuple[_Key, ...] = field(compare=False)  # the errors that they are for
     lacks: tuple[Finding, ...] = field(compare=False, default=())  # that came to light on the way
 
     @property
@@ -48,54 +50,68 @@ class WaysOn:
     lacks: Sequence[Finding]  # what else is missing, on the likeliest way
 
 
+@dataclass
+class _Search:
+    known: set[_Key]  # the errors that there were before any advice
+    waiting: list[_Way] = field(default_factory=list)  # to be tried
+    done: list[_Way] = field(default_factory=list)  # these end in an answer
+    partial: list[_Way] = field(default_factory=list)  # these in another error, or in no yield
+    order: Iterator[int] = field(default_factory=itertools.count)
+
+    def add(self, way: _Way, choices: Iterable[Advice], key: _Key) -> None:
+        """The way with each answer to one more question. Of equal ones, the longest is first."""
+        for place, choice in enumerate(each for each in choices if each.is_offered):
+            for rank, step in enumerate(_variants(choice)):
+                cost = way.cost + step.cost + LATER * place + GUESS * rank
+                steps, answers = (*way.steps, step), (*way.answers, key)
+                longer = _Way(cost, (-len(steps), next(self.order)), steps, answers, way.lacks)
+                heapq.heappush(self.waiting, longer)
+
+    def follow(self, way: _Way, found: Problems) -> None:
+        """Take the way on from what its reading has found."""
+        errors = [each for each in found.stopping(False) if each.fatal or each.advice]
+        if error := next((each for each in errors if each.advice), None):
+            way = replace(way, lacks=(*way.lacks, error))
+            self.add(way, error.advice, _key(error))
+        if errors:
+            if not error or not any(each.is_offered for each in error.advice):
+                self.partial.append(way)
+            return
+        pursued = [each for each in found.questions if each.is_pursued]
+        if question := next((q for q in pursued if ("", None, q.text) not in way.answers), None):
+            # A doubt is settled by a column that it names, and never by leaving one out.
+            naming = (each for each in question.choices if "ignore" not in each.settings)
+            self.add(way, naming, ("", None, question.text))
+            way = replace(way, cost=way.cost + UNSETTLED)
+        if is_possible(way.advice, found):
+            (self.partial if found.lacks_a_yield else self.done).append(way)
+
+
 def ways_on(problems: Problems, attempt: Attempt) -> WaysOn:
-    """The ways past these errors. One that still ends in an error is offered only if all do."""
+    """The ways past these errors. One that stops short is offered only if all do."""
     first = next((each for each in problems.stopping(False) if each.advice), None)
     if first is None:
         return WaysOn([], [], ())
-    order, known = itertools.count(), {_key(each) for each in problems.stopping(False)}
-    crops = [
-        c for q in problems.questions if q.is_pursued for c in q.choices if "crop" in c.settings
-    ]
-    start = _Way(0, 0, tuple(filter(lambda choice: choice.is_offered, crops))[:1], ())
-    waiting = list(_onward(start, first.question, _key(first), order))
-    done: list[_Way] = []
-    stuck: list[_Way] = []
+    search = _Search({_key(each) for each in problems.stopping(False)})
+    choices = (choice for each in problems.questions if each.is_pursued for choice in each.choices)
+    crop = tuple(each for each in choices if "crop" in each.settings and each.is_offered)[:1]
+    search.add(_Way(0, (0, 0), crop, ()), first.advice, _key(first))
     for _ in range(MOST_TRIALS):
-        heapq.heapify(waiting)
-        if not waiting or waiting[0].cost > MOST_COST or len(done) == MOST_OFFERED:
+        if (
+            not search.waiting
+            or search.waiting[0].cost > MOST_COST
+            or search.done[MOST_OFFERED - 1 :]
+        ):
             break
-        way = heapq.heappop(waiting)
-        found = attempt(way.advice)
-        if found is None or not _is_sound(way, found, known):
-            continue
-        errors = [each for each in found.stopping(False) if each.fatal or each.advice]
-        if error := next((each for each in errors if each.advice), None):
-            way = replace(way, lacks=(*way.lacks, *[error] * bool(error.lack)))
-            waiting += _onward(way, error.question, _key(error), order)
-            stuck += [way] * (not any(each.is_offered for each in error.advice))
-        elif errors:
-            stuck.append(way)
-        else:
-            pursued = (
-                q for q in found.questions if q.is_pursued and ("", None, q.text) not in way.answers
-            )
-            question = next(pursued, None)
-            waiting += _settled(way, question, order) if question else []
-            if is_possible(way.advice, found):
-                done.append(replace(way, cost=way.cost + LATER * 2 * bool(question)))
-    best = sorted(done or stuck)
-    place, alive = len(start.steps), [*done, *stuck, *waiting]
-    ruled_out = [
-        choice
-        for choice in first.advice
-        if choice.is_offered
-        and choice.values
-        and not any(way.steps[place] in _variants(choice) for way in alive)
-    ]
-    offers = [way.advice for way in best if way.cost <= best[0].cost + NEARLY_AS_LIKELY][
-        :MOST_OFFERED
-    ]
+        way = heapq.heappop(search.waiting)
+        if (found := attempt(way.advice)) and _is_sound(way, found, search.known):
+            search.follow(way, found)
+
+    alive = [way.steps[len(crop)] for way in (*search.done, *search.partial, *search.waiting)]
+    columns = (each for each in first.advice if each.is_offered and each.values)
+    ruled_out = [each for each in columns if not any(step in alive for step in _variants(each))]
+    best = sorted(search.done or search.partial)[:MOST_OFFERED]
+    offers = [way.advice for way in best if way.cost <= best[0].cost + NEARLY_AS_LIKELY]
     return WaysOn(offers, ruled_out, best[0].lacks if best else ())
 
 
@@ -122,7 +138,7 @@ def plausible(offers: Sequence[Advice], attempt: Attempt) -> list[Advice]:
     return [each for each in offers if each not in guesses or is_sound(each)]
 
 
-def _key(error: Finding) -> tuple[str, str | None, str]:
+def _key(error: Finding) -> _Key:
     """What tells an error from the next."""
     return error.kind, error.column, error.lack.question if error.lack else ""
 
@@ -133,25 +149,7 @@ def _variants(choice: Advice) -> list[Advice]:
     return [replace(each, cost=choice.cost) for each in units] or [choice]
 
 
-def _onward(
-    way: _Way, question: Question, key: tuple[str, str | None, str], order: Iterator[int]
-) -> Iterator[_Way]:
-    """The way with each answer to one more question. Of equal ones, the newest is tried first."""
-    choices = (choice for choice in question.choices if choice.is_offered)
-    for place, choice in enumerate(choices):
-        for rank, step in enumerate(_variants(choice)):
-            cost = way.cost + step.cost + LATER * place + GUESS * rank
-            steps, answers = (*way.steps, step), (*way.answers, key)
-            yield _Way(cost, next(order) - 1000 * len(steps), steps, answers, way.lacks)
-
-
-def _settled(way: _Way, question: Question, order: Iterator[int]) -> Iterator[_Way]:
-    """The way with a doubt settled, by a column that it names, and never by leaving one out."""
-    choices = tuple(each for each in question.choices if "ignore" not in each.settings)
-    return _onward(way, replace(question, choices=choices), ("", None, question.text), order)
-
-
-def _is_sound(way: _Way, found: Problems, known: set[tuple[str, str | None, str]]) -> bool:
+def _is_sound(way: _Way, found: Problems, known: set[_Key]) -> bool:
     """Whether its errors are gone, and its guesses have brought no error or sign of their own."""
     errors = [each for each in found.stopping(False) if each.fatal]
     if any(_key(each) in way.answers for each in errors):

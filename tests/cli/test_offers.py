@@ -119,3 +119,29 @@ def test_offers_are_tried_without_reading_the_file_again(write, monkeypatch):
     path, read, calls = write("long.csv", pd.concat([sheet] * 100)), opening.read_delimited, []
     monkeypatch.setattr(opening, "read_delimited", lambda *a: calls.append(a) or read(*a))
     assert refusal(path, crop="wheat").advice and len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "name"),
+    [({}, "area cut (m2)"), ({"Row length (m)": 10}, "row spacing (cm)")],
+)
+def test_a_plot_whose_ears_were_counted_is_asked_for_its_size(more, name):
+    sheet = {"No. of cobs": RANDOM.integers(50, 70, ROWS), "Grain (kg)": KG, **more}
+    error = refusal(pd.DataFrame(sheet), ripe=True)
+    assert error.advice[0].settings == {"constants": {name: "NUMBER"}}
+
+
+def test_a_series_is_told_all_that_its_yield_lacks_at_once():
+    dates = np.repeat(["2025-08-01", "2025-08-11", "2025-08-21", "2025-08-31"], 3)
+    weights = np.repeat([250, 520, 740, 860], 3) * KG / 6
+    sheet = pd.DataFrame(
+        {"Date": dates, "Stadium": np.repeat([71, 75, 83, 85], 3), "Dry grain (g)": weights}
+    )
+    first = refusal(sheet, units="metric").advice[0].settings
+    assert first == {
+        "constants": {
+            "silk_date": "YYYY-MM-DD",
+            "ears_in_sample": "NUMBER",
+            "ears_per_ha": "NUMBER",
+        }
+    }

@@ -193,7 +193,7 @@ def test_components_in_another_script_and_unit_take_one_run(folder):
     sheet.to_csv(folder / "rice.csv", index=False, encoding="gb18030")
     person = Terminal(["forecast", "rice.csv", "--crop", "rice", "--units", "metric"], folder)
     person.choose("garbled").choose("Chinese").choose("1,000 kernels").choose("ripe").choose(grains)
-    person.choose("Another column is the number of panicles").choose(panicles)
+    person.choose("Another column is the stand of panicles").choose(panicles)
     person.choose("another unit").type("0.0666667 m2")  # 10,000 on a mu is one on so much land
     person.choose("None of these").choose("percent of grains filled")
     by_hand = (sheet.prod(axis=1) * 15 / 100 / 1000 / 100).mean()

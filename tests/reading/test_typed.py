@@ -29,6 +29,8 @@ STAND = Figure(wanted.stand(resolve({}), "ear"), "ha")
         (Figure(wanted.MOISTURE, ""), "14,5 %", "grain_moisture_pct", 14.5),
         (STAND, "78.000", "ears_per_ha", 78_000),
         (STAND, "32,000 ears/acre", "ears_per_acre", 32_000),
+        (STAND, "60 ears per 15 m2", "ears_per_m2", 4),
+        (STAND, "32 in 1/1000 acre", "ears_per_acre", 32_000),
         (STAND, "7.8 per m2", "ears_per_m2", 7.8),
     ],
 )

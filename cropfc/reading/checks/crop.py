@@ -39,7 +39,9 @@ def ask_for_the_crop(samples: Samples) -> None:
     crops = [crop for crop in crops_in(_on_the_crop(samples, True)) if is_built_in(crop)]
     if "corn" not in crops:
         choices = _as_crops(crops[:1])
-        samples.reader.problems.ask(Question(WHICH_CROP, choices, None, True, bool(crops)))
+        samples.reader.problems.ask(
+            Question(WHICH_CROP, choices, is_optional=True, is_pursued=bool(crops))
+        )
 
 
 def _as_crops(spoken: list[str]) -> tuple[Advice, ...]:

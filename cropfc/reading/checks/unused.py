@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from cropfc.errors import LIKELY, Advice, Question
+from cropfc.files.reader import Reader
 from cropfc.reading.meaning.evidence import is_steady
 from cropfc.reading.meaning.plan import AREA, EAR, KERNEL
-from cropfc.reading.meaning.questions.land import need_of, stand_needed
+from cropfc.reading.meaning.questions.land import Need, need_of, stand_needed
 from cropfc.reading.meaning.routes import all_stands
 from cropfc.reading.meaning.sample import kernel_tally
 from cropfc.reading.meaning.times import stated_day
@@ -52,7 +54,7 @@ def _offer_cuts(samples: Samples) -> None:
     elif plan.of in ("plot", EAR, KERNEL) and not reader.settings.by:
         need = need_of(plan)
         reader.note(f"gives no yield, which takes {need.lack.what}.")
-        reader.problems.ask(Question(f"For a yield: {need.lack.question}", tuple(need.advice)))
+        _ask_for(reader, need)
 
 
 def _offer_a_yield(samples: Samples, cuts: bool) -> None:
@@ -78,4 +80,9 @@ def _offer_a_yield(samples: Samples, cuts: bool) -> None:
             per_ear
         ]
     else:
-        reader.problems.ask(Question(f"For a yield: {need.lack.question}", tuple(offers)))
+        _ask_for(reader, need)
+
+
+def _ask_for(reader: Reader, need: Need) -> None:
+    question = Question(need.lack.question, tuple(need.advice), is_pursued=True)
+    reader.problems.ask(replace(question, otherwise="a final weight will do, with no yield"))

@@ -203,6 +203,7 @@ other_things: >
   rot rotten rl sl acame acamamento verse root roots leaf leaves lai spad ndvi canopy hoja hojas
   folha feuille straw stover biomass bio silage forage residue weed weeds paja palha paille
   whole shoot tassel chaff hi index indice protein prot oil starch gluten ash quality proteina
+  proteinas proteine proteines rohprotein eiwit rp cp gs bbch zadoks feekes
   test tst tw hectolitre hl volume vol nitrogen nitrate phosphorus potassium npk urea fertilizer
   fertiliser fert lime manure rate dose dosis applied nitrogenio azote seeding sowing planting
   emergence germination vigor vigour siembra plantio semis soil suelo solo sol depth om

@@ -11,7 +11,7 @@ from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import Link, links_of
 from cropfc.reading.meaning.plan import Plan
 from cropfc.reading.meaning.questions import wanted as w
-from cropfc.reading.meaning.questions.guesses import shelled_or_not
+from cropfc.reading.meaning.questions.guesses import IS_SHELLED, shelled_or_not
 from cropfc.reading.meaning.questions.land import OF_WHAT
 from cropfc.reading.meaning.questions.offers import (
     any_column_for,
@@ -31,33 +31,36 @@ WHICH_MOISTURE = "What gives the grain's moisture when it was weighed?"
 def ask_about_assumptions(plan: Plan, units_are_stated: bool) -> None:
     """Record an optional question for each."""
     reader = plan.sheet.reader
-    found = list(_on_the_weight(plan, plan.weighing)) if plan.weighing else []
-    if plan.weighing is None:
-        found.append(("Was ripe grain weighed too?", list(_kernel_weights(reader))))
+    found = [*_on_the_weight(plan, plan.weighing)] if plan.weighing else [_on_the_kernel(reader)]
+    found += _on_the_chain(plan)
+    if is_metric(reader) and not units_are_stated:
+        metric = Advice("in tonnes a hectare", {"units": "metric"})
+        us = Advice("in bushels an acre", {"units": "us"})
+        found.append(_optional("In which unit do you want the yield?", [metric, us]))
+    for question in found:
+        reader.problems.ask(question)
+
+
+def _optional(text: str, choices: Sequence[Advice], otherwise: str = "") -> Question:
+    return Question(text, tuple(choices), is_optional=True, otherwise=otherwise)
+
+
+def _on_the_chain(plan: Plan) -> Iterator[Question]:
+    """The rows that a length is of, and the empty grains of rice."""
+    reader = plan.sheet.reader
     if ONE_ROW in links_of(plan.to_land):
         rows = plan.sheet_of(ONE_ROW).reader
-        several = figure_for(rows, w.ROWS, "if it is of several rows")
         one = Advice("if it is of one row", {"constants": {w.ROWS.name: "1"}})
-        found.append(
-            ("How many rows is the length of?", [one, several, *any_column_for(rows, w.ROWS)])
-        )
+        several = figure_for(rows, w.ROWS, "if it is of several rows")
+        choices = [one, several, *any_column_for(rows, w.ROWS)]
+        yield _optional("How many rows is the length of?", choices)
     if reader.settings.crop_name == "rice" and _may_count_empty_grains(plan):
-        filled = [
-            *columns_for(reader, w.FILLED),
-            figure_for(reader, w.FILLED, "if it is of all grains"),
-        ]
-        filled += [Advice("if it is of filled grains", {"constants": {roles.FILLED: "100"}})]
-        found.append(
-            ("What is the count of grains of?", [*filled, *any_column_for(reader, w.FILLED)])
+        of_all = figure_for(reader, w.FILLED, "if it is of all grains")
+        of_filled = Advice("if it is of filled grains", {"constants": {roles.FILLED: "100"}})
+        choices = [*columns_for(reader, w.FILLED), of_all, of_filled]
+        yield _optional(
+            "What is the count of grains of?", [*choices, *any_column_for(reader, w.FILLED)]
         )
-    if is_metric(reader) and not units_are_stated:
-        choices = [
-            Advice("in tonnes a hectare", {"units": "metric"}),
-            Advice("in bushels an acre", {"units": "us"}),
-        ]
-        found.append(("In which unit do you want the yield?", choices))
-    for text, choices in found:
-        reader.problems.ask(Question(text, tuple(choices), is_optional=True))
 
 
 def _may_count_empty_grains(plan: Plan) -> bool:
@@ -87,26 +90,28 @@ def as_oven_dry(weight: Link) -> list[Advice]:
     return [replace(naming(f"dry weight ({unit})", weight.heading, "oven-dry"), cost=IF_ASKED)]
 
 
-def _kernel_weights(reader: Reader) -> Iterator[Advice]:
+def _on_the_kernel(reader: Reader) -> Question:
     """For counts alone, the columns that could give a ripe kernel's weight."""
     ways = [w.kernels_weight(reader.settings, count) for count in (1000, 100)]
-    for each in (*columns_for(reader, ways[0]), *any_column_for(reader, *ways)):
-        yield replace(each, settings={**each.settings, "ripe": True})
+    columns = (*columns_for(reader, ways[0]), *any_column_for(reader, *ways))
+    choices = [replace(each, settings={**each.settings, "ripe": True}) for each in columns]
+    return _optional("Was ripe grain weighed too?", choices, "it was only counted")
 
 
-def _on_the_weight(plan: Plan, weighing: Weighing) -> Iterator[tuple[str, list[Advice]]]:
+def _on_the_weight(plan: Plan, weighing: Weighing) -> Iterator[Question]:
     reader, weight, settings = plan.sheet.reader, weighing.weight, plan.sheet.settings
     if plan.weighed[-1].link is ONE_EAR and not reader.has("plant"):
         ears, word = w.ears_weighed(settings), w.bearer_word(settings)
         one = Advice(f"if each is of one {word}", {"constants": {ears.name: "1"}})
         several = figure_for(reader, ears, f"if each is of several {word}s")
         choices = [one, *columns_for(reader, ears), several, *any_column_for(reader, ears)]
-        yield OF_WHAT.format(weight.heading), choices
+        yield _optional(OF_WHAT.format(weight.heading), choices)
     is_grain = weight.said.names_grain or weight.per in ("kernel", "land") or weight.is_ours
     if settings.crop_name == "corn" and not is_grain and not weighing.shelling:
-        yield f"Is {weight.heading!r} of shelled grain?", shelled_or_not(reader)
+        yield _optional(IS_SHELLED.format(weight.heading), shelled_or_not(reader))
     is_supposed = weighing.state == AS_WEIGHED or (
         weighing.state == "dry" and not weight.said.state
     )
     if is_supposed and not weighing.water and not weighing.fresh and not weight.is_a_rate:
-        yield WHICH_MOISTURE, [*other_moistures(reader), *as_oven_dry(weight)]
+        choices = [*other_moistures(reader), *as_oven_dry(weight)]
+        yield _optional(WHICH_MOISTURE, choices, "it was not measured")

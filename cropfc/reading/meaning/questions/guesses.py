@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cropfc.errors import Advice, Question
+from cropfc.errors import GUESS, Advice, Question
 from cropfc.files.names import words_of
 from cropfc.files.reader import Reader
 from cropfc.reading.meaning import evidence, roles
@@ -27,6 +27,7 @@ from cropfc.reading.meaning.sample import WHOLE_PLOT, loose_counts
 from cropfc.reading.meaning.vocabulary import AMBIGUOUS_ALONE, MEANINGS
 from cropfc.reading.meaning.weighing import AS_WEIGHED, Weighing
 
+IS_SHELLED = "Is {!r} of shelled grain?"
 FEW_EARS = 25  # so many on every row were more likely picked than grown
 
 
@@ -82,7 +83,15 @@ def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
     if (is_whole or said.says("cob", "husk", "unshelled")) and not weighing.shelling:
         gist = f"{heading!r} is taken as shelled grain, but may be of whole ears with their cobs"
         remedy = f"Give {SHELLING}, which is 100 for shelled grain."
-        reader.doubt(heading, "whole ears", gist, remedy, shelled_or_not(reader))
+        reader.doubt(
+            heading,
+            "whole ears",
+            gist,
+            remedy,
+            shelled_or_not(reader),
+            None,
+            IS_SHELLED.format(heading),
+        )
     if said.says("gross") and not weighing.tare:
         gist = f"{heading!r} includes a bag, and no column is known to be that bag's weight"
         remedy = f"Give it as {TARE}, or work out the net weight with --compute."
@@ -109,7 +118,7 @@ def shelled_or_not(reader: Reader) -> list[Advice]:
     return [
         *columns_for(reader, w.SHELLING),
         figure_for(reader, w.SHELLING, "if it is of whole ears, whose shelling percent you know"),
-        Advice("if it is all grain", {"constants": {SHELLING: "100"}}),
+        Advice("if it is all grain", {"constants": {SHELLING: "100"}}, cost=3 * GUESS),
         *any_column_for(reader, w.SHELLING),
     ]
 

@@ -14,7 +14,7 @@ from cropfc.files.problems import Lack
 from cropfc.files.reader import Reader
 from cropfc.reading.meaning import roles
 from cropfc.reading.meaning.chain import BEARERS, PLACES, Link
-from cropfc.reading.meaning.evidence import is_within, middle
+from cropfc.reading.meaning.evidence import is_within, middle, spread
 from cropfc.reading.meaning.heading import parse, plain_words
 from cropfc.reading.meaning.plan import KERNEL, Plan
 from cropfc.reading.meaning.questions import wanted as w
@@ -31,9 +31,11 @@ from cropfc.reading.meaning.questions.typed import as_a_constant, measure, shown
 from cropfc.reading.meaning.routes import among_things
 from cropfc.reading.meaning.sheet import Sheet
 from cropfc.reading.meaning.vocabulary import UNITS
+from cropfc.reading.meaning.weighing import is_timed
 from cropfc.settings.model import Settings
 
-MOST_EARS_PICKED = 30  # a weight of more than so many heavy ears is that of a plot
+MOST_EARS_PICKED = 15  # a weight of more than so many heavy ears is that of a plot
+PICKED_SPREAD = 0.03  # the number of ears that are picked hardly varies, unlike a plot's
 OF_WHAT = "What is each {!r} the grain of?"
 _COUNTS = ("ears_counted", "plants_counted", "hills_counted")
 _N, _LENGTH = r"(\d+(?:\.\d+)?)", "(m|cm|ft|inch)"
@@ -55,6 +57,12 @@ def need_of(plan: Plan) -> Need:
         return kernels_needed(plan.sheet)
     if sample.of in PLACES:
         return _land_needed(plan.sheet, w.AREA, plan.weighed[-1].link)
+    if sample.is_loose and spread(plan.sheet.look(sample)) > PICKED_SPREAD:
+        # `No. of cobs` may as well count those of a plot that was cut whole.
+        land, stand = _land_needed(plan.sheet, w.AREA, sample), stand_needed(plan)
+        lack = land.lack._replace(what=f"{land.lack.what}, or {stand.lack.what}")
+        advice = sorted([*land.advice, *stand.advice], key=lambda each: not each.is_offered)
+        return Need(land.column, lack._replace(question=f"What gives {lack.what}?"), advice)
     is_open = sample.of == "one" and not sample.columns and plan.weighing is not None
     return _either_needed(plan) if is_open else stand_needed(plan)
 
@@ -88,8 +96,9 @@ def stand_needed(plan: Plan) -> Need:
         ]
     advice.append(figure_for(reader, wanted))
     advice += any_column_for(reader, wanted, w.counted(word, "m"), in_a_plot)
-    need = _need(sheet, wanted, f"What gives the stand, which is {wanted.what}?", advice)
-    return need._replace(lack=need.lack._replace(what=f"the stand, which is {wanted.what}"))
+    return _need(
+        sheet, wanted, f"What gives {wanted.what}, which is their number on an area?", advice
+    )
 
 
 def _as_a_count(sheet: Sheet, count: Link) -> list[Advice]:
@@ -112,39 +121,34 @@ def _is_metric(heading: str) -> bool:
 def _either_needed(plan: Plan) -> Need:
     """For weights that do not say whether they are of a plot, of several ears, or of one."""
     assert plan.weighing is not None
-    sheet, reader, weight = plan.sheet, plan.sheet.reader, plan.weighing.weight
+    sheet, weight = plan.sheet, plan.weighing.weight
     need, usual = _land_needed(sheet, w.AREA, weight), middle(sheet.look(weight))
-    heaviest, word = (
-        max(sheet.settings.weight_range, default=math.inf),
-        w.bearer_word(sheet.settings),
-    )
-    if usual > MOST_EARS_PICKED * heaviest / 2 or _measures(sheet):
+    heaviest = max(sheet.settings.weight_range, default=math.inf)
+    if usual > MOST_EARS_PICKED * heaviest or _measures(sheet):
         return need
-    ears = w.ears_weighed(sheet.settings)
-    of_ears = [
-        *columns_for(reader, ears),
-        figure_for(reader, ears, f"if each is the grain of several {word}s"),
-    ]
-    if usual <= heaviest:
-        one = Advice(f"if each is the grain of one {word}")
-        stands = [each for each in stand_needed(plan).advice if each.is_offered]
-        of_ears[:0] = [replace(each, when=(one + each).when) for each in stands]
+    of_ears = _as_ears(plan, may_be_one=usual <= heaviest)
     of_an_area = [
         replace(each, when="if each is all the grain of an area") if each.stand_ins else each
         for each in need.advice
     ]
-    question = OF_WHAT.format(weight.heading)
-    lack = need.lack._replace(
-        what=f"the area that was cut, or the {word}s weighed", question=question
-    )
-    lists = (
-        (of_ears, of_an_area)
-        if usual <= heaviest and weight.said.unit == "g"
-        else (of_an_area, of_ears)
-    )
-    return Need(
-        need.column, lack, sorted((*lists[0], *lists[1]), key=lambda each: not each.is_offered)
-    )
+    is_of_ears = is_timed(sheet) or (usual <= heaviest and weight.said.unit == "g")
+    advice = [*of_ears, *of_an_area] if is_of_ears else [*of_an_area, *of_ears]
+    what = f"the area that was cut, or the {w.bearer_word(sheet.settings)}s weighed"
+    lack = need.lack._replace(what=what, question=OF_WHAT.format(weight.heading))
+    return Need(need.column, lack, sorted(advice, key=lambda each: not each.is_offered))
+
+
+def _as_ears(plan: Plan, may_be_one: bool) -> list[Advice]:
+    """The weights as those of one ear or of several, with the stand that either needs."""
+    reader, word = plan.sheet.reader, w.bearer_word(plan.sheet.settings)
+    ears, stands = w.ears_weighed(reader.settings), stand_needed(plan).advice
+    stands = [each for each in stands if each.is_offered]
+    several = figure_for(reader, ears, f"if each is the grain of several {word}s")
+    if len(stands) == 1 and stands[0].stand_ins:  # no column could give it, so say so at once
+        several = replace(several + stands[0], then=several.then, cost=several.cost)
+    one = Advice(f"if each is the grain of one {word}")
+    as_one = [replace(each, when=(one + each).when) for each in stands if may_be_one]
+    return [*as_one, *columns_for(reader, ears), several]
 
 
 def _measures(sheet: Sheet) -> set[str]:

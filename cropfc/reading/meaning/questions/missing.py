@@ -38,6 +38,8 @@ from cropfc.reading.meaning.times import stated_day
 from cropfc.reading.meaning.vocabulary import OTHER_THINGS
 from cropfc.reading.meaning.weighing import is_timed, looks_ripe
 
+# What other scripts come to in Windows-1252: runs of accents, or letters that are rare in the West.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[\u0153\u0178\xb3\xb9\xbf\xf0\xfd\xfe\xf8\ue000-\uf8ff]")
 _CODE_PAGES = {
     "Central European": "cp1250",
     "Cyrillic": "cp1251",
@@ -197,7 +199,8 @@ def _as_parts(reader: Reader, family: list[str]) -> Advice:
 
 def _other_encodings(reader: Reader) -> list[Advice]:
     """For a person, where the file's code page was assumed and its headings may be garbled."""
-    if not any("--encoding" in note for note in reader.table.notes):
+    is_odd = _GARBLED.search(" ".join(reader.table.headings))
+    if not is_odd or not any("--encoding" in note for note in reader.table.notes):
         return []
     pages = (
         Advice(f"if they are {script}", {"encoding": page}) for script, page in _CODE_PAGES.items()

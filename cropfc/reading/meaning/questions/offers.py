@@ -28,6 +28,7 @@ from cropfc.reading.meaning.vocabulary import RULES, UNITS
 from cropfc.survey.model import SEASONS
 
 MOST_COLUMNS = 4  # that are offered for one quantity
+LEAST_BARE_STAND = 5000  # a stand a square metre looks like too many other things
 FEW_VALUES = 3
 LIGHTEST_PLOT_G = 60  # bare weights that are usually under this are more likely in kg or lb
 _METRIC_UNITS = {"kg", "t", "cm", "m", "m2", "m\u00b2", "ha"}  # grams are used everywhere
@@ -129,12 +130,14 @@ def columns_for(reader: Reader, wanted: Wanted) -> list[Advice]:
         is_signed, spread = said.says(*wanted.signs.split()), evidence.spread(values)
         if is_signed or (not said.words and wanted.spread[0] <= spread <= wanted.spread[1]):
             advice = _column_as(reader, wanted, heading, units)
+            guess = IF_ASKED if wanted.is_a_rate and middle(values) < LEAST_BARE_STAND else GUESS
             is_a_score = evidence.are_whole(values) and not wanted.is_whole and middle(values) < 10
             order = -len(said.words & set(wanted.signs.split())), is_a_score, -min(spread, 0.08)
-            found.append((order, replace(advice, cost=LIKELY if is_signed else GUESS)))
+            found.append((order, replace(advice, cost=LIKELY if is_signed else guess)))
     ranked = [advice for _, advice in sorted(found, key=lambda each: each[0])]
-    best = [advice for advice in ranked if advice.cost == ranked[0].cost][:MOST_COLUMNS]
-    is_open = len(best) > 1 and best[0].cost == GUESS  # then only a person can tell which
+    least = min((advice.cost for advice in ranked), default=LIKELY)
+    best = [advice for advice in ranked if advice.cost == least][:MOST_COLUMNS]
+    is_open = len(best) > 1 and least == GUESS  # then only a person can tell which
     return [replace(advice, cost=IF_ASKED) for advice in best] if is_open else best
 
 

@@ -27,7 +27,8 @@ def summary_of(plan: Plan) -> str:
     meanings = {link.heading: _MEANINGS[link.role] for link in links if link.heading[:2] != "--"}
     understood = [f"{heading!r} as {meaning}" for heading, meaning in meanings.items()]
     unknown = [repr(heading) for heading in unknown_columns(plan.sheet)]
-    parts = [f"Understood: {listed(understood, MOST_UNDERSTOOD) or 'no weight, count or area'}."]
+    most = MOST_UNDERSTOOD + (len(understood) == MOST_UNDERSTOOD + 1)  # never `and 1 more`
+    parts = [f"Understood: {listed(understood, most) or 'no weight, count or area'}."]
     parts += [f"Not understood: {listed(unknown, MOST_UNKNOWN)}."] if unknown else []
     return f"this seems to be {_kind(plan)}.\n{' '.join(parts)}"
 

@@ -98,7 +98,11 @@ def lacks_time(reader: Reader) -> None:
     )
     advice = [*ages, *_if_ripe(reader)] if is_filling else [*_if_ripe(reader), *ages]
     remedy = f"Or give {since}, or --time."
-    lack = Lack("that the grain was ripe, or else its date", remedy, "When was the grain weighed?")
+    lack = Lack(
+        "that the grain was ripe, or else its date",
+        remedy,
+        "Was the grain ripe, or what gives its age?",
+    )
     reader.misses("sample_date", lack, advice)
 
 

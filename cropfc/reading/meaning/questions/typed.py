@@ -16,6 +16,7 @@ from cropfc.reading.meaning.questions.wanted import Wanted
 from cropfc.reading.meaning.vocabulary import AREA, LENGTH, UNITS
 
 _TERM = re.compile(r"\s*(?P<number>[\d.,]+(?: \d{3})*)(?:\s*/\s*(?P<part>[\d.,]+))?(?P<words>.*)")
+_COUNT_ON_AN_AREA = re.compile(r"(?P<count>.+?)(?: per | in | on |/)\s*(?P<area>\d.*[a-z].*)")
 _TIMES = re.compile(r"(?<![a-z])(?:x|by)(?![a-z])|(?<=[mt])x|[*\u00d7]")
 _COUNTED = {"per", "pct", "row", "rows", "ears", "heads", "plants", "hills", "kernels", "grains"}
 
@@ -42,7 +43,11 @@ class Figure:
         wanted = self.wanted
         if self.unit == "ft2" and not re.search(r"[^\W\d]", typed):  # it is as often in acres
             raise CropfcError("Give its unit too, such as m2, ft2 or acres.")
-        value, unit = measure(typed, self.unit, is_large=wanted.is_a_rate)
+        if wanted.is_a_rate and (count := _COUNT_ON_AN_AREA.fullmatch(typed)):
+            area, unit = measure(count["area"], self.unit)
+            value = _term(count["count"], True)[0] / area
+        else:
+            value, unit = measure(typed, self.unit, is_large=wanted.is_a_rate)
         said = f"{value:,.6g} {'per ' + unit if wanted.is_a_rate else shown(unit)}".strip()
         low, high = wanted.limits
         if not low <= value * wanted.size(unit) <= high or (wanted.is_whole and value % 1):

@@ -169,7 +169,7 @@ def stand(settings: Settings, word: str) -> Wanted:
     role = {"plant": "plants_per_acre", "hill": "hills_counted"}.get(word, "ears_per_acre")
     metric, us = (("m2", "ha"), ("m2", "ft2", "acre")) if high > 100 else (("ha", "m2"), ("acre",))
     signs = "/land " + ("plant stand" if word == "plant" else "ear cob head stalk hill")
-    name, what = f"{word}s_per_{{}}", f"the number of {word}s on the land"
+    name, what = f"{word}s_per_{{}}", f"the stand of {word}s"
     return Wanted(
         role, name, what, (low, high), math.sqrt(low * high), signs, metric, us, spread=(0, 0.5)
     )
