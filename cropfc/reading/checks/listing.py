@@ -12,7 +12,7 @@ from cropfc.basics.days import written
 from cropfc.errors import Advice
 from cropfc.files.problems import ERROR, Problems
 from cropfc.reading.assembly.request import Request
-from cropfc.reading.survey import error_with_advice, interpret
+from cropfc.reading.survey import error_with_advice, read_once
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SurveyData
@@ -37,7 +37,7 @@ class CheckResult:
 def check_files(request: Request) -> CheckResult:
     """List every problem in one pass. Bad data are reported in the result, not raised."""
     problems = Problems()
-    reading = interpret(request, problems)
+    reading = read_once(request, problems)
     tried = error_with_advice(request, problems, False).advice if problems.fatal else ()
     steps = [each for each in tried if not each.command]
     findings = sorted(
