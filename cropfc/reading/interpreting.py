@@ -138,6 +138,8 @@ def interpret(request: Request, problems: Problems) -> tuple[SurveyData, Request
     elif whole.areas and settings.sheet and (fault := areas_fault(survey, whole.areas.source)):
         areas, idle = None, [*idle, whole.areas]
         problems.notes.append(f"the sheet {whole.areas.label!r} is not used. {fault}")
+    elif whole.areas:
+        reader.remark(f"the fields are weighted by their areas' land, from {whole.areas.label!r}.")
     survey = with_areas(_finished(survey, problems), areas, problems)
     count = 0 if survey.fields is None or "acres" in survey.fields else len(survey.fields)
     if survey.farm and len(survey.groups) < count:

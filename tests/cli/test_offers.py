@@ -145,3 +145,35 @@ def test_a_series_is_told_all_that_its_yield_lacks_at_once():
             "ears_per_ha": "NUMBER",
         }
     }
+
+
+RICE = pd.DataFrame(
+    {"So bong/m2": RANDOM.integers(350, 420, ROWS), "So hat/bong": RANDOM.integers(90, 110, ROWS)}
+)
+RICE = RICE.assign(**{"Hat chac (%)": RANDOM.integers(75, 88, ROWS), "KL 1000 hat (g)": 20 + KG})
+
+
+def test_components_in_an_unknown_language_are_offered_as_such():
+    named = refusal(RICE, crop="rice").advice[0].settings
+    found = cropfc.forecast(RICE, crop="rice", **named)
+    assert found.status == "doubtful" and "'Hat chac (%)' could be" in found.note
+    named = found.read_as.advice[0].applied(named)
+    found = cropfc.forecast(RICE, crop="rice", units="metric", **named).to_frame()
+    assert found["biological_t_per_ha"].item() == approx(RICE.prod(axis=1).mean() / 1e7)
+
+
+def test_a_thousand_grains_that_are_named_as_a_cut_are_doubted():
+    named = {
+        "columns": {"grain weight (g)": "KL 1000 hat (g)"},
+        "constants": {"area cut (m2)": 0.5},
+    }
+    assert (
+        "may be the weight of 1,000" in cropfc.forecast(RICE, crop="rice", ripe=True, **named).note
+    )
+
+
+def test_the_numbers_of_ears_are_no_count_of_them():
+    ears = pd.DataFrame(
+        {"No. ear": [1, 2, 3, 4, 5, 6] * 2, "Dry grain (g)": 30 * KG, "Ears/ha": 8e4}
+    )
+    assert cropfc.forecast(ears, ripe=True).final.value == approx(30 * KG.mean())

@@ -195,7 +195,7 @@ def test_components_in_another_script_and_unit_take_one_run(folder):
     person.choose("garbled").choose("Chinese").choose("1,000 kernels").choose("ripe").choose(grains)
     person.choose("Another column is the stand of panicles").choose(panicles)
     person.choose("another unit").type("0.0666667 m2")  # 10,000 on a mu is one on so much land
-    person.choose("None of these").choose("percent of grains filled")
+    person.choose("filled").choose("None of these")
     by_hand = (sheet.prod(axis=1) * 15 / 100 / 1000 / 100).mean()
     assert yield_in(person.screen) == approx(by_hand, abs=0.06) and person.type("").status == 0
 

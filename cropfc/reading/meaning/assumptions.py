@@ -33,10 +33,20 @@ def assumptions_of(plan: Plan) -> list[Assumption]:
     if not plan.makes_a_yield:
         return []
     found = [_of_a_link(plan, link) for link in links_of(plan.to_land) if link.assumption]
+    if may_count_empty_grains(plan):
+        text = "the grains that were counted are all filled"
+        found.append(Assumption(text, plan.sheet, {roles.FILLED: _as_filled}))
     if plan.weighing is None:
         text = "a kernel has the weight that is given with the answer"
         return [*found, Assumption(text, plan.sheet, {roles.KERNEL_DRY: _as_a_kernel_weight})]
     return [*found, *_of_the_weight(plan, plan.weighing)]
+
+
+def may_count_empty_grains(plan: Plan) -> bool:
+    """Whether it has a count of rice grains, and nothing to say that they were filled."""
+    counts = [link for link in links_of(plan.to_land) if link.role in ("kernels", roles.FILLED)]
+    is_settled = any(link.said.says("filled") or link.role == roles.FILLED for link in counts)
+    return plan.sheet.settings.crop_name == "rice" and bool(counts) and not is_settled
 
 
 def _of_a_link(plan: Plan, link: Link) -> Assumption:
@@ -112,6 +122,10 @@ def _as_ears_per_plant(said: Heading, values: Array) -> bool:
 
 def _as_shelling(said: Heading, values: Array) -> bool:
     return said.says("shelling") or (_is_a_bare_figure(said) and evidence.could_be_shelling(values))
+
+
+def _as_filled(said: Heading, values: Array) -> bool:
+    return said.says("(share)") and evidence.lies_between(values, 50, 100)
 
 
 def _as_bags(said: Heading, values: Array) -> bool:

@@ -177,7 +177,13 @@ def loose_counts(sheet: Sheet) -> list[Link]:
         "ears_counted", "plants_counted", "hills_counted", "sample_size", loose=True
     )
     found = [link for link in found if link.is_loose and not link.said.says("stand", "numbered")]
-    return [link for link in found if evidence.are_whole(sheet.look(link))]
+    return [link for link in found if _could_be_counts(sheet.look(link))]
+
+
+def _could_be_counts(values: Array) -> bool:
+    """Whether they are whole, and do not merely number the ears 1, 2, 3."""
+    is_a_numbering = np.fmin.reduce(values) == 1 and evidence.are_labels(values)
+    return evidence.are_whole(values) and not is_a_numbering
 
 
 def kernel_tally(sheet: Sheet) -> Link | None:

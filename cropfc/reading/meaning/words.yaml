@@ -150,9 +150,9 @@ spellings:
 # By dimension, each unit's size in grams, metres or square metres, and its other spellings.
 units:
   mass:
-    g: [1, "gram, grams, gm, gms, gr, gramos, gramas, grammes"]
+    g: [1, "gram, grams, gm, gms, gr, gramos, gramas, grammes, г"]
     mg: [0.001, "milligrams"]
-    kg: [1000, "kgs, kilo, kilos, kilograms"]
+    kg: [1000, "kgs, kilo, kilos, kilograms, кг"]
     oz: [28.349523125, "ounce, ounces"]
     lb: [453.59237, "lbs, pound, pounds"]
     t: [1000000, "mt, tonne, tonnes"]
@@ -161,8 +161,8 @@ units:
     sc: [60000, "sacas"]
     bu: [.nan, "bushel, bushels"]  # the crop's own
   length:
-    m: [1, "metre, metres, meters, metro, metros"]
-    cm: [0.01, "cms, centimetres, centimeters"]
+    m: [1, "metre, metres, meters, metro, metros, м"]
+    cm: [0.01, "cms, centimetres, centimeters, см"]
     mm: [0.001, ""]
     ft: [0.3048, "feet, foot"]
     inch: [0.0254, "inches"]
@@ -172,7 +172,7 @@ units:
     cm2: [0.0001, "cm 2, sq cm"]
     ft2: [0.09290304, "ft 2, sqft, sq ft, square ft"]
     yd2: [0.83612736, "yd 2, sq yd"]
-    ha: [10000, "has, hectare, hectares, hectarea, hectareas"]
+    ha: [10000, "has, hectare, hectares, hectarea, hectareas, га"]
     acre: [4046.8564224, "ac, acres, acreage"]
   share:
     pct: [0.01, "percent, percentage, perc, porcentaje, porcentagem, pourcentage"]

@@ -8,6 +8,7 @@ from dataclasses import replace
 from cropfc.errors import IF_ASKED, Advice, Question
 from cropfc.files.reader import Reader
 from cropfc.reading.meaning import roles
+from cropfc.reading.meaning.assumptions import may_count_empty_grains
 from cropfc.reading.meaning.chain import Link, links_of
 from cropfc.reading.meaning.plan import Plan
 from cropfc.reading.meaning.questions import wanted as w
@@ -31,8 +32,8 @@ WHICH_MOISTURE = "What gives the grain's moisture when it was weighed?"
 def ask_about_assumptions(plan: Plan, units_are_stated: bool) -> None:
     """Record an optional question for each."""
     reader = plan.sheet.reader
-    found = [*_on_the_weight(plan, plan.weighing)] if plan.weighing else [_on_the_kernel(reader)]
-    found += _on_the_chain(plan)
+    found = list(_on_the_chain(plan))
+    found += _on_the_weight(plan, plan.weighing) if plan.weighing else [_on_the_kernel(reader)]
     if is_metric(reader) and not units_are_stated:
         metric = Advice("in tonnes a hectare", {"units": "metric"})
         us = Advice("in bushels an acre", {"units": "us"})
@@ -50,24 +51,20 @@ def _on_the_chain(plan: Plan) -> Iterator[Question]:
     reader = plan.sheet.reader
     if ONE_ROW in links_of(plan.to_land):
         rows = plan.sheet_of(ONE_ROW).reader
-        one = Advice("if it is of one row", {"constants": {w.ROWS.name: "1"}})
-        several = figure_for(rows, w.ROWS, "if it is of several rows")
+        one = Advice("one row", {"constants": {w.ROWS.name: "1"}})
+        several = figure_for(rows, w.ROWS, "several rows")
         choices = [one, several, *any_column_for(rows, w.ROWS)]
-        yield _optional("How many rows is the length of?", choices)
-    if reader.settings.crop_name == "rice" and _may_count_empty_grains(plan):
-        of_all = figure_for(reader, w.FILLED, "if it is of all grains")
-        of_filled = Advice("if it is of filled grains", {"constants": {roles.FILLED: "100"}})
-        choices = [*columns_for(reader, w.FILLED), of_all, of_filled]
-        yield _optional(
-            "What is the count of grains of?", [*choices, *any_column_for(reader, w.FILLED)]
+        yield _optional("How many rows were cut or counted over that length?", choices)
+    if may_count_empty_grains(plan):
+        of_all = figure_for(reader, w.FILLED)
+        of_filled = Advice(
+            "all, as only filled grains were counted", {"constants": {roles.FILLED: "100"}}
         )
-
-
-def _may_count_empty_grains(plan: Plan) -> bool:
-    counts = [link for link in links_of(plan.to_land) if link.role in ("kernels", roles.FILLED)]
-    return bool(counts) and not any(
-        link.said.says("filled") or link.role == roles.FILLED for link in counts
-    )
+        choices = [*columns_for(reader, w.FILLED), of_filled, of_all]
+        yield _optional(
+            "What share of the counted grains was filled?",
+            [*choices, *any_column_for(reader, w.FILLED)],
+        )
 
 
 def other_moistures(reader: Reader, offered: Sequence[str] = ()) -> list[Advice]:
@@ -95,7 +92,9 @@ def _on_the_kernel(reader: Reader) -> Question:
     ways = [w.kernels_weight(reader.settings, count) for count in (1000, 100)]
     columns = (*columns_for(reader, ways[0]), *any_column_for(reader, *ways))
     choices = [replace(each, settings={**each.settings, "ripe": True}) for each in columns]
-    return _optional("Was ripe grain weighed too?", choices, "it was only counted")
+    return _optional(
+        "Does a column have the weight of ripe kernels?", choices, "it was only counted"
+    )
 
 
 def _on_the_weight(plan: Plan, weighing: Weighing) -> Iterator[Question]:

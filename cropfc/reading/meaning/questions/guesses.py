@@ -12,6 +12,7 @@ from cropfc.files.reader import Reader
 from cropfc.reading.meaning import evidence, roles
 from cropfc.reading.meaning.chain import BEARERS, PLACES, Link, links_of, product
 from cropfc.reading.meaning.evidence import middle
+from cropfc.reading.meaning.heading import parse
 from cropfc.reading.meaning.plan import EAR, Plan
 from cropfc.reading.meaning.questions import wanted as w
 from cropfc.reading.meaning.questions.offers import (
@@ -102,6 +103,15 @@ def _doubt_what_is_in_the_weight(plan: Plan, weighing: Weighing) -> None:
             remedy,
             [figure_for(reader, w.TARE), *any_column_for(reader, w.TARE)],
         )
+    for count in (each for each in (1000, 100) if parse(heading).says(str(each))):
+        kernels = w.kernels_weight(reader.settings, count)
+        is_of_a_sample = weighing.weight.per in ("sample", "plot")
+        if is_of_a_sample and evidence.is_within(
+            middle(plan.sheet.look(weighing.weight)), kernels.limits
+        ):
+            gist = f"{heading!r} is taken as a sample's grain, but may be {kernels.what}"
+            advice = [naming(kernels.name_in("g"), heading, kernels.what)]
+            reader.doubt(heading, "kernel or ear", gist, "Say so with --column.", advice)
     is_supposed = weighing.state == AS_WEIGHED and not said.says("adjusted", "bu")
     if weighing.water and is_supposed:
         water = weighing.water[0][0].heading

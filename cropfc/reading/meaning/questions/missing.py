@@ -171,10 +171,12 @@ def lacks_weight(sheet: Sheet) -> None:
         _weights_among(sheet),
         "For a column, give --column 'grain weight (kg)=HEADING'.",
     )
-    if not any(each.is_offered for each in advice) and not reader.has("sample_date"):
+    if encodings := _other_encodings(reader):
+        remedy += " If the headings are garbled, give --encoding, such as cp1251 or gb18030."
+    elif not any(each.is_offered for each in advice) and not reader.has("sample_date"):
         remedy += " Ripe plots also need --ripe --constant 'area cut (m2)=NUMBER'."
     lack = Lack(w.WEIGHT.what, remedy, "Which column has the grain's weight?")
-    reader.misses(DRY, lack, [*advice, *_other_encodings(reader)])
+    reader.misses(DRY, lack, [*advice, *encodings])
 
 
 def _is_of_a_time_alone(heading: str) -> bool:
@@ -217,6 +219,7 @@ def _weights_among(sheet: Sheet) -> list[Advice]:
     steady = {
         _named(each) for each in advice if evidence.spread(figures[_named(each)]) < KERNELS_SPREAD
     }
+    steady |= {_named(each) for each in advice if parse(_named(each)).says("1000")}
     advice = [each if _named(each) in steady else replace(each, cost=2 * GUESS) for each in advice]
     samples = columns_for(reader, w.WEIGHT)
     advice += [replace(each, cost=IF_ASKED) if _named(each) in steady else each for each in samples]

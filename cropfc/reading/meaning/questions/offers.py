@@ -33,6 +33,7 @@ FEW_VALUES = 3
 LIGHTEST_PLOT_G = 60  # bare weights that are usually under this are more likely in kg or lb
 _METRIC_UNITS = {"kg", "t", "cm", "m", "m2", "m\u00b2", "ha"}  # grams are used everywhere
 _US_UNITS = {"lb", "oz", "bu", "ft", "inch", "ft2"}
+_VOLUMES = ("length", "hl", "bu")  # a test weight is per these; L for litre is spelt as length
 _OF_THE_LAYOUT = ("sheet", COLUMN, *SEASONS)  # columns that we add, from tabs' names or headings
 _ALIKE = {roles.UNSTATED: (roles.DRY, roles.FRESH, roles.HARVEST)}  # whose words will do too
 
@@ -128,7 +129,9 @@ def columns_for(reader: Reader, wanted: Wanted) -> list[Advice]:
         ):
             continue
         is_signed, spread = said.says(*wanted.signs.split()), evidence.spread(values)
-        if is_signed or (not said.words and wanted.spread[0] <= spread <= wanted.spread[1]):
+        if is_signed or (
+            said.words <= {"/other"} and wanted.spread[0] <= spread <= wanted.spread[1]
+        ):
             advice = _column_as(reader, wanted, heading, units)
             guess = IF_ASKED if wanted.is_a_rate and middle(values) < LEAST_BARE_STAND else GUESS
             is_a_score = evidence.are_whole(values) and not wanted.is_whole and middle(values) < 10
@@ -157,6 +160,7 @@ def any_column_for(reader: Reader, *several: Wanted) -> Iterator[Advice]:
 def _may_be(said: Heading, wanted: Wanted) -> bool:
     """Whether the heading has no word, unit or `per` that belongs to another quantity."""
     is_in_another_unit = said.unit in UNITS and _stated_unit(said, wanted) is None
+    is_in_another_unit = is_in_another_unit or said.per.text in _VOLUMES
     is_a_height = said.unit in ("cm", "mm", "inch") and not said.says(*wanted.signs.split()[1:])
     return (
         said.words <= _allowed(wanted.role) | {*wanted.signs.split()}
@@ -168,7 +172,7 @@ def _may_be(said: Heading, wanted: Wanted) -> bool:
 @functools.cache
 def _allowed(role: str) -> frozenset[str]:
     own = (role, *_ALIKE.get(role, ()))
-    return frozenset(word for rule in RULES if rule.name in own for word in rule.allowed) - {
+    return frozenset(word for rule in RULES if rule.name in own for word in rule.allowed) | {
         "/other"
     }
 

@@ -101,7 +101,7 @@ def lacks_time(reader: Reader) -> None:
     lack = Lack(
         "that the grain was ripe, or else its date",
         remedy,
-        "Was the grain ripe, or what gives its age?",
+        "How far had the grain come when it was weighed?",
     )
     reader.misses("sample_date", lack, advice)
 

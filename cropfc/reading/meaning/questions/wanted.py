@@ -139,7 +139,7 @@ def kernels_weight(settings: Settings, count: int) -> Wanted:
         what,
         (low, high),
         math.nan,
-        "(mass) weight",
+        f"(mass) weight {count}",
         ("g",),
         ("g",),
         spread=_NEVER,
@@ -158,7 +158,7 @@ def kernels_an_ear(settings: Settings) -> Wanted:
         what,
         (low, high),
         3 * low,
-        "grain kernel",
+        "grain kernel /other",
         spread=(0.02, 1),
     )
 
