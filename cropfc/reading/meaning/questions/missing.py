@@ -255,8 +255,8 @@ def lacks_moisture(sheet: Sheet, weight: Link, time: Array) -> None:
                 is_one_date and direction < 0
             ):
                 advice.append(each)
-    if not advice:
-        advice = [Advice("to fit it as it stands, with no yield", {"value": weight.heading})]
+    if not any(each.is_offered for each in advice):
+        advice.append(Advice("to fit it as it stands, with no yield", {"value": weight.heading}))
     advice += any_column_for(reader, w.MOISTURE, w.DRY_MATTER, w.DRY_WEIGHT)
     message = (
         f"is a fresh weight, and young grain is mostly water. Add {MOISTURE}, or the weight after "

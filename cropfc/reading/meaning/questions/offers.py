@@ -138,10 +138,12 @@ def columns_for(reader: Reader, wanted: Wanted) -> list[Advice]:
             order = -len(said.words & set(wanted.signs.split())), is_a_score, -min(spread, 0.08)
             found.append((order, replace(advice, cost=LIKELY if is_signed else guess)))
     ranked = [advice for _, advice in sorted(found, key=lambda each: each[0])]
-    least = min((advice.cost for advice in ranked), default=LIKELY)
-    best = [advice for advice in ranked if advice.cost == least][:MOST_COLUMNS]
-    is_open = len(best) > 1 and least == GUESS  # then only a person can tell which
-    return [replace(advice, cost=IF_ASKED) for advice in best] if is_open else best
+    ranked.sort(key=lambda advice: advice.cost)
+    costs = [advice.cost for advice in ranked]
+    # Only a person can choose among several guesses, or prefer one to a heading that speaks.
+    most = GUESS if costs.count(GUESS) == 1 and LIKELY not in costs else LIKELY
+    ranked = [each if each.cost <= most else replace(each, cost=IF_ASKED) for each in ranked]
+    return ranked[:MOST_COLUMNS]
 
 
 def any_column_for(reader: Reader, *several: Wanted) -> Iterator[Advice]:
