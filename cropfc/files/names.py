@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\**")
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "#": "no", "°": "", "º": ""})
@@ -43,10 +43,11 @@ def past_slips(name: str) -> str:
     return name
 
 
-def twins(names: Iterable[str]) -> tuple[str, str, str] | None:
+def twins(names: Sequence[str]) -> tuple[str, str, str] | None:
     """Two of these names that differ only by such a slip, and the slip."""
     seen: dict[str, str] = {}
-    for name in names:
+    together = past_slips("\n".join(names)).split("\n")  # far quicker than one by one
+    for name in names if len(set(map(str.strip, together))) < len(together) else ():
         if (other := seen.setdefault(past_slips(name), name)) != name:
             slips = (slip for slip, see in SLIPS.items() if see(name) == see(other))
             return other, name, next(slips, "letter case, full stops or wide letters")
