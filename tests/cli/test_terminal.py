@@ -212,3 +212,13 @@ def test_an_answer_that_leads_to_an_error_is_taken_back(folder):
     assert "leads to an error" in screen and "150% of the fresh weight" in screen
     screen = person.choose("'Wilg.' is its moisture").choose("tonnes").screen
     assert "Height" not in screen.partition("To repeat")[2] and person.type("").status == 0
+
+
+def test_a_local_unit_of_land_is_asked_for_and_never_guessed(folder, run):
+    (folder / "a.csv").write_text(
+        "Plot area (mz),Grain (kg),Moisture\n0.5,1400,15.5\n1,2800,15.5\n"
+    )
+    assert "  cropfc" not in run("forecast", folder / "a.csv", status=1).stderr
+    person = Terminal(["forecast", "a.csv", "--crop", "corn", "--units", "metric"], folder)
+    assert yield_in(person.choose("another unit").type("0.7 ha").screen) == 4
+    assert person.type("").status == 0

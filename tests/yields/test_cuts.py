@@ -67,7 +67,7 @@ def test_what_cannot_be_ripe_is_doubted():
     assert cropfc.forecast(CUTS.assign(**{"Moisture (%)": 55}), ripe=True).status == "doubtful"
     dried = pd.DataFrame({"date": ["2025-08-01", "2025-08-20"], "Grain (g/m2)": [300, 700]})
     assert "rises from one date" in cropfc.forecast(dried.assign(moisture=12)).note
-    with pytest.raises(cropfc.CropfcError, match="Missing: that the grain was ripe"):
+    with pytest.raises(cropfc.CropfcError, match="Missing: the grain's date"):
         cropfc.forecast(CUTS.assign(**{"Moisture (%)": 55}))
 
 

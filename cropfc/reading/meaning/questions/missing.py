@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from cropfc.basics.arrays import Array
-from cropfc.errors import GUESS, IF_ASKED, Advice, Question, listed
+from cropfc.errors import GUESS, IF_ASKED, LIKELY, Advice, Question, listed
 from cropfc.files.formats.wide import repeated_measure, times_of
 from cropfc.files.problems import Lack
 from cropfc.files.reader import Reader
@@ -26,6 +26,7 @@ from cropfc.reading.meaning.questions.offers import (
     columns_for,
     figure_for,
     ignoring,
+    in_another_unit,
     naming,
     spare_figures,
     units_of,
@@ -74,9 +75,10 @@ def ask_what_is_missing(plan: Plan, cuts: bool, is_a_survey: bool) -> None:
         _lacks_land(plan)
     if count := plan.open_count:
         usual = middle(sheet.look(count))
+        of_all = f"if each weight is the total of its {count.heading!r}"
         advice = [
-            ignoring(count.heading, f"if it is one {reader.settings.plant_word}'s"),
-            Advice(f"if it is the total of {usual:g}", {"columns": {SAMPLE_EARS: count.heading}}),
+            Advice(of_all, {"columns": {SAMPLE_EARS: count.heading}}),
+            ignoring(count.heading, f"if each weight is one {reader.settings.plant_word}'s"),
         ]
         message = f"is {usual:g}. Is each {weight.heading!r} the grain of one, or of them all?"
         reader.stop("one ear or several", count.heading, message, advice=advice)
@@ -104,11 +106,16 @@ def _lacks_unit(reader: Reader, link: Link) -> None:
     units = ("m2", "ft2", "ha", "acre") if is_an_area else ("ft", "m", "cm", "in")
     fault = f"the unit {link.said.unit!r} is not known" if link.said.unit else "it gives no unit"
     stem = link.role.rpartition("_")[0]
+    # A unit that the heading states, and we do not know, is seldom one of ours by another name.
+    heading, cost = link.heading, IF_ASKED if link.said.unit else LIKELY
     advice = [
-        Advice(f"if it is in {unit}", {"columns": {f"{stem}_{unit}": link.heading}})
-        for unit in (units[::-1] if link.role == roles.ROW_WIDTH else units)[:3]
+        Advice(f"if {heading!r} is in {unit}", {"columns": {f"{stem}_{unit}": heading}}, cost=cost)
+        for unit in (units[::-1] if link.role == roles.ROW_WIDTH else units)
     ]
-    message = f"{fault}. Write one of {listed(units)} in the heading, or name it with its unit."
+    advice += [
+        in_another_unit(way, heading) for way in (w.AREA, *w.MEASURES) if way.column == link.role
+    ]
+    message = f"{fault}. Write one of {listed(units)} in the heading, or convert it with --compute."
     reader.stop("unknown unit", link.heading, message, advice=advice)
 
 

@@ -159,6 +159,13 @@ def any_column_for(reader: Reader, *several: Wanted) -> Iterator[Advice]:
         yield Advice(f"if another column is {wanted.what}", cost=IF_ASKED, then=which)
 
 
+def in_another_unit(wanted: Wanted, heading: str) -> Advice:
+    """For a person: the column in a unit that they type, such as a jin or a manzana."""
+    text = "Type the unit, or how much one of it is, as in 0.5 kg or 667 m2"
+    typed = Question(text, blank=UnitOf(wanted, heading))
+    return Advice("if it is in another unit", cost=IF_ASKED, then=typed)
+
+
 def _may_be(said: Heading, wanted: Wanted) -> bool:
     """Whether the heading has no word, unit or `per` that belongs to another quantity."""
     is_in_another_unit = said.unit in UNITS and _stated_unit(said, wanted) is None
@@ -216,15 +223,10 @@ def _column_as(reader: Reader, wanted: Wanted, heading: str, units: Sequence[str
             reader, heading, naming(wanted.name_in(stated or ""), heading, wanted.what)
         )
     others = [unit for unit in dict.fromkeys((*wanted.metric, *wanted.us)) if unit not in units]
-    typed = Question(
-        "Type the unit, or how much one of it is, as in 0.5 kg or 667 m2",
-        (),
-        UnitOf(wanted, heading),
-    )
     choices = (
         *map(in_unit, units),
         *(replace(in_unit(unit), cost=IF_ASKED) for unit in others),
-        Advice("if it is in another unit", cost=IF_ASKED, then=typed),
+        in_another_unit(wanted, heading),
     )
     which = Question(f"What is the unit of {heading!r}?", choices)
     return with_values(

@@ -99,7 +99,7 @@ def lacks_time(reader: Reader) -> None:
     advice = [*ages, *_if_ripe(reader)] if is_filling else [*_if_ripe(reader), *ages]
     remedy = f"Or give {since}, or --time."
     lack = Lack(
-        "that the grain was ripe, or else its date",
+        "the grain's date, or word that it was ripe",
         remedy,
         "How far had the grain come when it was weighed?",
     )
