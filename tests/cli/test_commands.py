@@ -180,3 +180,9 @@ def test_read_as_is_shown_when_the_answer_goes_to_a_file(
 @pytest.mark.parametrize("name", ["forecast", "report", "compare", "check", "plan", "template"])
 def test_the_commands_of_the_guides_all_take_the_crop_and_the_units(name):
     assert {"crop", "units"} <= {option.name for option in main.commands[name].params}
+
+
+def test_a_stored_fit_takes_no_input(run, samples):
+    stored = run("fit", samples / "corn", "--format", "json").stdout
+    quiet, plain = (run("worksheet", "-", *flag, input=stored) for flag in (["--no-input"], []))
+    assert quiet.stdout == plain.stdout != ""

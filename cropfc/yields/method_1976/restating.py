@@ -19,7 +19,7 @@ from cropfc.yields.shared.notes import worksheet_notes
 # What the worksheet applies after the fit, so that a stored fit can take new values.
 _AFTER_FITTING = {
     *("harvest_ratio", "units", "level", "acres", "hectares", "harvested_share"),
-    *("target_margin_pct", "lb_per_bushel", "moisture_pct", "lab_factor"),
+    *("target_margin_pct", "lb_per_bushel", "moisture_pct", "lab_factor", "no_input"),
 }
 
 
