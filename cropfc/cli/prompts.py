@@ -8,10 +8,10 @@ import textwrap
 
 import click
 
+from cropfc.cli.advice import WIDTH
 from cropfc.errors import GIVING, Advice, CropfcError, Question, opening, printable
 
 INTERRUPTED = 130  # the shell's own status for Ctrl-C
-WIDTH = 100
 
 
 def is_at_a_terminal() -> bool:

@@ -73,14 +73,10 @@ def _of_plain(words: list[str]) -> Readings:
     if re.search(r"[^-0-9.]", "".join(words)):
         raise ValueError("not plain")
     point = [float(word or "nan") for word in words]
-    comma = [
-        _with_point(word.translate(_SWAP))
-        if word[-4:-3] == "."
-        else np.nan
-        if "." in word
-        else value
-        for word, value in zip(words, point, strict=True)
-    ]
+    comma = [np.nan if "." in word else value for word, value in zip(words, point, strict=True)]
+    for i, word in enumerate(words):
+        if word[-4:-3] == ".":  # it could part the thousands
+            comma[i] = _with_point(word.translate(_SWAP))
     return Readings(np.array(point, float), np.array(comma, float), np.isnan(point))
 
 

@@ -127,8 +127,7 @@ class Problems:
         alike, others = len(first.lines) - 1, sum(len(f.lines) for f in rest) - len(listed)
         more = [f"{counted(alike, 'more row')} like this"] if alike else []
         more += [counted(others, "other error")] if others else []
-        about = self.about
-        lines = [_as_a_line(each, first, bool(about)) for each in (first, *listed)]
+        lines = [_as_a_line(each, first, bool(self.about)) for each in (first, *listed)]
         lines += [f"And then: {'; '.join(later)}."] if later and first.lack else []
         lines += [f"{', and '.join(more)}."] if more else []
         if skip_bad_rows and alike:
@@ -139,7 +138,7 @@ class Problems:
             line=first.lines[0],
             column=first.column,
             advice=advice,
-            about=about,
+            about=self.about,
             questions=questions,
         )
 

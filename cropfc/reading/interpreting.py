@@ -26,10 +26,10 @@ from cropfc.reading.checks.sites import doubt_sites
 from cropfc.reading.checks.unused import offer_more
 from cropfc.reading.checks.water import doubt_water
 from cropfc.reading.meaning.questions.assumed import ask_about_assumptions
-from cropfc.reading.meaning.questions.missing import wide_weights
 from cropfc.reading.meaning.questions.named import require_named, require_used
 from cropfc.reading.meaning.questions.summary import OF_THE_CHAIN, summary_of
 from cropfc.reading.meaning.questions.unexplained import account_for_columns
+from cropfc.reading.meaning.questions.weight import wide_weights
 from cropfc.reading.meaning.roles import ACRES, HECTARES
 from cropfc.reading.meaning.schema import require_known_columns, schema_of
 from cropfc.reading.meaning.weighing import AS_WEIGHED

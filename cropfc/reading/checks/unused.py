@@ -45,7 +45,7 @@ def _offer_one_kernel(samples: Samples) -> None:
 
 
 def _offer_cuts(samples: Samples) -> None:
-    """For weights that are of an area, or may be: too heavy for a plant, or beside a quadrat."""
+    """For dated weights with no sign of a stand, say what would make a yield of them."""
     reader, plan = samples.reader, samples.plan
     if samples.ages.roles == ("t",) or reader.is_named("y"):
         return

@@ -129,9 +129,10 @@ def _ages(plan: Plan, is_farm: bool, cuts: bool) -> Ages:
     is_only_counted = plan.of_plants and bool(plan.kernels) and not is_weighed
     is_ripe = reader.settings.ripe and (plan.of_plants or cuts)
     # Where another link is missing, it is too soon to ask for dates that may not be needed.
-    seems_ripe = weighing is not None and looks_ripe(plan.sheet, weighing.water)
-    is_unweighed = weighing is None and not reader.has("sample_date") and not reader.settings.time
-    is_ripe = is_ripe or (reader.problems.fatal and (is_unweighed or (cuts and seems_ripe)))
+    if reader.problems.fatal and weighing is None:
+        is_ripe = is_ripe or not (reader.has("sample_date") or reader.settings.time)
+    elif reader.problems.fatal and weighing and cuts:
+        is_ripe = looks_ripe(plan.sheet, weighing.water)
     witnesses = [] if plan.counts is plan.sheet else [plan.counts.reader]
     return read_ages(reader, witnesses, plan.of_plants, can_date or is_ripe or is_only_counted)
 

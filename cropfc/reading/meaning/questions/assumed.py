@@ -18,6 +18,7 @@ from cropfc.reading.meaning.questions.offers import (
     any_column_for,
     columns_for,
     figure_for,
+    heading_in,
     is_metric,
     naming,
 )
@@ -71,9 +72,7 @@ def other_moistures(reader: Reader, offered: Sequence[str] = ()) -> list[Advice]
     """The ways to give a moisture that only a person would choose."""
     dry = replace(w.DRY_MATTER, limits=(60, 95), spread=(0, 0.05))
     columns = [*columns_for(reader, replace(w.MOISTURE, limits=(5, 45))), *columns_for(reader, dry)]
-    columns = [
-        each for each in columns if set(each.settings["columns"].values()).isdisjoint(offered)
-    ]
+    columns = [each for each in columns if heading_in(each) not in offered]
     ways = [*columns, figure_for(reader, w.MOISTURE, "if it was the same for all")]
     ways += any_column_for(reader, w.MOISTURE, w.DRY_MATTER, w.DRY_WEIGHT)
     return [replace(each, cost=IF_ASKED) for each in ways]

@@ -22,6 +22,7 @@ from cropfc.reading.meaning.questions.offers import (
     any_column_for,
     columns_for,
     figure_for,
+    heading_in,
     naming,
     units_of,
     unknown_columns,
@@ -56,7 +57,7 @@ def need_of(plan: Plan) -> Need:
     if sample.of == KERNEL and not any(among_things(plan.sheet, KERNEL, b, b) for b in BEARERS):
         return kernels_needed(plan.sheet)
     if sample.of in PLACES:
-        return _land_needed(plan.sheet, w.AREA, plan.weighed[-1].link)
+        return _land_needed(plan.sheet, w.AREA, sample)
     if sample.is_loose and spread(plan.sheet.look(sample)) > PICKED_SPREAD:
         # `No. of cobs` may as well count those of a plot that was cut whole.
         land, stand = _land_needed(plan.sheet, w.AREA, sample), stand_needed(plan)
@@ -89,11 +90,8 @@ def stand_needed(plan: Plan) -> Need:
     wanted, in_a_plot = w.stand(sheet.settings, word), w.counted(word)
     advice = [each for link in counts for each in _as_a_count(sheet, link)]
     for way in (wanted, w.stand(sheet.settings, "plant"), w.counted(word, "m"), in_a_plot):
-        named = [each.settings["columns"].values() for each in advice]
-        taken = {heading for headings in named for heading in headings}
-        advice += [
-            c for c in columns_for(reader, way) if taken.isdisjoint(c.settings["columns"].values())
-        ]
+        taken = set(map(heading_in, advice))
+        advice += [each for each in columns_for(reader, way) if heading_in(each) not in taken]
     advice.append(figure_for(reader, wanted))
     advice += any_column_for(reader, wanted, w.counted(word, "m"), in_a_plot)
     return _need(
@@ -186,7 +184,7 @@ def _land_needed(sheet: Sheet, area: w.Wanted, link: Link) -> Need:
 
 
 def _need(sheet: Sheet, wanted: w.Wanted, question: str, advice: list[Advice]) -> Need:
-    """Where columns are not understood, a person sees the choice of one before typing a figure."""
+    """The need for this quantity. Beside unknown columns, a person sees those before a blank."""
     if unknown_columns(sheet):
         advice = sorted(advice, key=lambda each: bool(each.stand_ins))
     name = wanted.name_in(units_of(sheet.reader, wanted)[0])

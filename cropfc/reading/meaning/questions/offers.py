@@ -18,6 +18,7 @@ from cropfc.files.formats.wide import COLUMN
 from cropfc.files.number_columns import Notation, look_at_figures
 from cropfc.files.numbers import is_figure
 from cropfc.files.reader import Reader, holds_dates
+from cropfc.reading.assembly.stacks import SHEET
 from cropfc.reading.meaning import evidence, roles
 from cropfc.reading.meaning.evidence import middle
 from cropfc.reading.meaning.heading import Heading, parse
@@ -34,12 +35,17 @@ LIGHTEST_PLOT_G = 60  # bare weights that are usually under this are more likely
 _METRIC_UNITS = {"kg", "t", "cm", "m", "m2", "m\u00b2", "ha"}  # grams are used everywhere
 _US_UNITS = {"lb", "oz", "bu", "ft", "inch", "ft2"}
 _VOLUMES = ("length", "hl", "bu")  # a test weight is per these; L for litre is spelt as length
-_OF_THE_LAYOUT = ("sheet", COLUMN, *SEASONS)  # columns that we add, from tabs' names or headings
+_OF_THE_LAYOUT = (SHEET, COLUMN, *SEASONS)  # columns that we add, from tabs' names or headings
 _ALIKE = {roles.UNSTATED: (roles.DRY, roles.FRESH, roles.HARVEST)}  # whose words will do too
 
 
 def naming(role: str, heading: str, meaning: str) -> Advice:
     return Advice(f"if {heading!r} is {meaning}", {"columns": {role: heading}})
+
+
+def heading_in(advice: Advice) -> str:
+    """The heading that this advice names with --column."""
+    return next(iter(advice.settings["columns"].values()))
 
 
 def ignoring(heading: str, when: str) -> Advice:
@@ -96,6 +102,13 @@ def is_metric(reader: Reader) -> bool:
 
 def units_of(reader: Reader, wanted: Wanted) -> tuple[str, ...]:
     return wanted.metric if is_metric(reader) else wanted.us
+
+
+def likely_units(reader: Reader, wanted: Wanted, values: Array) -> list[str]:
+    """The units of a column whose heading gives none, the likeliest first."""
+    first, *others = units_of(reader, wanted)
+    is_too_light = wanted.role == roles.UNSTATED and middle(values) < LIGHTEST_PLOT_G
+    return [*others, first] if is_too_light else [first, *others]
 
 
 def figure_for(reader: Reader, wanted: Wanted, when: str = "") -> Advice:
@@ -180,10 +193,10 @@ def _may_be(said: Heading, wanted: Wanted) -> bool:
 
 @functools.cache
 def _allowed(role: str) -> frozenset[str]:
+    """The words that a heading of this role may have, with a `per` that we do not know."""
     own = (role, *_ALIKE.get(role, ()))
-    return frozenset(word for rule in RULES if rule.name in own for word in rule.allowed) | {
-        "/other"
-    }
+    words = (word for rule in RULES if rule.name in own for word in rule.allowed)
+    return frozenset((*words, "/other"))
 
 
 def _stated_unit(said: Heading, wanted: Wanted) -> str | None:
@@ -201,9 +214,7 @@ def _units_that_suit(reader: Reader, said: Heading, values: Array, wanted: Wante
     if wanted.is_whole and not evidence.are_whole(values):
         return []
     stated = _stated_unit(said, wanted)
-    units = list(units_of(reader, wanted)) if stated is None else [stated]
-    if stated is None and wanted.role == roles.UNSTATED and middle(values) < LIGHTEST_PLOT_G:
-        units.append(units.pop(0))
+    units = likely_units(reader, wanted, values) if stated is None else [stated]
     sizes = {unit: 1 if unit == "bu" else said.scale * wanted.size(unit) for unit in units}
     return [unit for unit in units if evidence.lies_between(values * sizes[unit], *wanted.limits)]
 
