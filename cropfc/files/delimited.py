@@ -170,8 +170,10 @@ def _is_one_column(head: list[str]) -> bool:
     if not figures or not figures[0]:
         return False
     heading, body = lines[figures[0] - 1], lines[figures[0] :]
-    is_parted = re.search(r"[;\t|]", heading) or ("," in heading and "," in "".join(body))
+    is_parted = bool(re.search(r"[;\t|]", heading)) or ("," in heading and "," in "".join(body))
     is_a_row_of_data = any(map(is_figure, heading.split(",")))
+    units = {lines[i].strip('"').lstrip("-+.,0123456789 ") for i in figures} - {""}
+    is_parted = is_parted or len(units) > 1  # letters that differ are a second column
     return not is_parted and not is_a_row_of_data and 2 * len(figures) > len(body)
 
 

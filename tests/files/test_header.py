@@ -53,3 +53,22 @@ def test_one_column_keeps_its_heading_whole(write, title, heading, values):
     result = cropfc.forecast(path, ripe=True, units="metric", constants={"area cut (m2)": 10})
     assert result.read_as.weight == heading
     assert result.to_frame()["biological_t_per_ha"].item() == pytest.approx(8)
+
+
+def test_short_names_beside_the_figures_are_a_second_column():
+    assert table_of("weight plot\n8.1 a\n7.9 b\n8 c\n").headings == ["weight", "plot"]
+
+
+@pytest.mark.parametrize(
+    ("title", "unit"),
+    [
+        ("Trial with 120 N (kg/ha)", None),
+        ("Grain filling at 120 N (kg/ha)", None),
+        ("Urea (kg/ha) trial; kernel dry weight (mg)", "mg"),
+        ("Peso seco del grano [mg/grano]", "mg/grano"),
+    ],
+)
+def test_only_a_weights_unit_is_taken_from_the_title(write, title, unit):
+    text = f"{title}\nplot,day 7,day 14,day 21,day 28,day 35\n1,4,15,28,38,41\n2,5,16,29,37,42\n"
+    weight = cropfc.fit(write("w.csv", text), value="day*").read_as.weight
+    assert weight.startswith(f"day 7 ({unit})," if unit else "day 7,")

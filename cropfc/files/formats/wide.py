@@ -28,6 +28,11 @@ _DATE = re.compile(
     rf"|\d\d?[- ]?{_MONTH}[- ]?\d*|{_MONTH}[-. ]?\d\d?(,? \d{{4}})?",
     re.IGNORECASE,
 )
+# A unit counts only after a word for a weight, since a title may give a fertiliser's too.
+_WEIGHT_WITH_UNIT = re.compile(
+    r"\b(?i:weights?|wt|mass[ae]?|peso|poids|d[wm]|t[kg]w|grains?|kernels?)\b[^,;:()\[\]\d]{0,25}"
+    r"[(\[]\s*((?:mg|g|kg|lb|oz)\b[^()\[\]]*)[)\]]"
+)
 _REPLICATE = re.compile(
     r"(?<![a-z])(rep\w*|r|plot|p|block|ear|plant|sample)[\W_]*\d", re.IGNORECASE
 )
@@ -160,7 +165,7 @@ def stacked(table: Table, schema: Schema, columns: list[int]) -> Table:
 
 def _unit_in_title(title: str, names: Sequence[str]) -> str:
     """The title's one unit of weight, such as `mg/grain`, if the headings are only times."""
-    units = set(re.findall(r"[(\[]\s*((?:mg|g|kg|lb|oz)\b[^()\[\]]*)[)\]]", title[:2000]))
+    units = set(_WEIGHT_WITH_UNIT.findall(title[:2000]))
     rest = (re.sub(_TIME_WORD, "", _DATE.sub("", name.lower())) for name in names)
     is_bare = not any(re.search(r"[^\W\d_]", each) for each in rest)
     return units.pop().strip() if is_bare and len(units) == 1 else ""
