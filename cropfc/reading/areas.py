@@ -26,8 +26,8 @@ from cropfc.survey.model import SEASONS, Areas, SurveyData, is_for_grain
 
 TOTAL_ROUNDING = 0.002  # by which a printed total may differ from the sum of its rounded parts
 _TOTAL = re.compile(
-    r"(?i)total|gesamt|summe|jumlah|[\u8ba1\u8a08]"
-    r"|\b(state(wide)?|province|country|nation(al)?|(over)?all|sum|ensemble|estado)\b"
+    r"total|gesamt|summe|jumlah|[\u8ba1\u8a08]"
+    r"|\b(?:state(?:wide)?|province|country|nation(?:al)?|(?:over)?all|sum|ensemble|estado)\b"
 )
 _LIKE_AREAS = ("district", "county", "region", "area", "acres", "hectares")
 
@@ -129,7 +129,7 @@ def _without_totals(reader: Reader, own: pd.DataFrame) -> Reader:
         parts = np.where(is_total, 0, acres)
         sums = [*np.cumsum(parts[:row][::-1]), parts.sum() - acres[row]]
         is_a_sum = np.isclose(sums, acres[row], rtol=TOTAL_ROUNDING).any()
-        is_total[row] = is_a_sum and _is_no_areas_name(names, row)
+        is_total[row] = is_a_sum and _is_no_areas_name(names.iloc[row], names[~is_idle])
     if not is_total.any():
         return reader
     lines = f"{counted(is_total.sum(), 'line')} skipped as a total of other rows"
@@ -138,11 +138,12 @@ def _without_totals(reader: Reader, own: pd.DataFrame) -> Reader:
     return Reader(rest, reader.schema, reader.settings, reader.problems)
 
 
-def _is_no_areas_name(names: pd.DataFrame, row: int) -> bool:
-    """Whether it is blank, speaks of a total, or is a word among numbered areas."""
-    own, others = names.iloc[row], names.drop(index=row).iloc[:, -1]
-    is_a_stranger = others.str.isdigit().mean() > 0.5 and not own.iloc[-1].isdigit()
-    return bool("" in list(own) or _TOTAL.search(" ".join(own)) or is_a_stranger)
+def _is_no_areas_name(own: pd.Series, sampled: pd.DataFrame) -> bool:
+    """Whether it is blank, has a word for a total that no area has, or is a word among numbers."""
+    theirs = set(_TOTAL.findall(" ".join(sampled.to_numpy(str).ravel()).lower()))
+    is_called_so = bool(set(_TOTAL.findall(" ".join(own).lower())) - theirs)
+    is_a_stranger = sampled.iloc[:, -1].str.isdigit().mean() > 0.5 and not own.iloc[-1].isdigit()
+    return bool("" in list(own) or is_called_so or is_a_stranger)
 
 
 def _name_unsampled(reader: Reader, name: str, acres: Array, row: int) -> None:

@@ -312,3 +312,11 @@ def test_harvested_land_loses_no_more_and_is_not_called_planted(state, heading):
     assert "--harvested-share is not used" in " ".join(result.notes)
     assert "planted" not in cropfc.render(result)
     assert "Planted acres" not in cropfc.report(**harvested).html
+
+
+def test_an_unsampled_province_as_large_as_the_last_is_no_total(state):
+    fields = state["fields"].assign(district=state["fields"]["district"] + " province")
+    areas = pd.DataFrame({"district": [*fields["district"].unique(), "east province"]})
+    areas = areas.assign(acres=[120, 30, 50, 50])
+    found = cropfc.forecast(**{**state, "fields": fields, "areas": areas})
+    assert found.to_frame()["acres"].item() == 250
