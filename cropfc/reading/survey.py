@@ -67,7 +67,7 @@ def read_request(request: Request) -> Reading:
     if problems.stopping(skip_bad_rows):
         raise error_with_advice(request, problems, skip_bad_rows)
     assert reading is not None
-    offers = plausible(problems.offers, partial(_attempt, request))
+    offers = plausible_offers(request, problems)
     ruled_out = [each for each in problems.offers if each not in offers and problems.is_possible]
     questions = tuple(_without(question, ruled_out) for question in problems.questions)
     return replace(
@@ -101,6 +101,11 @@ def read_once(request: Request, problems: Problems) -> Reading | None:
     """The reading, or None if a fatal problem has been recorded."""
     found = interpret(request, problems)
     return Reading(*found) if found else None
+
+
+def plausible_offers(request: Request, problems: Problems) -> list[Advice]:
+    """The offers beside a result, without those that turn out impossible when they are tried."""
+    return plausible(problems.offers, partial(_attempt, request))
 
 
 def error_with_advice(request: Request, problems: Problems, skip_bad_rows: bool) -> CropfcError:

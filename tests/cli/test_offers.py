@@ -177,3 +177,11 @@ def test_the_numbers_of_ears_are_no_count_of_them():
         {"No. ear": [1, 2, 3, 4, 5, 6] * 2, "Dry grain (g)": 30 * KG, "Ears/ha": 8e4}
     )
     assert cropfc.forecast(ears, ripe=True).final.value == approx(30 * KG.mean())
+
+
+def test_check_offers_no_more_than_a_forecast_does(run, write):
+    sheet = pd.DataFrame({"Weight (kg)": KG / 20, "Row length (m)": 2, "Row spacing (cm)": 20})
+    path = write("a.csv", sheet.assign(Klasse=16))  # as the rows cut, it leaves too little grain
+    for command in ("forecast", "check"):
+        said = run(command, path, "--crop", "wheat", "--ripe").stderr
+        assert "--ignore Klasse" in said and "rows_in_sample=Klasse" not in said

@@ -12,7 +12,7 @@ from cropfc.basics.days import written
 from cropfc.errors import Advice
 from cropfc.files.problems import ERROR, Problems
 from cropfc.reading.assembly.request import Request
-from cropfc.reading.survey import error_with_advice, read_once
+from cropfc.reading.survey import error_with_advice, plausible_offers, read_once
 from cropfc.settings import layers
 from cropfc.settings.model import Settings
 from cropfc.survey.model import SurveyData
@@ -57,7 +57,7 @@ def check_files(request: Request) -> CheckResult:
         len(rows) - errors,
         pd.DataFrame(rows, columns=_COLUMNS).astype({"line": "Int64"}),
         reading.read_as if reading else None,
-        (*steps, *problems.offers),
+        (*steps, *plausible_offers(request, problems)),
         tuple(request.chosen),
     )
 
